@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PDF_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+TEST_PACKAGES := git postgresql redis-server
+CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po
+
+.PHONY: demo test lint install install-dev pins messages
+
+# Status 1 means that discrepancies were found, as they should be in the example.
+demo: install
+	$(BIN)/recon compare examples/manager.csv examples/depository.csv --rules examples/rules.toml \
+		--detected-on 2026-03-13 --fund-name 'ОПИФ «Северный меридиан»' \
+		--manager-name 'ООО «УК Полярная сова»' --depository-name 'АО «Спецдепозитарий Тихая гавань»' \
+		--act out/act.pdf --xlsx out/findings.xlsx || [ $$? -eq 1 ]
+
+test: install-dev
+	@sh scripts/debian-packages.sh $(TEST_PACKAGES)
+	$(BIN)/pytest
+
+lint: install-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: .venv/installed
+	@sh scripts/debian-packages.sh $(PDF_PACKAGES)
+
+install-dev: install .venv/installed-dev
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh scripts/debian-packages.sh python3-venv
+	$(PYTHON) -m venv .venv
+
+.venv/installed: requirements.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-deps --no-compile -r requirements.txt
+	$(BIN)/pip install --quiet --no-deps -e .
+	@touch $@
+
+.venv/installed-dev: requirements-dev.txt | .venv/installed
+	$(BIN)/pip install --quiet --no-deps --no-compile -r requirements-dev.txt
+	@touch $@
+
+# Needs uv.
+pins:
+	uv pip compile --quiet --no-header --no-annotate pyproject.toml -o requirements.txt
+	uv pip compile --quiet --no-header --no-annotate pyproject.toml --extra dev \
+		-c requirements.txt -o requirements-dev.txt
+
+messages: install
+	$(BIN)/pybabel -q extract -F pyproject.toml -k later --no-location --sort-output \
+		--project recon -o .venv/recon.pot recon workers templates
+	$(BIN)/pybabel -q update -i .venv/recon.pot -o $(CATALOGUE) -l ru --width 100 \
+		--no-fuzzy-matching --ignore-obsolete --ignore-pot-creation-date

@@ -1,0 +1,31 @@
+"""The service's settings, from RECON_* environment variables."""
+
+from pathlib import Path
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from recon.problems import BadInputError, Problem
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="RECON_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Field(default_factory=lambda: Path.home() / ".local" / "share" / "recon")
+    database_url: str | None = Field(default=None, repr=False)
+    broker_url: str | None = Field(default=None, repr=False, pattern=r"^(rediss?|redis\+socket)://")
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        # The value is left out: an address may hold a password.
+        raise BadInputError(
+            Problem(
+                code="bad_setting", file=f"RECON_{fault['loc'][0]}".upper(), expected=fault["msg"]
+            )
+            for fault in error.errors()
+        ) from None
