@@ -1,0 +1,1 @@
+"""Rulebooks: the presets, and a fund's own file that extends one."""

@@ -1,0 +1,68 @@
+"""A rulebook from a preset's name, or from a fund's TOML file that extends a preset."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from recon.core.procedure import Procedure
+from recon.i18n import _
+from recon.problems import BadInputError, Problem, refusal
+from recon.settings_file import bad_setting, convert, parse_toml
+
+DEFAULT = "default"
+ORDINANCE_PERCENT = Decimal("0.1")
+LONGEST_TERM_DAYS = 30
+UNIT_VALUE_PLACES = range(2, 11)
+LONGEST_NAME = 200
+_PRESETS = Path(__file__).parent / "presets"
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+
+
+@cache
+def preset(name: str) -> Procedure:
+    return convert(_preset_table(name), Procedure)
+
+
+def from_toml(content: bytes, name: str) -> Procedure:
+    """`name` is used where the file gives none."""
+    table = parse_toml(content)
+    base = _preset_table(table.pop("extends", DEFAULT))
+    rulebook = convert(_merged(base | {"name": name}, table), Procedure)
+    if problems := list(_out_of_range(rulebook)):
+        raise BadInputError(problems)
+    return rulebook
+
+
+def _preset_table(name: object) -> dict[str, Any]:
+    if name not in preset_names():
+        expected = _("a preset: {names}", names=", ".join(preset_names()))
+        raise refusal("unknown_preset", expected, str(name))
+    table = parse_toml((_PRESETS / f"{name}.toml").read_bytes())
+    return table if name == DEFAULT else _merged(_preset_table(DEFAULT), table)
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = base | changes
+    for key in base.keys() & changes.keys():
+        if isinstance(base[key], dict) and isinstance(changes[key], dict):
+            merged[key] = _merged(base[key], changes[key])
+    return merged
+
+
+def _out_of_range(rulebook: Procedure) -> Iterator[Problem]:
+    if not (0 < len(rulebook.name) <= LONGEST_NAME and rulebook.name.isprintable()):
+        yield bad_setting("name", rulebook.name, _("a name of 1 to 200 characters"))
+    if not 0 < rulebook.threshold.percent <= ORDINANCE_PERCENT:
+        expected = _("a percent above 0 and at most 0.1: a fund cannot relax the ordinance")
+        yield bad_setting("threshold.percent", rulebook.threshold.percent, expected)
+    for key in ("reconcile_days", "notify_days"):
+        if not 1 <= (days := getattr(rulebook.deadlines, key)) <= LONGEST_TERM_DAYS:
+            yield bad_setting(f"deadlines.{key}", days, _("from 1 to 30 working days"))
+    if rulebook.precision.unit_value not in UNIT_VALUE_PLACES:
+        expected = _("from 2 to 10 decimal places")
+        yield bad_setting("precision.unit_value", rulebook.precision.unit_value, expected)
