@@ -1,0 +1,1 @@
+"""Bytes in; a statement, or located problems, out."""

@@ -1,0 +1,124 @@
+"""Collects the rows under one heading into a table."""
+
+from msgspec.structs import replace
+
+from recon.core.statement import Place
+from recon.i18n import _
+from recon.intake.draft import CellError, Column, Draft, HeaderCell, Marker, Row, Table, text_of
+from recon.intake.fields import HEADER_FIELDS
+from recon.intake.headings import Headings
+from recon.intake.mapping import Mapping
+from recon.intake.numbers import is_blank, looks_like_number
+from recon.intake.preamble import header_cells
+from recon.intake.rows import RowReader, label_of, numbers_the_columns
+
+_MONEY_TOTALS = ("nav", "total_assets", "total_liabilities")
+
+
+class Body:
+    def __init__(self, headings: Headings, place: Place, draft: Draft, mapping: Mapping) -> None:
+        self.headings, self.place, self.draft = headings, place, draft
+        self.reader = RowReader(headings, mapping)
+        self.width = len(headings.columns)
+        self.lines: list[Row] = []
+        self.numbers: list[int] = []
+        self.markers: list[Marker] = []
+        self.overlong: list[tuple[int, Row]] = []
+        # A fund or date named below the lines is a signature's, unless another table follows.
+        self.header_of_next_table: list[HeaderCell] = []
+        self.in_footer = False
+
+    def take_if_plain(self, row: Row, number: int) -> bool:
+        plain = len(row) == self.width and self.reader.is_plainly_line(row)
+        if plain:
+            self._add_line(row, number)
+        return plain
+
+    def take(self, row: Row, number: int) -> None:
+        if numbers_the_columns(row) or all(map(is_blank, row)):
+            return
+        cells, reader = [*row, *[""] * (self.width - len(row))], self.reader
+        if self._take_header_fields(cells, Place(number, self.place.sheet)):
+            self.in_footer = True
+        elif reader.is_total(cells):
+            self.in_footer = True
+            self._note_width(row, number)
+            if not is_blank(value := cells[reader.value_at]):
+                label = label_of(reader.words(cells))
+                self.markers.append(Marker(number, label, value))
+        elif (
+            reader.has_figures(cells)
+            or reader.is_named_item(cells)
+            or (not self.in_footer and reader.is_faulty_line(cells))
+        ):
+            self._note_width(row, number)
+            self._add_line(cells[: self.width], number)
+        else:
+            label = label_of(cells)
+            self.markers.append(Marker(number, label))
+            self.in_footer &= reader.mapping.kind(label) is None
+
+    def table(self) -> Table:
+        self._report_overlong()
+        cells = zip(*self.lines, strict=True) if self.lines else [()] * self.width
+        return Table(
+            sheet=self.place.sheet,
+            heading_row=self.place.row,
+            columns=list(map(Column, self.headings.columns, cells)),
+            rows=self.numbers,
+            markers=self.markers,
+        )
+
+    def _add_line(self, row: Row, number: int) -> None:
+        self.lines.append(row)
+        self.numbers.append(number)
+        self.in_footer = False
+
+    def _take_header_fields(self, cells: Row, place: Place) -> bool:
+        found, rest = header_cells(cells, place)
+        if not found:
+            return False
+        heading, value = found[0].heading, cells[self.reader.value_at]
+        is_item = self.reader.is_named_item(cells)
+        if HEADER_FIELDS[heading.field or ""] != "number":
+            canonical = heading.text == heading.field
+            if self.reader.has_figures(cells) or (is_item and not canonical):
+                return False
+            (self.draft.header if canonical else self.header_of_next_table).extend(found)
+            return True
+        names = self.reader.names(cells)
+        if is_item or (len(names) > 1 and rest and not any(map(looks_like_number, names))):
+            return False  # A security whose ticker happens to be NAV.
+        if len(found) == 1 and not is_blank(value):
+            if heading.field in _MONEY_TOTALS and not heading.scale:
+                heading = replace(heading, scale=self.headings.columns[self.reader.value_at].scale)
+            found = [HeaderCell(heading, value, place)]
+        elif rest:
+            expected = _(
+                "one value after the name; put a value that contains the separator in quotes"
+            )
+            self.draft.complain(
+                CellError("extra_cells", expected), place, heading.text, label_of(rest)
+            )
+        self.draft.header += found
+        if heading.field in _MONEY_TOTALS:
+            # A heading without a name closes whatever section was open.
+            self.markers.append(Marker(place.row, ""))
+        return True
+
+    def _note_width(self, row: Row, number: int) -> None:
+        if len(row) > self.width:
+            self.overlong.append((number, row))
+
+    def _report_overlong(self) -> None:
+        # Where other rows fit, even a spare blank cell may be what an unquoted 1,5 pushed out.
+        strict = self.draft.separator == "," and len(self.overlong) < len(self.lines)
+        expected = _(
+            "{count} cells, as in the heading; put a value that contains the separator in quotes",
+            count=self.width,
+        )
+        for number, row in self.overlong:
+            if strict or any(cell != "" for cell in row[self.width :]):
+                found = (self.draft.separator or " ").join(map(text_of, row))
+                place = Place(number, self.place.sheet)
+                self.draft.complain(CellError("extra_cells", expected), place, None, found)

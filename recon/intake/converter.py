@@ -1,0 +1,101 @@
+"""Turns a draft's cells into typed values, reporting each cell that will not turn."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from recon.core.money import EXACT, trimmed
+from recon.core.statement import Place
+from recon.i18n import _
+from recon.intake.cells import WORD_READERS
+from recon.intake.dates import DateStyle, day_comes_first, read_date
+from recon.intake.draft import Cell, CellError, Column, Draft, Heading
+from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS, POSITIVE_FIELDS
+from recon.intake.mapping import Mapping
+from recon.intake.numbers import NumberColumn, read_number
+
+_TYPES = HEADER_FIELDS | LINE_FIELDS
+_MONEY_IN_FUND_CURRENCY = frozenset({"value", "nav", "total_assets", "total_liabilities"})
+
+
+class Converter:
+    """Knows the number and date formats of one file."""
+
+    def __init__(self, draft: Draft, mapping: Mapping) -> None:
+        self.draft, self.mapping = draft, mapping
+        self.currency: str | None = None
+        columns = [column for table in draft.tables for column in table.columns]
+        self.numbers = {
+            id(column): NumberColumn(column.cells)
+            for column in columns
+            if _type_of(column.heading) == "number"
+        }
+        totals = [marker.value for table in draft.tables for marker in table.markers]
+        totals += [found.cell for found in draft.header if _type_of(found.heading) == "number"]
+        marks = {column.mark for column in (*self.numbers.values(), NumberColumn(totals))} - {None}
+        self.mark = mapping.decimal or (marks.pop() if len(marks) == 1 else None)
+        dates = {found.cell for found in draft.header}
+        dates.update(*(column.cells for column in columns if _type_of(column.heading) == "date"))
+        self.dates = DateStyle(day_comes_first(dates), draft.dates_from_1904, mapping.date_format)
+
+    def column(self, column: Column, place_of: Callable[[int], Place | None]) -> list[Any]:
+        """The column's values; None for a blank, and for a cell that has been reported."""
+        heading, cells = column.heading, column.cells
+        if _type_of(heading) == "number":
+            numbers = self.numbers.get(id(column)) or NumberColumn(cells)
+            mark = self.mapping.decimal or numbers.mark or self.mark
+            if mark is None and self.draft.decimal_point and not numbers.has_commas:
+                mark = "."
+            plain = None if heading.scale else numbers.read_plain(mark)
+            if plain is not None and not _breaks_sign_rule(heading, plain):
+                return plain
+            return self._each(column, lambda cell: self._number(cell, heading, mark), place_of)
+        if _type_of(heading) == "date":
+            return self._each(column, lambda cell: read_date(cell, self.dates), place_of)
+        return self._each(column, WORD_READERS[_type_of(heading)], place_of)
+
+    def cell(self, heading: Heading, cell: Cell, place: Place | None) -> Any:
+        return self.column(Column(heading, [cell]), lambda _index: place)[0]
+
+    def _each(
+        self, column: Column, read: Callable[[Cell], Any], place_of: Callable[[int], Place | None]
+    ) -> list[Any]:
+        known: dict[str, Any] = {}
+        values = []
+        for index, cell in enumerate(column.cells):
+            if isinstance(cell, str) and cell in known:
+                values.append(known[cell])
+                continue
+            try:
+                value = read(cell)
+            except CellError as error:
+                self.draft.complain(error, place_of(index), column.heading.text, cell)
+                value = None
+            else:
+                if isinstance(cell, str):
+                    known[cell] = value
+            values.append(value)
+        return values
+
+    def _number(self, cell: Cell, heading: Heading, mark: str | None) -> Decimal | None:
+        number, unit = read_number(cell, mark)
+        if number is None:
+            return None
+        if unit == "%" and heading.field != "price":
+            raise CellError("number", _("an amount, not a percent"))
+        if heading.field in _MONEY_IN_FUND_CURRENCY and unit not in (None, self.currency):
+            expected = _("an amount in the fund's currency, {code}", code=self.currency)
+            raise CellError("other_currency", expected)
+        if _breaks_sign_rule(heading, [number]):
+            raise CellError("not_positive", _("a number above zero, or an empty cell"))
+        return trimmed(number.scaleb(heading.scale, EXACT)) if heading.scale else number
+
+
+def _type_of(heading: Heading) -> str:
+    return _TYPES.get(heading.field or "", "text")
+
+
+def _breaks_sign_rule(heading: Heading, numbers: Sequence[Decimal | None]) -> bool:
+    if heading.field == "units":
+        return any(number is not None and number < 0 for number in numbers)
+    return heading.field in POSITIVE_FIELDS and any(n is not None and n <= 0 for n in numbers)

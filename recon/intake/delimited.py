@@ -1,0 +1,75 @@
+"""CSV and TSV: any usual separator and line end, and Excel's `sep=` line."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from recon.i18n import _
+from recon.intake import limits
+from recon.intake.mapping import Mapping
+from recon.problems import BadInputError, Problem
+
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 50_000
+_SAMPLE_ROWS = 60
+
+
+def split_rows(text: str, mapping: Mapping) -> tuple[list[list[str]], str]:
+    """The rows with their cells stripped, and the separator."""
+    separator = mapping.separator
+    if (declared := _DECLARED.match(text)) and declared[1] != '"':
+        # Its line is left, blank, so that rows keep their numbers.
+        text, separator = text[declared.end() :], separator or declared[1]
+    separator = separator or max(_SEPARATORS, key=lambda mark: _fitness(text, mark, mapping))
+    if text.count(separator) > limits.CELLS:
+        raise limits.too_many_cells()
+    rows = list(islice(_rows(text.rstrip("\x1a\x00\r\n"), separator), limits.ROWS + 1))
+    if len(rows) > limits.ROWS:
+        raise limits.too_many_lines()
+    return rows, separator
+
+
+def _fitness(text: str, separator: str, mapping: Mapping) -> tuple[int, int]:
+    """The most fields that one row names when split this way, and then the separator's count."""
+    sample = text[:_SAMPLE_CHARACTERS]
+    lines = [line for line in sample.splitlines() if separator in line][:_SAMPLE_ROWS]
+    named = [
+        {mapping.column(cell).field for cell in line.split(separator)[: limits.COLUMNS]} - {None}
+        for line in lines
+    ]
+    return max(map(len, named), default=0), sample.count(separator)
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    stream = io.StringIO(text, newline="")
+    reader = csv.reader(stream, delimiter=separator, strict=True, skipinitialspace=True)
+    number = 0
+    while True:
+        start, number = stream.tell(), number + 1
+        try:
+            row = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            stream.seek(start)
+            row = _with_bare_quotes(stream.readline().rstrip("\r\n"), separator, number)
+        yield [cell.strip() for cell in row]
+
+
+def _with_bare_quotes(line: str, separator: str, number: int) -> list[str]:
+    """A row whose quotes are part of a name, as in `"Север" БО-01`, and enclose no separator."""
+    cells = line.split(separator)
+    if any(len(cell) > limits.CELL_CHARACTERS for cell in cells):
+        code, expected = "too_long", _("at most 10,000 characters in a cell")
+    elif any(cell.lstrip().startswith('"') and not cell.count('"') > 1 for cell in cells):
+        code, expected = "quotes", _("a closing quote for every opening one")
+    else:
+        return [_unwrapped(cell.strip()) for cell in cells]
+    raise BadInputError([Problem(code=code, row=number, found=line, expected=expected)])
+
+
+def _unwrapped(cell: str) -> str:
+    return cell[1:-1] if re.fullmatch('"[^"]*"', cell) else cell

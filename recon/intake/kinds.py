@@ -1,0 +1,119 @@
+"""A line's kind: from its own cell, from the section it stands in, or from its name."""
+
+from functools import cache
+
+from recon.core.statement import LIABILITIES, SECURITIES, Kind, Notice, Place
+from recon.i18n import _
+from recon.intake import vocabulary
+from recon.intake.draft import CellError
+from recon.intake.outline import Entry
+from recon.intake.records import Records
+from recon.intake.rows import is_signature, without_total_word
+
+# «Займы» or «Авансы» are owed by the fund when they stand among its liabilities.
+_EITHER_SIDE = frozenset(
+    {
+        *(Kind.LOAN, Kind.ADVANCE, Kind.ACCRUED_INTEREST, Kind.DERIVATIVE),
+        *(Kind.DIVIDEND_RECEIVABLE, Kind.COUPON_RECEIVABLE, Kind.LEASE_RIGHT),
+    }
+)
+_OWED_TO_FUND = frozenset({Kind.RECEIVABLE, Kind.ADVANCE, Kind.OTHER_ASSET})
+_OF_GROUP = {"assets": Kind.OTHER_ASSET, "liabilities": Kind.OTHER_LIABILITY}
+
+
+class Sections:
+    """Walks a table downwards, knowing which section it is in."""
+
+    def __init__(self, records: Records) -> None:
+        self.records = records
+        self.named = cache(records.converter.mapping.kind)
+        self.side: str | None = None
+        self.kind: Kind | None = None
+        self.unknown_heading: str | None = None
+        self.generic: list[Place] = []
+
+    def stated_kinds(self) -> list[Kind | None]:
+        """For a table without sections, where every line states its kind."""
+        kinds = list(map(self.named, self.records["kind"]))
+        for index in [index for index, kind in enumerate(kinds) if kind is None]:
+            kinds[index] = self._kind_of(Entry(self.records.place(index), "", index), index)
+        return self._reported(kinds)
+
+    def kinds_along(self, entries: list[Entry]) -> list[Kind | None]:
+        """One kind for each record; None for a section heading, and for a reported line."""
+        kinds: list[Kind | None] = [None] * self.records.count
+        last_line = self.records.table.rows[-1] if self.records.count else 0
+        for entry in entries:
+            if entry.heads_section:
+                self._enter(entry, in_table=entry.place.row <= last_line + 1)
+            elif entry.is_total:
+                name = without_total_word(entry.label)
+                if not name or self.named(name) or vocabulary.group(name):
+                    self.kind = None
+            elif entry.index is not None:
+                kinds[entry.index] = self._kind_of(entry, entry.index)
+        return self._reported(kinds)
+
+    def _reported(self, kinds: list[Kind | None]) -> list[Kind | None]:
+        if self.generic:
+            facts = {"count": str(len(self.generic))}
+            self.records.draft.warnings.append(Notice("kind_assumed", facts, (self.generic[0],)))
+        return kinds
+
+    def _enter(self, entry: Entry, *, in_table: bool) -> None:
+        label, draft = without_total_word(entry.label), self.records.draft
+        group, kind = vocabulary.group(label), self.named(label)
+        if not (group or kind) and label:
+            if is_signature(label) or any(label == title for title, _place in draft.titles):
+                return
+            if in_table:
+                draft.warnings.append(Notice("row_skipped", {"text": label[:100]}, (entry.place,)))
+        if group or not label:
+            self.side = "assets" if group == "securities" else group
+        self.kind = None if group else kind
+        self.unknown_heading = None if group or kind else label
+
+    def _kind_of(self, entry: Entry, index: int) -> Kind | None:
+        stated = self.records["kind"][index]
+        if stated is None:
+            kind = self._unstated(entry, index, self.side)
+        elif (side := vocabulary.group(stated)) in _OF_GROUP:
+            kind = self._by_side(self._unstated(entry, index, side), side, stated=False)
+        else:
+            kind = self.named(stated)
+        if kind is not None and stated != kind.value:
+            kind = self._by_side(kind, self.side, stated=stated is not None)
+        if kind is None:
+            expected = _(
+                "a kind of asset or liability, such as share, bond, cash, payable («Акции», "
+                "«Депозиты»); name any other under `kinds` in a mapping"
+            )
+            found = stated or self.unknown_heading or ""
+            column = self.records.name_of("kind")
+            self.records.draft.complain(CellError("kind", expected), entry.place, column, found)
+        return kind
+
+    def _unstated(self, entry: Entry, index: int, side: str | None) -> Kind | None:
+        if own := self.records.converter.mapping.exact_kind(entry.label):
+            return own
+        by_name = self.named(self.records["name"][index] or "")
+        if self.kind is not None:
+            # A section may end without saying so.
+            outside = by_name is not None and self.records["quantity"][index] is None
+            owed = by_name in LIABILITIES and self.kind not in LIABILITIES | _OWED_TO_FUND
+            return by_name if outside and (owed or self.kind in SECURITIES) else self.kind
+        if by_name is not None:
+            return by_name
+        if side is None or (self.unknown_heading and side != "liabilities"):
+            return None
+        self.generic.append(entry.place)
+        return _OF_GROUP[side]
+
+    @staticmethod
+    def _by_side(kind: Kind | None, side: str | None, *, stated: bool) -> Kind | None:
+        """The kind, once the side of the balance that the line stands on has had its say."""
+        if side == "liabilities" and kind is not None and kind not in LIABILITIES:
+            return Kind.OTHER_LIABILITY if kind in _EITHER_SIDE else kind if stated else None
+        if side == "assets" and kind in (Kind.TAX_PAYABLE, Kind.FEE_PAYABLE) and not stated:
+            return None
+        return kind

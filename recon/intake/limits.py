@@ -1,0 +1,32 @@
+"""The largest input that is read. Anything beyond is refused before it can exhaust memory."""
+
+from recon.i18n import _
+from recon.problems import BadInputError, refusal
+
+FILE_BYTES = 64 * 1024 * 1024
+LINES = 500_000
+# Titles, totals and blank rows come on top of the lines.
+ROWS = LINES + 50_000
+COLUMNS = 256
+CELLS = 20_000_000
+CELL_CHARACTERS = 10_000
+NAME_CHARACTERS = 300
+WHOLE_DIGITS = 20
+DECIMAL_DIGITS = 20
+NESTING = 32
+
+
+def file_too_large() -> BadInputError:
+    return refusal("too_large", _("a file of at most 64 MB"))
+
+
+def too_many_lines() -> BadInputError:
+    return refusal("too_many_lines", _("at most 500,000 lines"))
+
+
+def too_many_cells() -> BadInputError:
+    return refusal("too_many_cells", _("at most 256 columns and 20 million cells"))
+
+
+def too_deep() -> BadInputError:
+    return refusal("too_deep", _("at most 32 levels of nesting"))

@@ -1,0 +1,129 @@
+"""Tells a table's lines from its section headings, totals and footers."""
+
+import re
+from collections.abc import Sequence
+
+from recon.intake import vocabulary
+from recon.intake.cells import clean
+from recon.intake.draft import Cell, Row, Unreadable, text_of
+from recon.intake.fields import IDENTIFIERS, LINE_FIELDS
+from recon.intake.headings import Headings
+from recon.intake.mapping import Mapping
+from recon.intake.numbers import is_blank, looks_like_number
+
+_RUSSIAN_TOTAL = r"(?:общий\s|под)?ит[оo]г[оo]?|вс[еe]г[оo]"
+_ENGLISH_TOTAL = r"(?:grand\s|sub[-\s]?)?totals?"
+_TOTAL_WORD = re.compile(
+    rf"^\W*(?:{_RUSSIAN_TOTAL}|({_ENGLISH_TOTAL}))\b(?:\s+(?:по|for)\b)?(?:\s+разделу\b)?"
+    rf"|\b(?:{_RUSSIAN_TOTAL}|({_ENGLISH_TOTAL}))\W*$",
+    re.IGNORECASE,
+)
+# A quick test for the few labels that may be a total or a header field rather than a line.
+_NOTABLE = re.compile(r"ит[оo]г|вс[еe]г|total|чист|net|nav|сча|рсп|па[еёяй]|unit|outst|актив|обяз")
+_SIGNATURE = re.compile(
+    r"_{3}|подпис|директор|бухгалтер|исполнитель|контрол[её]р|м\.\s?п\.|signat|страница|\bpage\b"
+)
+_LONGEST_LABEL = 300
+
+
+def without_total_word(label: str) -> str:
+    return _TOTAL_WORD.sub("", label).strip(' :-–—,«»"')
+
+
+def is_signature(label: str) -> bool:
+    """Whether the text belongs to a page's footer."""
+    return _SIGNATURE.search(label.lower()) is not None
+
+
+def label_of(cells: Sequence[Cell]) -> str:
+    return clean(" ".join(text_of(cell) for cell in cells if not is_blank(cell))[:_LONGEST_LABEL])
+
+
+def numbers_the_columns(row: Row) -> bool:
+    """Whether this is the row «1 2 3 …» that Russian forms put under a heading."""
+    texts = [text_of(cell).strip("()") for cell in row if cell != ""]
+    numbers = [text for text in texts if text not in ("А", "A", "Б", "B", "В")]
+    return len(texts) > 1 and numbers == [str(n) for n in range(1, max(len(numbers), 1) + 1)]
+
+
+class RowReader:
+    """Questions about a row under the given headings. The row must be as wide as they are."""
+
+    def __init__(self, headings: Headings, mapping: Mapping) -> None:
+        self.mapping = mapping
+        fields = list(enumerate(heading.field or "" for heading in headings.columns))
+        values = [index for index, field in fields if field == "value"]
+        self.value_at = min(values, key=lambda index: headings.columns[index].rank)
+        self.kinds_at = [index for index, field in fields if field == "kind"]
+        self.names_at = [index for index, field in fields if field in IDENTIFIERS]
+        self.labels_at = self.kinds_at + self.names_at
+        self.inputs_at = [
+            index
+            for index, field in fields
+            if LINE_FIELDS.get(field) == "number" and field != "value"
+        ]
+
+    def is_plainly_line(self, row: Row) -> bool:
+        """A shortcut that nearly every line passes."""
+        if not looks_like_number(row[self.value_at]):
+            return False
+        label = " ".join([text_of(row[index]) for index in self.labels_at]).lower()
+        return bool(label.strip("0123456789()-–—абab ")) and not _NOTABLE.search(label)
+
+    def names(self, row: Row) -> list[str]:
+        return [text_of(row[index]) for index in self.names_at if not is_blank(row[index])]
+
+    def has_kind(self, row: Row) -> bool:
+        texts = (text_of(row[index]) for index in self.kinds_at)
+        return any(self.mapping.kind(text) and not _says_total(text) for text in texts)
+
+    def is_named_item(self, row: Row) -> bool:
+        return bool(self.names(row)) and self.has_kind(row)
+
+    def has_inputs(self, row: Row) -> bool:
+        return any(_is_figure(row[index]) for index in self.inputs_at)
+
+    def has_figures(self, row: Row) -> bool:
+        return _is_figure(row[self.value_at]) or self.has_inputs(row)
+
+    def words(self, row: Row) -> list[str]:
+        """The row's texts, left to right, without its figures."""
+        return [
+            text_of(cell)
+            for index, cell in enumerate(row)
+            if not is_blank(cell)
+            and index != self.value_at
+            and (index in self.labels_at or not looks_like_number(cell))
+        ]
+
+    def is_total(self, row: Row) -> bool:
+        names, words = self.names(row), self.words(row)
+        if self.is_named_item(row):
+            return len(names) == 1 and _says_total(names[0])
+        if not words:
+            # A bare number under the value column can be nothing else.
+            return _is_figure(row[self.value_at]) and not self.has_inputs(row)
+        alone = len(words) == 1 and (bool(self.kinds_at) or not self.has_inputs(row))
+        return any(_says_total(text, alone=alone) for text in (words[0], *names[:1]))
+
+    def is_faulty_line(self, row: Row) -> bool:
+        """Whether a row without figures, found among the lines, was meant to be one of them."""
+        if not self.names(row) or is_signature(label_of(row)):
+            return False
+        return (
+            sum(row[index] != "" for index in (*self.labels_at, *self.inputs_at, self.value_at)) > 1
+        )
+
+
+def _is_figure(cell: Cell) -> bool:
+    return looks_like_number(cell) or isinstance(cell, Unreadable)
+
+
+def _says_total(text: str, *, alone: bool = False) -> bool:
+    """`alone` says that nothing else in the row makes it look like an item."""
+    word = _TOTAL_WORD.search(text)
+    if word is None or not any(word.groups()):
+        return word is not None
+    # TOTAL SA is a company, so in English the word is not enough.
+    rest = without_total_word(text)
+    return alone or not rest or bool(vocabulary.exact_kind(rest) or vocabulary.group(rest))

@@ -1,0 +1,135 @@
+"""Finds the tables in sheets of cells, whichever format they came from."""
+
+from collections.abc import Sequence
+
+from recon.core.statement import Notice, Place
+from recon.i18n import _
+from recon.intake import limits, vocabulary
+from recon.intake.body import Body
+from recon.intake.draft import CellError, Draft, Marker, Sheet
+from recon.intake.fields import IDENTIFIERS
+from recon.intake.headings import Headings, headings_at
+from recon.intake.mapping import Mapping
+from recon.intake.numbers import looks_like_number
+from recon.intake.preamble import read_preamble_row
+from recon.intake.rows import label_of
+from recon.problems import refusal
+
+# A table's heading is looked for among this many non-blank rows at the top of a sheet.
+_LONGEST_PREAMBLE = 200
+
+
+def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draft:
+    names = [sheet.name or "" for sheet in sheets]
+    for wanted in mapping.sheets if any(names) else ():
+        if wanted not in names:
+            expected = _("a sheet of this workbook: {names}", names=", ".join(names))
+            raise refusal("no_sheet", expected, wanted)
+    for sheet in sheets:
+        if max(map(len, sheet.rows), default=0) > limits.COLUMNS:
+            raise limits.too_many_cells()
+        if not mapping.sheets or sheet.name is None or sheet.name in mapping.sheets:
+            _read_sheet(sheet, draft, mapping)
+    if not draft.tables and not draft.problems:
+        expected = _(
+            "a row of column names with the value and an identifier, such as kind, id, value "
+            "(«Вид актива», «Наименование», «Стоимость»); describe any other layout in a mapping"
+        )
+        raise refusal("no_table", expected)
+    return draft
+
+
+def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
+    titles_before = len(draft.titles)
+    start = _read_preamble(sheet, draft, mapping)
+    if start is None:
+        return
+    index, headings = start
+    body = Body(headings, Place(index + 1, sheet.name), draft, mapping)
+    # The sheet's name, or a title above the table, may say what its lines are.
+    openers = [(sheet.name or "", Place(0)), *draft.titles[titles_before:][-2:]]
+    body.markers += [
+        Marker(place.row, text)
+        for text, place in openers
+        if mapping.exact_kind(text) or vocabulary.group(text)
+    ]
+    index += headings.height
+    while index < len(sheet.rows):
+        row = sheet.rows[index]
+        if body.take_if_plain(row, index + 1):
+            index += 1
+        elif (again := headings_at(sheet.rows, index, mapping)) and _starts_table(again):
+            draft.header += body.header_of_next_table
+            if not again.complete:
+                _complain_of_heading(again, Place(index + 1, sheet.name), draft)
+                break
+            if again.columns != body.headings.columns:
+                draft.tables.append(body.table())
+                body = Body(again, Place(index + 1, sheet.name), draft, mapping)
+            body.in_footer = False
+            index += again.height
+        else:
+            body.take(row, index + 1)
+            index += 1
+    draft.tables.append(body.table())
+
+
+def _starts_table(headings: Headings) -> bool:
+    """Two known words may be a line's («Акция», «Банк»); a heading has more, or the value."""
+    return headings.complete or len(headings.fields) > 2
+
+
+def _read_preamble(sheet: Sheet, draft: Draft, mapping: Mapping) -> tuple[int, Headings] | None:
+    """Read down to the table's heading, and return its index and columns."""
+    filled = (index for index, row in enumerate(sheet.rows) if any(cell != "" for cell in row))
+    top = [index for index, _count in zip(filled, range(_LONGEST_PREAMBLE), strict=False)]
+    partial: list[tuple[int, Headings]] = []
+    for position, index in enumerate(top):
+        if headings := headings_at(sheet.rows, index, mapping):
+            if headings.complete:
+                if all(not _starts_table(earlier) for _index, earlier in partial):
+                    _read_header(sheet, top[:position], draft)
+                    return index, headings
+                break
+            partial.append((index, headings))
+    tables = [found for found in partial if not found[1].fields.isdisjoint((*IDENTIFIERS, "value"))]
+    if tables:
+        index, headings = max(tables, key=lambda found: len(found[1].fields))
+        _complain_of_heading(headings, Place(index + 1, sheet.name), draft)
+    elif sheet.name is not None:
+        _read_sheet_without_table(sheet, top, draft, mapping)
+    return None
+
+
+def _read_header(sheet: Sheet, indexes: list[int], draft: Draft) -> None:
+    for index in indexes:
+        read_preamble_row(sheet.rows[index], Place(index + 1, sheet.name), draft)
+
+
+def _read_sheet_without_table(sheet: Sheet, top: list[int], draft: Draft, mapping: Mapping) -> None:
+    """A title sheet gives header fields; figures on any other sheet must not vanish unnoticed."""
+    name, found = sheet.name or "", Draft(format=draft.format)
+    _read_header(sheet, top, found)
+    header_rows = {cell.place.row - 1 for cell in found.header if cell.place}
+    figures = [
+        index
+        for index in top
+        if index not in header_rows and any(map(looks_like_number, sheet.rows[index]))
+    ]
+    if figures and (mapping.exact_kind(name) or vocabulary.group(name)):
+        error = CellError("no_table", _("a row of column names above these figures"))
+        draft.complain(error, Place(figures[0] + 1, name), None, label_of(sheet.rows[figures[0]]))
+    elif figures:
+        draft.warnings.append(Notice("sheet_skipped", {"sheet": name}))
+    if len(figures) <= len(found.header):
+        draft.header += found.header
+        draft.titles += found.titles
+
+
+def _complain_of_heading(headings: Headings, place: Place, draft: Draft) -> None:
+    if "value" in headings.fields:
+        expected = _("a column that identifies the item: id, isin, reg_number or name")
+    else:
+        expected = _("a column of values (value, «Стоимость»); name any other in a mapping")
+    found = ", ".join(heading.text for heading in headings.columns if heading.text)
+    draft.complain(CellError("missing_column", expected), place, None, found)
