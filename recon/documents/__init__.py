@@ -1,0 +1,1 @@
+"""A result as documents: one frozen report model, rendered to PDF and XLSX."""

@@ -1,0 +1,117 @@
+"""The full list of a result's findings as a workbook."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+
+from recon.core.result import Cause, Discrepancy, Result
+from recon.core.statement import Line, Side
+from recon.documents.spreadsheet import Spreadsheet, Value
+from recon.i18n import _
+from recon.intake.fields import LINE_FIELDS
+from recon.wording import verdicts
+from recon.wording.names import CAUSES, KINDS, SHORT_SIDES, field_name, in_sentence, rows, term
+from recon.wording.notices import finding_text, notice_text, suggestion_text
+from recon.wording.sides import changed
+
+_ITEM_CAUSES = [
+    cause for cause in Cause if cause not in (Cause.UNITEMISED, Cause.SOURCE, Cause.CLASSIFICATION)
+]
+_DETAILS = [
+    f for f in Line.__struct_fields__ if f in LINE_FIELDS and f not in ("value", "recognized")
+]
+
+
+def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
+    book = Spreadsheet(issued_on)
+    # Fields that no differing item states would only be empty columns.
+    lines = [line for item in result.items for line in (item.manager, item.depository) if line]
+    details = [f for f in _DETAILS if any(getattr(line, f) is not None for line in lines)]
+    items = (_item(number, item, details) for number, item in enumerate(result.items, 1))
+    columns = _item_columns(details)
+    sheet = book.add_table(_("Discrepancies"), columns, items)
+    sheet.autofilter(0, 0, len(result.items), len(columns) - 1)
+    sides = [(_(SHORT_SIDES[side]), 24) for side in Side]
+    book.add_table(
+        _("Summary"), [(_("Figure"), 44), *sides, (_("Difference"), 20)], _summary(result)
+    )
+    remarks = (
+        *map(finding_text, result.findings),
+        *map(notice_text, result.warnings),
+        *map(suggestion_text, result.suggestions),
+    )
+    book.add_table(_("Remarks"), [(_("Remarks"), 160)], ([text] for text in remarks))
+    return book.finish()
+
+
+def _for_both(label: str, width: int) -> list[tuple[str, int]]:
+    return [(f"{label}: {_(SHORT_SIDES[side])}", width) for side in Side]
+
+
+def _item_columns(details: Sequence[str]) -> list[tuple[str, int]]:
+    return [
+        (_("No."), 7),
+        (field_name("id"), 22),
+        (field_name("name"), 36),
+        (field_name("kind"), 22),
+        *_for_both(field_name("value"), 20),
+        (_("Difference"), 18),
+        (_("Effect on NAV"), 18),
+        (_("Threshold"), 14),
+        (_("Causes"), 30),
+        *(
+            (_("Effect: {cause}", cause=in_sentence(_(CAUSES[cause]))), 16)
+            for cause in _ITEM_CAUSES
+        ),
+        *_for_both(_("Row in the file"), 14),
+        *(column for field in details for column in _for_both(field_name(field), 18)),
+        (_("Other columns that differ"), 50),
+    ]
+
+
+def _item(number: int, item: Discrepancy, details: Sequence[str]) -> list[Value]:
+    lines = item.manager, item.depository
+    own_columns = (changed(change) for change in item.changes if change.field not in LINE_FIELDS)
+    return [
+        number,
+        item.id,
+        item.name,
+        _(KINDS[item.kind]),
+        *(_value(line) for line in lines),
+        item.difference,
+        item.nav_effect,
+        _("reached") if item.breached else None,
+        ", ".join(in_sentence(_(CAUSES[cause])) for cause in item.causes),
+        *map(item.effects.get, _ITEM_CAUSES),
+        *(rows(line.places, most=None) if line else None for line in lines),
+        *(_detail(line, field) if line else None for field in details for line in lines),
+        "; ".join(f"{row.label}: {row.manager} / {row.depository}" for row in own_columns),
+    ]
+
+
+def _value(line: Line | None) -> Value:
+    if line is None:
+        return _("not in the file")
+    return line.value if line.recognized else _("not recognised")
+
+
+def _detail(line: Line, field: str) -> Value:
+    if field == "kind":
+        return _(KINDS[line.kind])
+    value: Value = getattr(line, field)
+    is_term = LINE_FIELDS[field] in ("source", "price_type")
+    return term(value) if is_term and isinstance(value, str) else value
+
+
+def _summary(result: Result) -> Iterator[list[Value]]:
+    yield [field_name("fund"), result.fund]
+    yield [field_name("date"), result.date]
+    yield [field_name("currency"), result.currency]
+    yield [_("Verdict"), verdicts.headline(result)]
+    for field in ("nav", "units", "unit_value"):
+        figures = getattr(result, field)
+        yield [field_name(field), figures.manager, figures.depository, figures.difference]
+    yield [_("Limit"), None, None, result.threshold.limit]
+    for cause, amount in result.bridge.items():
+        yield [_("Effect: {cause}", cause=in_sentence(_(CAUSES[cause]))), None, None, amount]
+    yield [_("File"), result.files.manager.name, result.files.depository.name]
+    yield ["SHA-256", result.files.manager.sha256, result.files.depository.sha256]

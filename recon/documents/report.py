@@ -1,0 +1,213 @@
+"""The frozen report that every output shows: all figures are already text."""
+
+import datetime as dt
+from decimal import Decimal
+
+from msgspec import Struct
+
+from recon.core.result import Check, Discrepancy, Result, Verdict
+from recon.core.statement import Line
+from recon.documents.waterfall import Waterfall, waterfall_of
+from recon.i18n import _
+from recon.wording import verdicts
+from recon.wording.figures import money, number, pair, share_of
+from recon.wording.names import CAUSES, CHECKS, KINDS, field_name, in_sentence, rows
+from recon.wording.notices import finding_text, notice_text, suggestion_text
+from recon.wording.sides import Contrast, contrasts, value_of
+
+PRINTED_ITEMS = 200
+PRINTED_NOTES = 20
+_LONGEST_NAME = 160
+
+
+class Particulars(Struct, frozen=True, kw_only=True):
+    """What a document states beside the result. A missing name is left as a line to fill in."""
+
+    number: str
+    issued_on: dt.date
+    fund_name: str | None = None
+    manager: str | None = None
+    depository: str | None = None
+
+
+class FigureRow(Struct, frozen=True):
+    label: str
+    manager: str
+    depository: str
+    difference: str
+
+
+class TestRow(Struct, frozen=True):
+    label: str
+    deviation: str
+    share: str
+    limit: str
+    breached: bool
+
+    @property
+    def outcome(self) -> str:
+        return _("reached") if self.breached else _("not reached")
+
+
+class ItemRow(Struct, frozen=True, kw_only=True):
+    number: int
+    id: str
+    name: str
+    kind: str
+    manager: str
+    depository: str
+    manager_rows: str
+    depository_rows: str
+    nav_effect: str
+    share: str
+    breached: bool
+    causes: str
+
+
+class Section(Struct, frozen=True, kw_only=True):
+    """One of the four checks."""
+
+    title: str
+    extent: str
+    outcome: str
+    fields: str
+    items: tuple[tuple[ItemRow, tuple[Contrast, ...]], ...]
+
+
+class Report(Struct, frozen=True, kw_only=True):
+    result: Result
+    title: str
+    headline: str
+    grounds: tuple[str, ...]
+    basis: str
+    figures: tuple[FigureRow, ...]
+    tests: tuple[TestRow, ...]
+    deadlines: tuple[tuple[str, str], ...]
+    deadline_notes: tuple[str, ...]
+    waterfall: Waterfall
+    items: tuple[ItemRow, ...]
+    sections: tuple[Section, ...]
+    findings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def omitted_items(self) -> int:
+        return len(self.result.items) - len(self.items)
+
+    @property
+    def omitted_findings(self) -> int:
+        return len(self.result.findings) - len(self.findings)
+
+    @property
+    def omitted_notes(self) -> int:
+        return len(self.result.suggestions) + len(self.result.warnings) - len(self.notes)
+
+
+def report_of(
+    result: Result, most_items: int = PRINTED_ITEMS, most_notes: int = PRINTED_NOTES
+) -> Report:
+    shown = [
+        (item, _item_row(n, item, result)) for n, item in enumerate(result.items[:most_items], 1)
+    ]
+    notes = [
+        *map(notice_text, result.warnings[:most_notes]),
+        *map(suggestion_text, result.suggestions[:most_notes]),
+    ]
+    matched = result.verdict is Verdict.MATCH
+    return Report(
+        result=result,
+        title=_("Reconciliation protocol") if matched else _("Discrepancy act"),
+        headline=verdicts.headline(result),
+        grounds=tuple(verdicts.grounds(result)),
+        basis=verdicts.basis(result),
+        figures=_figures(result),
+        tests=_tests(result),
+        deadlines=tuple(verdicts.deadline_rows(result)),
+        deadline_notes=tuple(verdicts.deadline_notes(result)),
+        waterfall=waterfall_of(result.bridge),
+        items=tuple(row for _item, row in shown),
+        sections=tuple(_section(check, result, shown) for check in Check),
+        findings=tuple(map(finding_text, result.findings[:most_items])),
+        notes=tuple(notes[:most_notes]),
+    )
+
+
+def _figures(result: Result) -> tuple[FigureRow, ...]:
+    nav, units, unit_value = result.nav, result.units, result.unit_value
+    places = result.rules.precision.unit_value
+    return (
+        FigureRow(
+            f"{field_name('nav')}, {result.currency}",
+            *pair(nav.manager, nav.depository, keep=2),
+            money(nav.difference, signed=True),
+        ),
+        FigureRow(
+            field_name("units"),
+            number(units.manager),
+            number(units.depository),
+            number(units.difference, signed=True),
+        ),
+        FigureRow(
+            f"{field_name('unit_value')}, {result.currency}",
+            *pair(unit_value.manager, unit_value.depository, keep=places),
+            number(unit_value.difference, signed=True),
+        ),
+    )
+
+
+def _tests(result: Result) -> tuple[TestRow, ...]:
+    test = result.threshold
+
+    def row(label: str, deviation: Decimal, breached: bool) -> TestRow:
+        share = share_of(deviation, test.correct_nav, test.percent)
+        return TestRow(label, money(deviation), share, money(test.limit), breached)
+
+    return (
+        row(_("NAV deviation"), test.nav_deviation, test.nav_breached),
+        row(_("Largest item deviation"), test.largest_item_deviation, bool(test.items_breached)),
+    )
+
+
+def _item_row(position: int, item: Discrepancy, result: Result) -> ItemRow:
+    return ItemRow(
+        number=position,
+        id=_shortened(item.id),
+        name=_shortened(item.name) if item.name and item.name != item.id else "",
+        kind=_(KINDS[item.kind]),
+        manager=value_of(item.manager),
+        depository=value_of(item.depository),
+        manager_rows=_rows(item.manager),
+        depository_rows=_rows(item.depository),
+        nav_effect=money(item.nav_effect, signed=True),
+        share=share_of(item.difference, result.threshold.correct_nav, result.threshold.percent),
+        breached=item.breached,
+        causes=", ".join(in_sentence(_(CAUSES[cause])) for cause in item.causes),
+    )
+
+
+def _section(check: Check, result: Result, shown: list[tuple[Discrepancy, ItemRow]]) -> Section:
+    coverage = result.checks[check]
+    contrasted = (
+        (
+            row,
+            tuple(
+                c for cause in item.causes if cause.check is check for c in contrasts(item, cause)
+            ),
+        )
+        for item, row in shown
+    )
+    return Section(
+        title=_(CHECKS[check]),
+        extent=verdicts.coverage_extent(coverage),
+        outcome=verdicts.coverage_outcome(check, coverage),
+        fields=verdicts.coverage_fields(coverage),
+        items=tuple(entry for entry in contrasted if entry[1]),
+    )
+
+
+def _rows(line: Line | None) -> str:
+    return _("row {number}", number=rows(line.places)) if line and line.places else ""
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "…"

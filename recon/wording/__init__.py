@@ -1,0 +1,1 @@
+"""Figures, names and sentences as users read them, in the current language."""

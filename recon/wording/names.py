@@ -1,0 +1,141 @@
+"""What the product's codes are called."""
+
+from collections.abc import Iterable
+
+from recon.core.changes import EXTRA_PREFIX
+from recon.core.result import Cause, Check
+from recon.core.statement import Kind, Place, Side
+from recon.i18n import _, later
+
+_MOST_ROWS = 5
+
+KINDS = {
+    Kind.CASH: later("Cash"),
+    Kind.CASH_IN_TRANSIT: later("Cash in transit"),
+    Kind.BROKER_CASH: later("Cash at broker"),
+    Kind.DEPOSIT: later("Deposit"),
+    Kind.SHARE: later("Shares"),
+    Kind.BOND: later("Bonds"),
+    Kind.FUND_UNIT: later("Fund units"),
+    Kind.DEPOSITARY_RECEIPT: later("Depositary receipts"),
+    Kind.DERIVATIVE: later("Derivatives"),
+    Kind.PRECIOUS_METAL: later("Precious metals"),
+    Kind.REAL_ESTATE: later("Real estate"),
+    Kind.LEASE_RIGHT: later("Lease rights"),
+    Kind.PROPERTY_RIGHT: later("Property rights"),
+    Kind.LOAN: later("Loan"),
+    Kind.ACCRUED_INTEREST: later("Accrued interest"),
+    Kind.COUPON_RECEIVABLE: later("Coupon receivable"),
+    Kind.DIVIDEND_RECEIVABLE: later("Dividends receivable"),
+    Kind.RECEIVABLE: later("Receivable"),
+    Kind.ADVANCE: later("Advance"),
+    Kind.OTHER_ASSET: later("Other assets"),
+    Kind.PAYABLE: later("Payable"),
+    Kind.UNITS_PAYABLE: later("Units payable"),
+    Kind.REDEMPTION_PAYABLE: later("Redemptions payable"),
+    Kind.FEE_PAYABLE: later("Fees payable"),
+    Kind.TAX_PAYABLE: later("Taxes payable"),
+    Kind.FEE_RESERVE: later("Fee reserve"),
+    Kind.OTHER_LIABILITY: later("Other liabilities"),
+}
+CAUSES = {
+    Cause.RECOGNITION: later("Recognition"),
+    Cause.CLASSIFICATION: later("Classification"),
+    Cause.QUANTITY: later("Quantity"),
+    Cause.PRICE: later("Price"),
+    Cause.AMOUNT: later("Amount"),
+    Cause.ACCRUED: later("Accrued coupon or interest"),
+    Cause.SOURCE: later("Data source"),
+    Cause.FX: later("Currency conversion"),
+    Cause.ROUNDING: later("Rounding"),
+    Cause.UNEXPLAINED: later("Not explained by the inputs"),
+    Cause.UNITEMISED: later("Not backed by the lines"),
+}
+CHECKS = {
+    Check.RECOGNITION: later("Recognition of assets and liabilities"),
+    Check.INPUTS: later("Valuation inputs"),
+    Check.SOURCES: later("Data sources"),
+    Check.FX: later("Currency conversion"),
+}
+SIDES = {
+    Side.MANAGER: later("Management company"),
+    Side.DEPOSITORY: later("Specialised depository"),
+}
+SHORT_SIDES = {Side.MANAGER: later("Manager"), Side.DEPOSITORY: later("Depository")}
+FIELDS = {
+    "fund": later("Fund"),
+    "date": later("NAV date"),
+    "units": later("Units in the register"),
+    "nav": later("Net asset value"),
+    "unit_value": later("Unit value"),
+    "total_assets": later("Total assets"),
+    "total_liabilities": later("Total liabilities"),
+    "kind": later("Kind"),
+    "id": later("Identifier"),
+    "isin": later("ISIN"),
+    "reg_number": later("Registration number"),
+    "name": later("Name"),
+    "quantity": later("Quantity"),
+    "price": later("Price"),
+    "face_value": later("Face value"),
+    "amount": later("Amount in currency"),
+    "accrued": later("Accrued coupon"),
+    "accrued_per_unit": later("Accrued coupon per bond"),
+    "currency": later("Currency"),
+    "fx_rate": later("Exchange rate"),
+    "fx_nominal": later("Rate nominal"),
+    "fx_source": later("Rate source"),
+    "fx_date": later("Rate date"),
+    "price_source": later("Price source"),
+    "price_type": later("Price type"),
+    "price_date": later("Price date"),
+    "level": later("Fair value level"),
+    "recognized": later("Recognised"),
+    "recognized_on": later("Recognition date"),
+    "due_date": later("Due date"),
+    "value": later("Value"),
+}
+TERMS = {
+    "MOEX": later("Moscow Exchange"),
+    "CBR": later("Bank of Russia"),
+    "NSD": later("NSD"),
+    "appraiser": later("appraiser"),
+    "bid": later("bid"),
+    "close": later("close"),
+    "waprice": later("weighted average"),
+    "previous": later("previous"),
+    "recognised_quote": later("recognised quote"),
+    "settlement": later("settlement price"),
+    "appraisal": later("appraisal"),
+    "model": later("model"),
+}
+
+
+def field_name(field: str) -> str:
+    return _(FIELDS[field]) if field in FIELDS else field.removeprefix(EXTRA_PREFIX)
+
+
+def in_sentence(name: str) -> str:
+    """The name without its capital, unless it is an abbreviation."""
+    return name if name[:2].isupper() else name[:1].lower() + name[1:]
+
+
+def term(text: str) -> str:
+    """A source or price type: a known one by its name, any other as the user wrote it."""
+    return _(TERMS[text]) if text in TERMS else text
+
+
+def rows(places: Iterable[Place], most: int | None = _MOST_ROWS) -> str:
+    """Row numbers, with the sheet where there is one: `4, 5` or `Активы!4`."""
+    found = [f"{p.sheet}!{p.row}" if p.sheet else str(p.row) for p in places]
+    return ", ".join(found if most is None or len(found) <= most else [*found[:most], "…"])
+
+
+def whereabouts(places: Iterable[Place]) -> str:
+    by_file: dict[str | None, list[Place]] = {}
+    for place in places:
+        by_file.setdefault(place.file, []).append(place)
+    return "; ".join(
+        (f"{file}, " if file else "") + _("row {number}", number=rows(found))
+        for file, found in by_file.items()
+    )

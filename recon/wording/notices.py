@@ -1,0 +1,101 @@
+"""Warnings and statement-level findings as sentences."""
+
+from recon.core.result import Finding, Suggestion
+from recon.core.statement import Notice, Place, Side
+from recon.i18n import _, later
+from recon.wording.figures import money, number, pair
+from recon.wording.names import SHORT_SIDES, field_name, whereabouts
+
+NOTICES = {
+    "unlike_lots": later(
+        "The lines of {id} were summed as one item, although they differ in: {field}."
+    ),
+    "field_differs": later("For {id} the sides differ in: {field}. This does not affect NAV."),
+    "unknown_header": later("“{text}” is not a known header field and was not used."),
+    "other_fund_in_title": later(
+        "The file's title names the fund “{text}”. Check that it is this one."
+    ),
+    "row_skipped": later("The row “{text}” has no figures and was not counted."),
+    "sheet_skipped": later(
+        "The sheet “{sheet}” has no table of lines, or is hidden, and was not counted."
+    ),
+    "like_subtotal": later(
+        "“{text}” was counted as an item, although it equals the sum of the lines below it."
+    ),
+    "kind_assumed": later(
+        "Lines with no kind were taken as other assets or other liabilities: {count}."
+    ),
+    "isin_repaired": later("The ISIN {text} had Cyrillic letters and was read as {isin}."),
+    "isin_invalid": later("The ISIN {text} has a wrong format or check digit."),
+    "informative_rate": later(
+        "The column “{column}” was not used for lines that are already in the fund's currency."
+    ),
+    "accrued_per_unit": later(
+        "The column “{column}” was read as interest per bond: only then do the values add up."
+    ),
+    "value_without_accrued": later(
+        "The column “{column}” seems to leave out accrued interest. If NAV should include it, "
+        "set `value_includes_accrued = false` in a mapping."
+    ),
+    "liabilities_negated": later(
+        "Liabilities are written with a minus; the file's totals confirm that they reduce NAV."
+    ),
+    "negative_liabilities": later(
+        "Every liability is negative, and so raises NAV. If the minus only marks a liability, "
+        'set `liabilities = "negative"` in a mapping.'
+    ),
+    "currency_assumed": later(
+        "The file names no fund currency, so RUB was assumed; but every line is in {currency}."
+    ),
+}
+
+
+def _located(text: str, side: Side | None, places: tuple[Place, ...]) -> str:
+    where = f" ({whereabouts(places)})" if places else ""
+    return (f"{_(SHORT_SIDES[side])}: " if side else "") + text.removesuffix(".") + where + "."
+
+
+def notice_text(notice: Notice) -> str:
+    facts = dict(notice.facts)
+    if "field" in facts:
+        facts["field"] = field_name(facts["field"])
+    return _located(_(NOTICES[notice.code], **facts), notice.side, notice.places)
+
+
+def finding_text(finding: Finding) -> str:
+    name = finding.label or field_name(finding.field if finding.label is None else "value")
+    if finding.stated is None:
+        ours, theirs = pair(finding.manager, finding.depository)
+        text = _(
+            "{name}: {manager} by the manager and {depository} by the depository; the difference "
+            "is {difference}.",
+            name=name,
+            manager=ours,
+            depository=theirs,
+            difference=number(finding.difference, signed=True),
+        )
+    else:
+        stated, computed = pair(finding.stated, finding.computed, keep=2)
+        wording = (
+            later(
+                "“{name}” is stated as {stated}, but NAV divided by the units is {computed}; the "
+                "difference is {difference}."
+            )
+            if finding.code == "unit_value"
+            else later(
+                "“{name}” is stated as {stated}, but the lines add up to {computed}; the "
+                "difference is {difference}."
+            )
+        )
+        difference = money(finding.difference, signed=True)
+        text = _(wording, name=name, stated=stated, computed=computed, difference=difference)
+    return _located(text, finding.side, finding.places)
+
+
+def suggestion_text(suggestion: Suggestion) -> str:
+    return _(
+        "The manager's “{ours}” and the depository's “{theirs}” may be one item. They were "
+        "compared as two.",
+        ours=suggestion.manager_name,
+        theirs=suggestion.depository_name,
+    )

@@ -1,0 +1,114 @@
+"""A result's verdict, its grounds, its deadlines and the reach of its checks, as sentences."""
+
+from recon.core.procedure import NotifyOn
+from recon.core.result import Check, Coverage, Result, Verdict
+from recon.i18n import _
+from recon.rules.rulebook import ORDINANCE_PERCENT
+from recon.wording.figures import day, percent
+from recon.wording.names import field_name, in_sentence
+
+
+def headline(result: Result) -> str:
+    threshold = percent(result.threshold.percent)
+    if result.verdict is Verdict.RECALCULATION:
+        return _(
+            "The {threshold} threshold is reached: NAV must be recalculated", threshold=threshold
+        )
+    if result.verdict is Verdict.BELOW_THRESHOLD:
+        return _("There are discrepancies, below the {threshold} threshold", threshold=threshold)
+    return _("The two computations agree")
+
+
+def grounds(result: Result) -> list[str]:
+    test = result.threshold
+    count = len(test.items_breached)
+    if result.verdict is Verdict.MATCH:
+        return [_("No discrepancy was found in the data that both sides state.")]
+    if test.nav_breached and count:
+        reason = _(
+            "The NAV deviation reaches the limit, and so do single items: {count}.", count=count
+        )
+    elif test.nav_breached:
+        reason = _("No single item reaches the limit, but the NAV deviation does.")
+    elif count:
+        reason = _(
+            "The NAV deviation is under the limit, but single items reach it: {count}.", count=count
+        )
+    else:
+        reason = _(
+            "The NAV deviation and every item's are under the limit, so no recalculation is due "
+            "for "
+            "this date. The discrepancies must still be removed."
+        )
+    if not test.clause_disagrees:
+        return [reason]
+    return [
+        reason,
+        _(
+            "The dispute clause of the fund's rulebook alone would give the opposite answer. "
+            "The verdict follows the ordinance."
+        ),
+    ]
+
+
+def basis(result: Result) -> str:
+    text = _(
+        "The test is that of point 1.12 of Bank of Russia Ordinance 3758-U; nothing is rounded "
+        "before comparing. The verdict is provisional: until the parties agree, the depository's "
+        "NAV is taken as the correct one."
+    )
+    if result.threshold.percent != ORDINANCE_PERCENT:
+        text += " " + _("The fund's rulebook sets a stricter threshold than the ordinance's.")
+    return text
+
+
+def deadline_rows(result: Result) -> list[tuple[str, str]]:
+    deadlines = result.deadlines
+    if deadlines.reconcile_by is None:
+        return []
+    notify_by = day(deadlines.notify_by) if deadlines.notify_by else _("not required")
+    return [
+        (_("Discrepancy detected"), day(deadlines.detected_on)),
+        (_("Unscheduled reconciliation by"), day(deadlines.reconcile_by)),
+        (_("Notification to the Bank of Russia by"), notify_by),
+    ]
+
+
+def deadline_notes(result: Result) -> list[str]:
+    notes, notification = [], result.rules.notification
+    if result.deadlines.notify_by and notification.on is NotifyOn.ANY_DISCREPANCY:
+        notes.append(_("The fund's rulebook requires a notification of any discrepancy."))
+    if result.deadlines.notify_by and not notification.term_in_rulebook:
+        notes.append(
+            _(
+                "The term for the notification (working days: {count}) is the usual one, not "
+                "taken from the fund's rulebook.",
+                count=result.rules.deadlines.notify_days,
+            )
+        )
+    if not result.deadlines.calendar_verified:
+        notes.append(
+            _("The moved days off of that year are not known, so these dates are unverified.")
+        )
+    return notes
+
+
+def coverage_outcome(check: Check, coverage: Coverage) -> str:
+    if coverage.differing:
+        return _("items that differ: {count}", count=coverage.differing)
+    if coverage.compared:
+        return _("no discrepancy in what was compared")
+    if check is Check.FX and not coverage.applicable:
+        return _("not checked: no item held by both sides is marked as in foreign currency")
+    return _("not checked: no item has this data on both sides")
+
+
+def coverage_extent(coverage: Coverage) -> str:
+    return _("{count} of {total}", count=coverage.compared, total=coverage.applicable)
+
+
+def coverage_fields(coverage: Coverage) -> str:
+    stated = [
+        f"{in_sentence(field_name(name))}\u00a0({n})" for name, n in coverage.fields.items() if n
+    ]
+    return _("Stated by both sides: {fields}.", fields=", ".join(stated)) if stated else ""
