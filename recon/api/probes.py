@@ -1,0 +1,96 @@
+"""Liveness, readiness and Prometheus metrics."""
+
+import time
+from collections.abc import Iterator
+
+from fastapi import APIRouter, Request, Response
+from msgspec import Struct
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from sqlalchemy.exc import SQLAlchemyError
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from recon.api.context import TheService
+from recon.api.responses import json_response, returns
+from recon.cases.monitoring import backlog_of, database_answers
+from recon.store.database import Database
+
+router = APIRouter(tags=["operations"])
+
+
+class Liveness(Struct):
+    status: str
+
+
+class Readiness(Struct):
+    status: str
+    database: str
+    broker: str
+
+
+@router.get("/healthz", responses=returns(Liveness, "The process is alive."))
+async def healthz() -> Response:
+    return json_response(Liveness("ok"))
+
+
+@router.get(
+    "/readyz",
+    responses=returns(Readiness, "Ready.") | returns(Readiness, "The database is down.", 503),
+)
+def readyz(service: TheService) -> Response:
+    """A broker that is down is reported, but uploads are still accepted and nothing is lost."""
+    database = "ok" if database_answers(service.database) else "down"
+    broker = (
+        "none" if service.broker_answers is None else "ok" if service.broker_answers() else "down"
+    )
+    return json_response(Readiness(database, database, broker), 200 if database == "ok" else 503)
+
+
+@router.get("/metrics", responses={200: {"content": {"text/plain": {}}}})
+def metrics(request: Request) -> Response:
+    return Response(generate_latest(request.app.state.metrics), media_type=CONTENT_TYPE_LATEST)
+
+
+class JobMetrics(Collector):
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            backlog = backlog_of(self.database)
+        except SQLAlchemyError:
+            backlog = None
+        yield GaugeMetricFamily(
+            "recon_database_up", "Whether the database answers.", backlog is not None
+        )
+        if backlog is not None:
+            jobs = GaugeMetricFamily("recon_jobs", "Unfinished jobs by state.", labels=["state"])
+            for state, count in backlog.jobs.items():
+                jobs.add_metric([state], count)
+            yield jobs
+            yield GaugeMetricFamily(
+                "recon_oldest_waiting_job_seconds",
+                "The age of the oldest queued job.",
+                backlog.oldest_waiting_seconds,
+            )
+
+
+class RequestMetrics:
+    def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
+        self.app = app
+        self.seconds = Histogram(
+            "recon_request_seconds", "Time to answer.", ["route", "status"], registry=registry
+        )
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        started = time.perf_counter()
+
+        async def timed_send(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                # The route's name, not its path: a path would name a fund.
+                route = getattr(scope.get("route"), "name", "unknown")
+                self.seconds.labels(route, message["status"]).observe(time.perf_counter() - started)
+            await send(message)
+
+        await self.app(scope, receive, timed_send)

@@ -1,0 +1,17 @@
+"""Why a use case was not carried out. The message is for the user."""
+
+
+class RefusedError(Exception):
+    code = "refused"
+
+
+class UnauthenticatedError(RefusedError):
+    code = "unauthenticated"
+
+
+class NotFoundError(RefusedError):
+    code = "not_found"
+
+
+class ConflictError(RefusedError):
+    code = "conflict"

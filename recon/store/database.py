@@ -1,0 +1,96 @@
+"""Connections and transactions, on SQLite or PostgreSQL."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+from sqlmodel import Session
+
+from recon.i18n import _
+from recon.problems import UnavailableError
+from recon.settings import Settings
+from recon.store.base import Record
+
+Stored = TypeVar("Stored", bound=Record)
+
+_SQLITE_WAIT_SECONDS = 60
+_CONNECT_SECONDS = 5
+
+
+class Database:
+    def __init__(self, settings: Settings) -> None:
+        url = _url_of(settings)
+        self.engine = _sqlite(url) if url.drivername == "sqlite" else _postgresql(url)
+        self.writing_engine = self.engine.execution_options(writing=True)
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        with Session(self.engine, expire_on_commit=False) as session:
+            yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """One transaction, committed at the end of the block unless it raises."""
+        with Session(self.writing_engine, expire_on_commit=False) as session, session.begin():
+            yield session
+
+
+def save(session: Session, record: Stored) -> Stored:
+    """Insert the record now, so that it has its id."""
+    session.add(record)
+    session.flush()
+    return record
+
+
+def _url_of(settings: Settings) -> URL:
+    if settings.database_url is None:
+        try:
+            settings.data_dir.mkdir(parents=True, exist_ok=True, mode=0o700)
+        except OSError as error:
+            message = _("RECON_DATA_DIR cannot be used: {reason}", reason=error)
+            raise UnavailableError(message) from None
+        return URL.create("sqlite", database=str(settings.data_dir / "recon.sqlite3"))
+    try:
+        url = make_url(settings.database_url)
+    except (ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database:
+        return url.set(drivername="sqlite")
+    raise UnavailableError(
+        _("RECON_DATABASE_URL must look like postgresql://USER:PASSWORD@HOST/NAME.")
+    )
+
+
+def _postgresql(url: URL) -> Engine:
+    return create_engine(
+        url,
+        pool_pre_ping=True,
+        max_overflow=15,
+        hide_parameters=True,
+        connect_args={"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8"},
+    )
+
+
+def _sqlite(url: URL) -> Engine:
+    engine = create_engine(
+        url, max_overflow=-1, hide_parameters=True, connect_args={"timeout": _SQLITE_WAIT_SECONDS}
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        connection.isolation_level = None
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # SQLite has no row locks, so a writer takes the whole database before its first read.
+        writing = connection.get_execution_options().get("writing")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+
+    return engine

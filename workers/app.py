@@ -1,0 +1,61 @@
+"""The Celery application. A message carries only a job's id; the job itself is in the database."""
+
+import redis
+from celery import Celery
+
+from recon.cases.jobs import QUEUES
+from recon.i18n import _
+from recon.problems import UnavailableError
+from recon.settings import load_settings
+
+_SOCKET_SECONDS = 5
+_SWEEP_SECONDS = 10
+
+settings = load_settings()
+if settings.broker_url is None:
+    raise UnavailableError(
+        _("Set RECON_BROKER_URL. Without a broker, `recon serve` runs the jobs itself.")
+    )
+BROKER_URL = settings.broker_url
+
+app = Celery("recon", broker=BROKER_URL, include=["workers.tasks"])
+app.conf.update(
+    task_ignore_result=True,
+    task_default_queue=QUEUES[0],
+    # Celery's redelivery is not relied on: it waits an hour, and Redis may lose the message.
+    # The sweep announces again whatever the job table still holds.
+    task_acks_late=False,
+    task_publish_retry=False,
+    worker_prefetch_multiplier=1,
+    worker_max_memory_per_child=1_000_000,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    # By default a frozen Redis would block a publisher for ever.
+    broker_transport_options={
+        "socket_timeout": _SOCKET_SECONDS,
+        "socket_connect_timeout": _SOCKET_SECONDS,
+    },
+    timezone="Europe/Moscow",
+    beat_schedule={
+        "sweep": {
+            "task": "recon.sweep",
+            "schedule": _SWEEP_SECONDS,
+            "options": {"expires": _SWEEP_SECONDS},
+        },
+    },
+)
+
+
+def publish(job_id: int, queue: str) -> None:
+    app.send_task("recon.run_job", args=[job_id], queue=queue)
+
+
+def broker_answers() -> bool:
+    url = BROKER_URL.replace("redis+socket://", "unix://")
+    try:
+        with redis.Redis.from_url(
+            url, socket_timeout=1, socket_connect_timeout=1, retry=None
+        ) as client:
+            return bool(client.ping())
+    except redis.RedisError:
+        return False

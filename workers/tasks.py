@@ -1,0 +1,26 @@
+"""The tasks: each hands over to a use case in recon.cases."""
+
+from functools import cache
+
+from recon.cases import dispatching, jobs
+from recon.store.database import Database
+from workers.app import app, publish, settings
+
+
+@cache
+def _database() -> Database:
+    # Made on first use, so that a forked process never shares its parent's connections.
+    return Database(settings)
+
+
+@app.task(name="recon.run_job")
+def run_job(job_id: int) -> None:
+    jobs.run_job(_database(), job_id)
+    # A comparison orders its act, which should not wait for the next sweep.
+    sweep()
+
+
+@app.task(name="recon.sweep")
+def sweep() -> None:
+    while dispatching.announce_due(_database(), publish):
+        pass
