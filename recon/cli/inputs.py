@@ -1,0 +1,81 @@
+"""The files and options that several commands take."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from recon.core.procedure import Procedure
+from recon.i18n import _
+from recon.intake import limits
+from recon.intake.mapping import Mapping, parse_mapping
+from recon.problems import BadInputError, Problem
+from recon.rules.rulebook import from_toml, preset, preset_names
+
+Parsed = TypeVar("Parsed")
+
+Fund = Annotated[
+    str | None, typer.Option(metavar="CODE", help=_("The fund, where the file does not name it."))
+]
+Date = Annotated[
+    str | None,
+    typer.Option(
+        "--date", metavar="DATE", help=_("The NAV date, where the file does not give it.")
+    ),
+]
+Currency = Annotated[
+    str | None,
+    typer.Option(metavar="CODE", help=_("The fund's currency, where the file does not give it.")),
+]
+Rules = Annotated[
+    str, typer.Option(metavar="PRESET|FILE", help=_("A preset's name, or the fund's TOML file."))
+]
+MappingFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help=_("A TOML mapping of the file's layout."))
+]
+AsJson = Annotated[bool, typer.Option("--json", help=_("Print one JSON document."))]
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            # One byte over the limit is enough for the reader to refuse it.
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        expected = _("a file that can be read ({reason})", reason=error.strerror)
+        raise BadInputError(
+            [Problem(code="unreadable", file=str(path), expected=expected)]
+        ) from None
+
+
+def parse_file(path: Path, parse: Callable[[bytes], Parsed]) -> Parsed:
+    try:
+        return parse(read_file(path))
+    except BadInputError as error:
+        raise error.in_file(str(path)) from None
+
+
+def load_rules(name: str) -> Procedure:
+    path = Path(name)
+    if name in preset_names() or not (path.suffix or path.exists()):
+        return preset(name)
+    return parse_file(path, lambda content: from_toml(content, path.stem))
+
+
+def load_mapping(path: Path | None) -> Mapping:
+    return Mapping() if path is None else parse_file(path, parse_mapping)
+
+
+def all_or_problems(*steps: Callable[[], Any]) -> list[Any]:
+    """Run every step even if one fails, so that the user learns of all problems at once."""
+    values, errors = [], []
+    for step in steps:
+        try:
+            values.append(step())
+        except BadInputError as error:
+            errors.append(error)
+    if errors:
+        problems = dict.fromkeys(problem for error in errors for problem in error.problems)
+        raise BadInputError(problems, sum(error.omitted for error in errors))
+    return values

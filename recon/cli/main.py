@@ -1,0 +1,68 @@
+"""The `recon` command. Exit status is like diff's: 0 nothing found, 1 findings, 2 trouble."""
+
+import os
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from recon import __version__
+from recon.cases.refusals import RefusedError
+from recon.cli import admin, compare, health, read, service
+from recon.cli.output import TROUBLE, report_problems
+from recon.i18n import _
+from recon.problems import BadInputError, UnavailableError
+
+app = typer.Typer(
+    help=_("Reconciles a fund's NAV between its management company and its depository."),
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command(help=_("Compare two statements, and issue the act."))(compare.compare)
+app.command(help=_("Show a statement as it was understood."))(read.read)
+app.command(help=_("Run the HTTP service."))(service.serve)
+app.command(help=_("Run a Celery worker for comparisons and documents."))(service.worker)
+app.command(help=_("Run the schedule of periodic jobs."))(service.schedule)
+app.command(help=_("Check that a running process is well."))(health.health)
+app.add_typer(admin.app, name="admin")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help=_("Print the version."))
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="recon")
+    except BadInputError as error:
+        report_problems(error, as_json="--json" in sys.argv)
+        sys.exit(TROUBLE)
+    except (UnavailableError, RefusedError) as error:
+        typer.echo(error, err=True)
+        sys.exit(TROUBLE)
+    except Exception as error:  # noqa: BLE001 - Python's own status for a crash, 1, means "findings"
+        if os.environ.get("RECON_DEBUG"):
+            traceback.print_exc()
+        message = _(
+            "Internal error ({name}). Run with RECON_DEBUG=1 for details.",
+            name=type(error).__name__,
+        )
+        typer.echo(message, err=True)
+        sys.exit(TROUBLE)

@@ -1,0 +1,74 @@
+"""What the commands print and write."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import msgspec
+import typer
+
+from recon.core.serial import to_json
+from recon.i18n import _
+from recon.problems import BadInputError, Problem
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.table import Table
+
+FINDINGS = 1
+TROUBLE = 2
+_WIDTH_WHEN_PIPED = 120
+
+
+def print_json(value: object) -> None:
+    sys.stdout.buffer.write(msgspec.json.format(to_json(value), indent=2) + b"\n")
+    sys.stdout.buffer.flush()
+
+
+def report_problems(error: BadInputError, *, as_json: bool) -> None:
+    for problem in error.problems:
+        typer.echo(problem.message, err=True)
+    if error.omitted:
+        typer.echo(_("More problems, not listed: {count}", count=error.omitted), err=True)
+    if as_json:
+        print_json(error.as_json())
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write whole or not at all, so that a failure cannot leave half a document."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        if partial.parent.is_dir():
+            partial.unlink(missing_ok=True)
+        expected = _("a file that can be written ({reason})", reason=error.strerror)
+        raise BadInputError(
+            [Problem(code="unwritable", file=str(path), expected=expected)]
+        ) from None
+
+
+def console() -> "Console":
+    from rich.console import Console
+
+    width = None if sys.stdout.isatty() else _WIDTH_WHEN_PIPED
+    # Without markup and emoji codes, users' text stays text.
+    return Console(markup=False, emoji=False, highlight=False, width=width)
+
+
+def table(*headings: str, figures: range = range(0)) -> "Table":
+    """A plain table; the columns numbered in `figures` are aligned right and never cut."""
+    from rich.table import Table
+
+    grid = Table(box=None, pad_edge=False, header_style="dim", show_header=any(headings))
+    for index, heading in enumerate(headings):
+        grid.add_column(
+            heading,
+            justify="right" if index in figures else "left",
+            overflow="fold",
+            no_wrap=index in figures,
+        )
+    return grid

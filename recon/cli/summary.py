@@ -1,0 +1,67 @@
+"""A result on one screen."""
+
+from pathlib import Path
+
+from recon.cli.output import console, table
+from recon.core.result import Result, Verdict
+from recon.documents.report import report_of
+from recon.i18n import _
+from recon.wording.figures import day, percent
+
+_ITEMS = 5
+_NOTES = 3
+_STYLES = {
+    Verdict.MATCH: "bold green",
+    Verdict.BELOW_THRESHOLD: "bold yellow",
+    Verdict.RECALCULATION: "bold red",
+}
+
+
+def print_summary(result: Result, written: list[Path]) -> None:
+    report, screen = report_of(result, _ITEMS, _NOTES), console()
+    screen.print(f"{result.fund} · {day(result.date)} · {result.rules.name}", style="dim")
+    screen.print(report.headline, style=_STYLES[result.verdict])
+    screen.print(*report.grounds, end="\n\n")
+
+    figures = table("", _("Manager"), _("Depository"), _("Difference"), figures=range(1, 4))
+    for row in report.figures:
+        figures.add_row(row.label, row.manager, row.depository, row.difference)
+    blocks = [figures]
+    if result.verdict is not Verdict.MATCH:
+        limit = _("Limit, {threshold} of NAV", threshold=percent(result.threshold.percent))
+        tests = table(
+            "", _("Deviation"), _("Share of NAV"), limit, _("Threshold"), figures=range(1, 4)
+        )
+        for test in report.tests:
+            tests.add_row(test.label, test.deviation, test.share, test.limit, test.outcome)
+        blocks.append(tests)
+    if report.waterfall.bars:
+        bridge = table(_("Cause"), _("Effect on NAV"), figures=range(1, 2))
+        for bar in report.waterfall.bars:
+            bridge.add_row(bar.label, bar.amount)
+        blocks.append(bridge)
+    if report.items:
+        title = _(
+            "Largest items ({shown} of {total})", shown=len(report.items), total=len(result.items)
+        )
+        items = table(title, _("Effect on NAV"), _("Causes"), figures=range(1, 2))
+        for item in report.items:
+            name = f"{item.id} {item.name}".strip()
+            items.add_row(
+                name, item.nav_effect, item.causes, style="bold" if item.breached else None
+            )
+        blocks.append(items)
+    for block in blocks:
+        screen.print(block)
+        screen.line()
+
+    extents = (f"{section.title.lower()} — {section.extent}" for section in report.sections)
+    lines = [*report.findings, *report.notes]
+    if omitted := report.omitted_findings + report.omitted_notes:
+        lines.append(_("More remarks, listed by --json and --xlsx: {count}", count=omitted))
+    lines.append(f"{_('Items compared')}: {'; '.join(extents)}.")
+    lines += [f"{label}: {date}" for label, date in report.deadlines]
+    lines += report.deadline_notes
+    lines += [_("Written: {path}", path=path) for path in written]
+    for line in lines:
+        screen.print(line)

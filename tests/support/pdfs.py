@@ -1,0 +1,17 @@
+import io
+
+import pypdf
+
+
+def pages(pdf):
+    """Each page's text, with every run of white space as one plain space."""
+    reader = pypdf.PdfReader(io.BytesIO(pdf))
+    return [" ".join(page.extract_text().split()) for page in reader.pages]
+
+
+def text(pdf):
+    return " ".join(pages(pdf))
+
+
+def attachments(pdf):
+    return {name: found[0] for name, found in pypdf.PdfReader(io.BytesIO(pdf)).attachments.items()}

@@ -1,0 +1,48 @@
+"""The main job through real processes."""
+
+from tests.support import pdfs
+from tests.support.deployment import (
+    CASE,
+    await_act,
+    client,
+    set_up_fund,
+    start_server,
+    upload_examples,
+)
+from tests.support.processes import RECON, Process, environment
+
+# The example's planted errors: 1,076,400 + 524,400 + 180,000 - 266,760 - 216,785.48 - 28,800.
+DIFFERENCE = "1268454.52"
+
+
+def check_act(case, pdf):
+    assert (case["status"], case["result"]["nav"]["difference"]) == ("in_dispute", DIFFERENCE)
+    page = pdfs.pages(pdf)[0]
+    assert "846 250 388,28 844 981 933,76 +1 268 454,52" in page
+    assert "ООО «УК Полярная сова»" in page
+    assert "требуется перерасчёт СЧА" in page
+
+
+def test_serve_alone_does_the_whole_job_on_sqlite(tmp_path):
+    env = environment(RECON_DATA_DIR=tmp_path / "empty")
+    with start_server(env) as server:
+        tokens = set_up_fund(env)
+        upload_examples(server.port, tokens)
+        check_act(*await_act(server.port, tokens["manager"]))
+
+
+def test_a_celery_worker_does_the_job_on_postgresql_and_redis(postgres, redis, tmp_path):
+    env = environment(
+        RECON_DATABASE_URL=postgres.new_database(),
+        RECON_BROKER_URL=redis.url,
+        RECON_DATA_DIR=tmp_path / "unused",
+    )
+    tokens = set_up_fund(env)
+    with start_server(env) as server, client(server.port, tokens["depository"]) as http:
+        assert http.get("/readyz").json() == {"status": "ok", "database": "ok", "broker": "ok"}
+        upload_examples(server.port, tokens)
+        with Process([RECON, "worker"], env=env):
+            # A worker takes seconds to start; the server must not have done its job meanwhile.
+            assert http.get(CASE).json()["status"] == "comparing"
+            check_act(*await_act(server.port, tokens["depository"]))
+    assert not (tmp_path / "unused").exists()
