@@ -15,7 +15,7 @@ demo: install
 
 test: install-dev
 	@sh scripts/debian-packages.sh $(TEST_PACKAGES)
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2
 
 lint: install-dev
 	$(BIN)/ruff check .

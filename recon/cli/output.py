@@ -51,6 +51,15 @@ def write_file(path: Path, content: bytes) -> None:
         ) from None
 
 
+def write_new_file(path: Path, content: bytes) -> None:
+    """For a file that its user goes on to edit, and would not want replaced."""
+    if path.exists():
+        expected = _("a file of its own: this one would be overwritten")
+        raise BadInputError([Problem(code="unwritable", file=str(path), expected=expected)])
+    write_file(path, content)
+    typer.echo(_("Written: {path}", path=path), err=True)
+
+
 def console() -> "Console":
     from rich.console import Console
 

@@ -1,4 +1,4 @@
-"""`recon read`: a statement as it was understood."""
+"""`recon read`: a statement as it was understood; `recon template`: a blank one."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from recon.cli import inputs
-from recon.cli.output import console, print_json, table
+from recon.cli.output import console, print_json, table, write_new_file
 from recon.core.totals import own_findings, totals_of
 from recon.i18n import _
 from recon.intake.assemble import Reading
@@ -29,14 +29,28 @@ def read(
     date: inputs.Date = None,
     currency: inputs.Currency = None,
     as_json: inputs.AsJson = False,
+    write_mapping: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=_("Write a mapping to start from."))
+    ] = None,
 ) -> None:
     given, layout = given_from(fund, date, currency), inputs.load_mapping(mapping)
-    reading = read_statement(inputs.read_file(file), file.name, given, layout)
+    content = inputs.read_file(file)
+    if write_mapping:
+        from recon.intake.survey import starting_mapping
+
+        write_new_file(write_mapping, starting_mapping(content, layout).encode())
+    reading = read_statement(content, file.name, given, layout)
     if as_json:
         print_json(reading.as_json())
     else:
         _print_layout(reading)
         _print_statement(reading)
+
+
+def template(file: Annotated[Path, typer.Argument(metavar="FILE.xlsx")]) -> None:
+    from recon.documents.template_xlsx import template_xlsx
+
+    write_new_file(file, template_xlsx())
 
 
 def _print_layout(reading: Reading) -> None:

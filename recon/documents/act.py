@@ -6,13 +6,16 @@ from recon.documents.pdf import render_pdf
 from recon.documents.report import Particulars, report_of
 
 ATTACHMENT_NAME = "findings.xlsx"
-# So many warnings fit on the protocol's one page.
+# So many warnings fit on the protocol's one page, unless the names take their room.
 _NOTES_IN_PROTOCOL = 3
+_LONG_NAMES = 400
 
 
 def act_pdf(result: Result, particulars: Particulars) -> bytes:
     matched = result.verdict is Verdict.MATCH
-    report = report_of(result, most_notes=_NOTES_IN_PROTOCOL) if matched else report_of(result)
+    names = (result.fund, particulars.fund_name, particulars.manager, particulars.depository)
+    notes = 0 if sum(map(len, filter(None, names))) > _LONG_NAMES else _NOTES_IN_PROTOCOL
+    report = report_of(result, most_notes=notes) if matched else report_of(result)
     attachments = {}
     if not matched or report.omitted_notes:
         attachments[ATTACHMENT_NAME] = findings_xlsx(result, particulars.issued_on)

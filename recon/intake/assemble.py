@@ -12,7 +12,8 @@ from recon.intake import limits
 from recon.intake.conventions import apply_conventions
 from recon.intake.converter import Converter
 from recon.intake.draft import CellError, Draft
-from recon.intake.header import Given, Header
+from recon.intake.given import Given
+from recon.intake.header import Header
 from recon.intake.isins import check_isins
 from recon.intake.kinds import Sections
 from recon.intake.lines import lines_of
@@ -54,7 +55,7 @@ class Reading(Struct, frozen=True):
 
 @exact
 def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> Reading:
-    if not draft.tables:
+    if not draft.tables and draft.problems:
         raise BadInputError(draft.problems)
     if sum(len(table.rows) for table in draft.tables) > limits.LINES:
         raise limits.too_many_lines()

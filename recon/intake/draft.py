@@ -45,6 +45,17 @@ def text_of(cell: Cell) -> str:
 class Sheet(Struct):
     name: str | None
     rows: Sequence[Row]
+    hidden: bool = False
+
+
+class Workbook(Struct):
+    """Sheets of cells; a text file is one sheet without a name."""
+
+    format: str
+    sheets: list[Sheet]
+    encoding: str | None = None
+    separator: str | None = None
+    dates_from_1904: bool = False
 
 
 class Heading(Struct, frozen=True):
@@ -96,6 +107,8 @@ class Draft(Struct, kw_only=True):
     decimal_point: bool = False
     dates_from_1904: bool = False
     header: list[HeaderCell] = field(default_factory=list)
+    # Further names or codes that the file gives its fund.
+    fund_names: list[str] = field(default_factory=list)
     titles: list[tuple[str, Place]] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)

@@ -1,10 +1,7 @@
 """A statement's header: from its own rows, from its titles, and from what the caller gives."""
 
-import datetime as dt
 import re
 from typing import Any
-
-from msgspec import Struct
 
 from recon.core.statement import Notice, Place, same_fund
 from recon.i18n import _
@@ -13,6 +10,7 @@ from recon.intake.converter import Converter
 from recon.intake.dates import dates_in
 from recon.intake.draft import CellError, Draft, HeaderCell, Heading
 from recon.intake.fields import HEADER_FIELDS
+from recon.intake.given import Given
 from recon.intake.mapping import Mapping
 from recon.problems import BadInputError
 
@@ -30,15 +28,6 @@ _OTHER_EVENT = re.compile(
     r"|printed|generated|created|exported|inception|licen[cs]e",
     re.IGNORECASE,
 )
-
-
-class Given(Struct, frozen=True):
-    """Header fields from flags or form fields. They fill gaps, and never overrule the file."""
-
-    fund: str | None = None
-    date: dt.date | None = None
-    currency: str | None = None
-    fund_names: tuple[str, ...] = ()
 
 
 class Header:
@@ -103,8 +92,7 @@ class Header:
     def _settle_fund(self) -> None:
         titled = "fund" not in self.values and self._fund_from_title()
         stated, code = self.values.get("fund"), self.given.fund
-        names = (code or "", *self.given.fund_names, *self.converter.mapping.fund_names)
-        if code and stated and not any(same_fund(stated, name) for name in names):
+        if code and stated and not self.given.names_fund([stated, *self.draft.fund_names]):
             if titled:
                 # A name picked out of a title is too uncertain to refuse the file on.
                 notice = Notice("other_fund_in_title", {"text": stated}, (self.places["fund"],))

@@ -14,6 +14,9 @@ NAME_CHARACTERS = 300
 WHOLE_DIGITS = 20
 DECIMAL_DIGITS = 20
 NESTING = 32
+UNPACKED_BYTES = 400 * 1024 * 1024
+ARCHIVE_PARTS = 10_000
+XML_ELEMENTS = 3_000_000
 
 
 def file_too_large() -> BadInputError:
@@ -30,3 +33,8 @@ def too_many_cells() -> BadInputError:
 
 def too_deep() -> BadInputError:
     return refusal("too_deep", _("at most 32 levels of nesting"))
+
+
+def damaged() -> BadInputError:
+    expected = _("an undamaged workbook without a password; open this one and save it again")
+    return refusal("damaged", expected)

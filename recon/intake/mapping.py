@@ -1,24 +1,26 @@
 """A user's description of a layout that is not understood by itself."""
 
-import codecs
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+import msgspec
 
 from recon.core.statement import Kind
 from recon.i18n import _
 from recon.intake import vocabulary
 from recon.intake.draft import Heading
 from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS
+from recon.intake.formats.text import is_encoding
 from recon.problems import BadInputError, Problem
 from recon.settings_file import bad_setting, convert, parse_toml
 
 MAPPED_RANK = -1
 
 
-class Mapping(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+class Mapping(
+    msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, omit_defaults=True
+):
     sheets: tuple[str, ...] = ()
     encoding: str | None = None
     separator: str | None = None
@@ -83,12 +85,12 @@ def _problems(mapping: Mapping) -> Iterator[Problem]:
         yield bad_setting("separator", separator, _("one character"))
     if mapping.face_value is not None and mapping.face_value <= 0:
         yield bad_setting("face_value", mapping.face_value, _("a number above zero"))
-    if mapping.encoding is not None and not _is_encoding(mapping.encoding):
+    if mapping.encoding is not None and not is_encoding(mapping.encoding):
         yield bad_setting("encoding", mapping.encoding, _("an encoding, such as cp1251"))
 
 
-def _is_encoding(name: str) -> bool:
-    try:
-        return codecs.lookup(name).name.startswith(("utf", "cp", "koi8", "iso8859", "mac", "ascii"))
-    except (LookupError, ValueError):
-        return False
+def mapping_text(mapping: Mapping, without: tuple[str, ...] = ()) -> str:
+    import tomli_w  # noqa: PLC0415 - reading never needs it
+
+    stated = msgspec.to_builtins(mapping, builtin_types=(Decimal,))
+    return tomli_w.dumps({key: value for key, value in stated.items() if key not in without})

@@ -2,19 +2,22 @@
 
 import hashlib
 
+from msgspec.structs import replace
+
 from recon.core.compare import incomparable_fields
 from recon.core.statement import SourceFile, Statement
 from recon.i18n import _
 from recon.intake import limits
 from recon.intake.assemble import Reading, assemble
 from recon.intake.cells import clean
-from recon.intake.delimited import split_rows
-from recon.intake.draft import Draft, Sheet
-from recon.intake.header import Given
-from recon.intake.json_file import read_json
+from recon.intake.draft import Draft, Workbook
+from recon.intake.formats import fundsxml
+from recon.intake.formats.detect import JsonText, XmlTree, open_file
+from recon.intake.formats.form_0420502 import is_form, read_form
+from recon.intake.formats.json_file import read_json
+from recon.intake.given import Given
 from recon.intake.mapping import Mapping
 from recon.intake.sheets import find_tables
-from recon.intake.text import decode
 from recon.problems import BadInputError, Problem, refusal
 
 
@@ -23,26 +26,39 @@ def read_statement(
 ) -> Reading:
     """Raises `BadInputError` with every problem found; nothing partial is ever returned."""
     name, mapping = clean(name)[: limits.NAME_CHARACTERS], mapping or Mapping()
+    given = given or Given()
+    given = replace(given, fund_names=given.fund_names + mapping.fund_names)
     try:
-        draft = _draft_of(content, mapping)
+        draft = _draft_of(content, given, mapping)
         file = SourceFile(name, hashlib.sha256(content).hexdigest())
-        return assemble(draft, file, given or Given(), mapping)
+        return assemble(draft, file, given, mapping)
     except BadInputError as error:
         raise error.in_file(name) from None
 
 
-def _draft_of(content: bytes, mapping: Mapping) -> Draft:
-    if len(content) > limits.FILE_BYTES:
-        raise limits.file_too_large()
-    text, encoding = decode(content, mapping.encoding)
-    if not text.strip():
-        raise refusal("empty", _("a statement, but the file is empty"))
-    if text.lstrip().startswith(("{", "[")):
-        return read_json(text, Draft(format="json", encoding=encoding), mapping)
-    rows, separator = split_rows(text, mapping)
-    draft = Draft(format="csv", encoding=encoding, separator=separator)
-    draft.decimal_point = separator == ","
-    return find_tables([Sheet(None, rows)], draft, mapping)
+def _draft_of(content: bytes, given: Given, mapping: Mapping) -> Draft:
+    opened = open_file(content, mapping)
+    if isinstance(opened, JsonText):
+        return read_json(opened.text, Draft(format="json", encoding=opened.encoding), mapping)
+    if isinstance(opened, XmlTree):
+        if opened.root.tag != fundsxml.ROOT:
+            raise refusal("unsupported_format", _("XML in the FundsXML 4 format"), opened.root.tag)
+        draft = Draft(format="fundsxml", encoding=opened.encoding)
+        return fundsxml.read_fundsxml(opened.root, draft, given)
+    draft = draft_for(opened)
+    if is_form(opened):
+        return read_form(opened, draft, given, mapping)
+    return find_tables(opened.sheets, draft, mapping)
+
+
+def draft_for(book: Workbook) -> Draft:
+    return Draft(
+        format=book.format,
+        encoding=book.encoding,
+        separator=book.separator,
+        decimal_point=book.separator == ",",
+        dates_from_1904=book.dates_from_1904,
+    )
 
 
 def require_comparable(statement: Statement, other: Statement) -> None:

@@ -28,7 +28,10 @@ def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draf
     for sheet in sheets:
         if max(map(len, sheet.rows), default=0) > limits.COLUMNS:
             raise limits.too_many_cells()
-        if not mapping.sheets or sheet.name is None or sheet.name in mapping.sheets:
+        if sheet.hidden and not mapping.sheets:
+            if any(looks_like_number(cell) for row in sheet.rows for cell in row):
+                draft.warnings.append(Notice("sheet_skipped", {"sheet": sheet.name or ""}))
+        elif not mapping.sheets or sheet.name is None or sheet.name in mapping.sheets:
             _read_sheet(sheet, draft, mapping)
     if not draft.tables and not draft.problems:
         expected = _(

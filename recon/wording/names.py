@@ -126,8 +126,13 @@ def term(text: str) -> str:
 
 
 def rows(places: Iterable[Place], most: int | None = _MOST_ROWS) -> str:
-    """Row numbers, with the sheet where there is one: `4, 5` or `Активы!4`."""
-    found = [f"{p.sheet}!{p.row}" if p.sheet else str(p.row) for p in places]
+    """Row numbers, with the sheet where there is one: `4, 5` or `Активы!4, 5`."""
+    found, sheet = [], None
+    for place in places:
+        found.append(
+            f"{place.sheet}!{place.row}" if place.sheet and place.sheet != sheet else str(place.row)
+        )
+        sheet = place.sheet
     return ", ".join(found if most is None or len(found) <= most else [*found[:most], "…"])
 
 

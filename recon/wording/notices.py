@@ -44,6 +44,15 @@ NOTICES = {
         "Every liability is negative, and so raises NAV. If the minus only marks a liability, "
         'set `liabilities = "negative"` in a mapping.'
     ),
+    "other_funds": later("The file holds other funds, which were not read: {count}."),
+    "empty_fund": later("The form also lists the fund “{text}”, with no figures."),
+    "empty_form_rows": later(
+        "Rows of the breakdowns that hold only an identifier were not counted: {count}."
+    ),
+    "breakdown_differs": later(
+        "The rows that itemise “{text}” do not add up to the form's line. Look for a spare or "
+        "missing row."
+    ),
     "currency_assumed": later(
         "The file names no fund currency, so RUB was assumed; but every line is in {currency}."
     ),

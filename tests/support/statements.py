@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from recon.core.compare import compare
-from recon.intake.header import Given
+from recon.intake.given import Given
 from recon.intake.mapping import parse_mapping
 from recon.intake.reader import read_statement
 from recon.problems import BadInputError
@@ -39,8 +39,9 @@ def problems(content, given=GIVEN, mapping=None):
     return refused.value.problems
 
 
-def reconcile(manager, depository, rules="default", detected_on=DAY, **options):
-    ours, theirs = read(manager, name="manager.csv"), read(depository, name="depository.csv")
+def reconcile(manager, depository, rules="default", detected_on=DAY, given=GIVEN, **options):
+    ours = read(manager, given, name="manager.csv")
+    theirs = read(depository, given, name="depository.csv")
     procedure = preset(rules) if isinstance(rules, str) else rules
     return compare(ours, theirs, procedure, detected_on, **options)
 

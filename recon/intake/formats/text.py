@@ -47,6 +47,14 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         raise BadInputError([problem]) from None
 
 
+def is_encoding(name: str) -> bool:
+    try:
+        known = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        return False
+    return known.startswith(("utf-8", "utf-16", "utf-32", "cp", "koi8", "iso8859", "mac", "ascii"))
+
+
 def _unmarked_utf16(content: bytes) -> str | None:
     start = content[:2000]
     for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):

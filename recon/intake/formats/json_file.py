@@ -9,7 +9,8 @@ from typing import Any
 from recon.core.statement import Notice, Place
 from recon.i18n import _
 from recon.intake import limits, vocabulary
-from recon.intake.draft import Cell, CellError, Column, Draft, HeaderCell, Heading, Table, text_of
+from recon.intake.draft import Cell, CellError, Draft, HeaderCell, Table, text_of
+from recon.intake.formats.listing import OWN, table_of
 from recon.intake.mapping import Mapping
 from recon.problems import BadInputError, Problem, refusal
 
@@ -39,27 +40,17 @@ def read_json(text: str, draft: Draft, mapping: Mapping) -> Draft:
 
 
 def _table(lines: list[Any], draft: Draft, mapping: Mapping) -> Table:
-    records: dict[int, dict[str, Any]] = {}
+    records = {}
     for number, line in enumerate(lines, 1):
         if isinstance(line, dict):
             line.pop("places", None)
             extra = line.pop("extra") if isinstance(line.get("extra"), dict) else {}
-            # A NUL keeps a user's own column apart from a field of the same name.
-            records[number] = line | {f"\0{key}": value for key, value in extra.items()}
+            fields = line | {OWN + key: value for key, value in extra.items()}
+            records[number] = {key: _cell(value) for key, value in fields.items()}
         else:
             error = CellError("not_object", _("an object with a line's fields"))
             draft.complain(error, Place(number), None, _cell(line))
-    keys = list({key: None for record in records.values() for key in record})
-    if len(keys) > limits.COLUMNS or len(keys) * len(records) > limits.CELLS:
-        raise limits.too_many_cells()
-    columns = [
-        Column(
-            Heading(key[1:]) if key.startswith("\0") else mapping.column(key),
-            [_cell(record.get(key)) for record in records.values()],
-        )
-        for key in keys
-    ]
-    return Table(columns=columns, rows=list(records), outlined=False)
+    return table_of(records, mapping.column)
 
 
 def _cell(value: object) -> Cell:
