@@ -32,6 +32,6 @@ def test_every_message_has_a_russian_translation_with_the_same_placeholders():
 
 def test_every_warning_has_a_wording():
     sources = "".join(path.read_text() for path in (ROOT / "recon").rglob("*.py"))
-    codes = set(re.findall(r'(?:Notice\(|_warn\(records, )\s*"(\w+)"', sources))
+    codes = set(re.findall(r'(?:Notice\(|warn\(records, )\s*"(\w+)"', sources))
     assert codes
     assert codes <= NOTICES.keys()

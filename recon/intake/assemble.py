@@ -21,6 +21,7 @@ from recon.intake.mapping import Mapping
 from recon.intake.outline import is_plain, outline_of
 from recon.intake.records import Records
 from recon.intake.subtotals import Subtotals
+from recon.intake.summaries import without_summaries
 from recon.problems import BadInputError
 
 
@@ -63,6 +64,8 @@ def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> 
     header = Header(converter, given)
     tables = [Records(table, converter) for table in draft.tables]
     lines, gaps = _lines_and_gaps(tables)
+    if len({table.sheet for table in draft.tables if table.outlined}) > 1:
+        lines = without_summaries(lines, converter)
     if not lines and not draft.problems:
         error = CellError("no_lines", _("at least one line under the column names"))
         draft.complain(error, None, None, None)
@@ -114,6 +117,17 @@ def _with_positive_liabilities(lines: list[Line], header: Header, mapping: Mappi
         signed_sum, stated = total(line.booked for line in lines), header.values
         liabilities = total(line.booked for line in owed)
         proven = stated.get("nav") == signed_sum or stated.get("total_liabilities") == -liabilities
+        exported = any(
+            c.heading.field == "value" and c.heading.rank for c in header.draft.tables[0].columns
+        )
+        if exported and not proven and stated.get("nav") != signed_sum - 2 * liabilities:
+            expected = _(
+                "liabilities as positive amounts. If the minus only marks a liability, set "
+                '`liabilities = "negative"` in a mapping'
+            )
+            error = CellError("negative_liabilities", expected)
+            header.draft.complain(error, owed[0].places[0], None, owed[0].value)
+            raise BadInputError(header.draft.problems)
         code = "liabilities_negated" if proven else "negative_liabilities"
         header.draft.warnings.append(Notice(code, {}, owed[0].places))
         if not proven:

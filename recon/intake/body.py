@@ -2,17 +2,26 @@
 
 from msgspec.structs import replace
 
-from recon.core.statement import Place
+from recon.core.statement import Notice, Place
 from recon.i18n import _
+from recon.intake import vocabulary
 from recon.intake.draft import CellError, Column, Draft, HeaderCell, Marker, Row, Table, text_of
 from recon.intake.fields import HEADER_FIELDS
 from recon.intake.headings import Headings
 from recon.intake.mapping import Mapping
 from recon.intake.numbers import is_blank, looks_like_number
 from recon.intake.preamble import header_cells
-from recon.intake.rows import RowReader, label_of, numbers_the_columns
+from recon.intake.rows import (
+    OF_WHICH,
+    RowReader,
+    is_memo,
+    label_of,
+    numbers_the_columns,
+    without_total_word,
+)
 
 _MONEY_TOTALS = ("nav", "total_assets", "total_liabilities")
+_LOOK_BACK = 200
 
 
 class Body:
@@ -26,10 +35,11 @@ class Body:
         self.overlong: list[tuple[int, Row]] = []
         # A fund or date named below the lines is a signature's, unless another table follows.
         self.header_of_next_table: list[HeaderCell] = []
-        self.in_footer = False
+        self.in_footer = self.in_memo = False
+        self.parents: set[int] = set()
 
     def take_if_plain(self, row: Row, number: int) -> bool:
-        plain = len(row) == self.width and self.reader.is_plainly_line(row)
+        plain = len(row) == self.width and not self.in_memo and self.reader.is_plainly_line(row)
         if plain:
             self._add_line(row, number)
         return plain
@@ -40,7 +50,9 @@ class Body:
         cells, reader = [*row, *[""] * (self.width - len(row))], self.reader
         if self._take_header_fields(cells, Place(number, self.place.sheet)):
             self.in_footer = True
-        elif reader.is_total(cells):
+        elif self._take_aside(cells, number):
+            pass
+        elif reader.is_total(cells) and not self._stands_alone(cells):
             self.in_footer = True
             self._note_width(row, number)
             if not is_blank(value := cells[reader.value_at]):
@@ -58,6 +70,13 @@ class Body:
             self.markers.append(Marker(number, label))
             self.in_footer &= reader.mapping.kind(label) is None
 
+    def trailing_headings(self) -> list[Marker]:
+        """Give up the headings below the last line: they open the next table."""
+        last = max([0, *self.numbers[-1:], *(m.row for m in self.markers if m.value != "")])
+        trailing = [marker for marker in self.markers if marker.row > last]
+        self.markers = [marker for marker in self.markers if marker.row <= last]
+        return trailing
+
     def table(self) -> Table:
         self._report_overlong()
         cells = zip(*self.lines, strict=True) if self.lines else [()] * self.width
@@ -67,12 +86,40 @@ class Body:
             columns=list(map(Column, self.headings.columns, cells)),
             rows=self.numbers,
             markers=self.markers,
+            parents=self.parents,
         )
 
     def _add_line(self, row: Row, number: int) -> None:
         self.lines.append(row)
         self.numbers.append(number)
         self.in_footer = False
+
+    def _take_aside(self, cells: Row, number: int) -> bool:
+        """«Справочно» and a bare «в том числе» are not lines; nor are the rows under the first."""
+        label, has_figures = label_of(self.reader.words(cells)), self.reader.has_figures(cells)
+        if is_memo(label) and not has_figures:
+            self.in_memo = True
+        elif self.in_memo and not has_figures:
+            self.in_memo = not (self.reader.mapping.kind(label) or vocabulary.group(label))
+        if self.in_memo or is_memo(label):
+            if has_figures:
+                place = Place(number, self.place.sheet)
+                self.draft.warnings.append(Notice("memo_row", {"text": label[:100]}, (place,)))
+            return True
+        if OF_WHICH.match(label) and not has_figures:
+            self.parents.add(max([0, *self.numbers[-1:], *(m.row for m in self.markers[-1:])]))
+            return True
+        return False
+
+    def _stands_alone(self, cells: Row) -> bool:
+        """«Депозиты – всего» with no deposit above it is a line or a heading, not a total."""
+        label, named = label_of(self.reader.words(cells)), self.reader.mapping.kind
+        name = without_total_word(label)
+        if not (name and label.startswith(name) and (kind := named(name))):
+            return False
+        above = [label_of(self.reader.words(row)) for row in self.lines[-_LOOK_BACK:]]
+        above += (marker.label for marker in self.markers[-_LOOK_BACK:])
+        return label.lower().endswith("всего") and kind not in map(named, above)
 
     def _take_header_fields(self, cells: Row, place: Place) -> bool:
         found, rest = header_cells(cells, place)

@@ -68,6 +68,8 @@ class Heading(Struct, frozen=True):
     # The power of ten that "thousands" or "millions" in the name stands for.
     scale: int = 0
     currency: str | None = None
+    # The text without the date or period that it names.
+    bare_name: str | None = None
 
 
 class Column(Struct):
@@ -89,6 +91,8 @@ class Table(Struct, kw_only=True):
     columns: list[Column]
     rows: Sequence[int]
     markers: list[Marker] = field(default_factory=list)
+    # The rows that «в том числе» follows.
+    parents: set[int] = field(default_factory=set)
     # False for a list of records, where every entry is a line and none is a heading or a total.
     outlined: bool = True
 

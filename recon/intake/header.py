@@ -22,7 +22,9 @@ _FUND_IN_TITLE = re.compile(
     r"|[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))",
     re.IGNORECASE,
 )
-_AS_OF = re.compile(r"(?:\bна|\bза|as\s+of|as\s+at|\bon)(?:\s+дату)?[\s:«\"]*$", re.IGNORECASE)
+_AS_OF = re.compile(
+    r"(?:\bна|\bза|\bпо|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец\s+дня)?[\s:«\"]*$", re.IGNORECASE
+)
 _OTHER_EVENT = re.compile(
     r"сформирован|формировани|составлен|печат|выгру[жз]|создан|регистр|лиценз|договор|правил"
     r"|printed|generated|created|exported|inception|licen[cs]e",
@@ -118,7 +120,7 @@ class Header:
         return False
 
     def _settle_date(self) -> None:
-        if "date" not in self.values and "date" not in self.unreadable:
+        if "date" not in self.unreadable:
             self._date_from_title()
         self._must_agree("date", self.given.date)
         self._missing(
@@ -132,15 +134,25 @@ class Header:
                 before = text[: found.start()]
                 if _AS_OF.search(before):
                     as_of.append((found[0], place))
-                elif not _OTHER_EVENT.search(before) and not re.search(r"\bот\s*$", before):
+                elif not _OTHER_EVENT.search(before) and not re.search(r"\b(?:от|с)\s*$", before):
                     others.append((found[0], place))
-        if self.given.date and not as_of:
+        if (self.given.date or "date" in self.values) and not as_of:
             return
         heading = Heading("date", "date")
         days = {self.converter.cell(heading, text, place): place for text, place in as_of or others}
-        if self.given.date in days and self.given.date:
-            return
-        if len(days) == 1 and None not in days:
+        known = self.values.get("date") or self.given.date
+        several_sheets = len({place.sheet for place in days.values()}) > 1
+        if len(days) > 1 and (several_sheets or known not in days):
+            expected = _(
+                "one NAV date; give the date, or for a workbook name its sheets under `sheets` "
+                "in a mapping"
+            )
+            listed = ", ".join(str(day) for day in days if day)
+            self.draft.complain(
+                CellError("several_dates", expected), [*days.values()][-1], None, listed
+            )
+            self.unreadable.add("date")
+        elif len(days) == 1 and None not in days and "date" not in self.values:
             ((self.values["date"], self.places["date"]),) = days.items()
 
 

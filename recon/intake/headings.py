@@ -1,5 +1,6 @@
 """Finds the row, or two, that names a table's columns."""
 
+import datetime as dt
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -12,6 +13,7 @@ from recon.intake.draft import Heading, Row, text_of
 from recon.intake.fields import IDENTIFIERS
 from recon.intake.mapping import Mapping
 from recon.intake.numbers import looks_like_number
+from recon.intake.periods import for_reporting_date
 
 _LONGEST_HEADING = 200
 
@@ -19,6 +21,7 @@ _LONGEST_HEADING = 200
 class Headings(Struct, frozen=True):
     columns: tuple[Heading, ...]
     height: int
+    date: dt.date | None = None
 
     @property
     def fields(self) -> set[str]:
@@ -34,10 +37,10 @@ def headings_at(rows: Sequence[Row], index: int, mapping: Mapping) -> Headings |
     top = _texts(rows[index])
     if top is None or sum(map(bool, top)) <= 1:
         return None
-    best = _with_value(Headings(tuple(map(mapping.column, top)), 1))
+    best = _settled(list(map(mapping.column, top)), 1, mapping)
     below = _texts(rows[index + 1]) if index + 1 < len(rows) else None
     if below and any(below) and not _is_header_row(top):
-        joined = _with_value(Headings(tuple(_joined(top, below, mapping)), 2))
+        joined = _settled(_joined(top, below, mapping), 2, mapping)
         only_units = all(vocabulary.is_units(text) for text in below if text)
         named_below = sum(
             bool(text and heading.field)
@@ -76,12 +79,32 @@ def _scale_in(text: str) -> int:
     return vocabulary.with_units(text, None).scale
 
 
-def _with_value(headings: Headings) -> Headings:
-    """A table whose only money column is called «Сумма» gives its values there."""
-    if "value" in headings.fields:
-        return headings
-    columns = [
-        (heading.rank >= 0 and vocabulary.value_of_last_resort(heading.text)) or heading
-        for heading in headings.columns
-    ]
-    return replace(headings, columns=tuple(columns))
+def _settled(columns: list[Heading], height: int, mapping: Mapping) -> Headings:
+    current, date = for_reporting_date(columns, mapping)
+    kinds = [heading for heading in current if heading.field == "kind"]
+    if len(kinds) == 1 and kinds[0].rank > 0 and not any(h.field in IDENTIFIERS for h in current):
+        # Alone, «Вид имущества» holds the sections and their items alike.
+        current = tuple(replace(h, field="name") if h is kinds[0] else h for h in current)
+    return Headings(tuple(_with_value(list(current))), height, date)
+
+
+def _with_value(columns: list[Heading]) -> list[Heading]:
+    fields = [heading.field for heading in columns]
+    if "value" not in fields:
+        # A table whose only money column is called «Сумма» gives its values there.
+        return [_as_value(heading) or heading for heading in columns]
+    for index in range(2, len(columns)):
+        # «Стоимость, НКД, Итого»: the last is the one that enters NAV.
+        parts = columns[index - 2 : index]
+        guessed = all(part.rank > 0 for part in parts) and fields[index] is None
+        follows = fields[index - 2 : index] == ["value", "accrued"]
+        if guessed and follows and (whole := _as_value(columns[index])):
+            columns[index - 2], columns[index] = Heading(parts[0].text), whole
+    return columns
+
+
+def _as_value(heading: Heading) -> Heading | None:
+    if heading.rank < 0 or heading.field not in (None, "amount"):
+        return None
+    value = vocabulary.value_of_last_resort(heading.bare_name or heading.text)
+    return value and replace(value, text=heading.text)

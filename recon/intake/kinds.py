@@ -42,6 +42,7 @@ class Sections:
     def kinds_along(self, entries: list[Entry]) -> list[Kind | None]:
         """One kind for each record; None for a section heading, and for a reported line."""
         kinds: list[Kind | None] = [None] * self.records.count
+        self._fill_down()
         last_line = self.records.table.rows[-1] if self.records.count else 0
         for entry in entries:
             if entry.heads_section:
@@ -54,6 +55,23 @@ class Sections:
                 kinds[entry.index] = self._kind_of(entry, entry.index)
         return self._reported(kinds)
 
+    def _fill_down(self) -> None:
+        """Some reports write a kind once, on the first line of its group."""
+        column, records = self.records["kind"], self.records
+        stated = [text for text in column if text]
+        once_each = len(set(stated)) == len(stated) > 1 and column[0] and None in column
+        if not (once_each and records.is_guessed("kind")):
+            return
+        filled = []
+        for index in range(1, len(column)):
+            bare = records["quantity"][index] is None and self.named(records["name"][index] or "")
+            if column[index] is None and column[index - 1] and not bare:
+                column[index] = column[index - 1]
+                filled.append(records.place(index))
+        if filled:
+            facts = {"count": str(len(filled))}
+            records.draft.warnings.append(Notice("kind_from_above", facts, tuple(filled[:1])))
+
     def _reported(self, kinds: list[Kind | None]) -> list[Kind | None]:
         if self.generic:
             facts = {"count": str(len(self.generic))}
@@ -63,6 +81,10 @@ class Sections:
     def _enter(self, entry: Entry, *, in_table: bool) -> None:
         label, draft = without_total_word(entry.label), self.records.draft
         group, kind = vocabulary.group(label), self.named(label)
+        if entry.adds_up and not (group or kind):
+            # An issuer or a bank within the section, or a heading of several kinds.
+            self.kind = self.kind if entry.is_split else None
+            return
         if not (group or kind) and label:
             if is_signature(label) or any(label == title for title, _place in draft.titles):
                 return
@@ -74,15 +96,17 @@ class Sections:
         self.unknown_heading = None if group or kind else label
 
     def _kind_of(self, entry: Entry, index: int) -> Kind | None:
-        stated = self.records["kind"][index]
+        stated, own_side = self.records["kind"][index], self.records["side"][index]
         if stated is None:
-            kind = self._unstated(entry, index, self.side)
+            kind = self._unstated(entry, index, own_side or self.side)
         elif (side := vocabulary.group(stated)) in _OF_GROUP:
             kind = self._by_side(self._unstated(entry, index, side), side, stated=False)
         else:
             kind = self.named(stated)
         if kind is not None and stated != kind.value:
-            kind = self._by_side(kind, self.side, stated=stated is not None)
+            kind = self._by_side(kind, own_side or self.side, stated=stated is not None)
+        if kind is not None and own_side and (kind in LIABILITIES) != (own_side == "liabilities"):
+            kind = Kind.RECEIVABLE if kind is Kind.TAX_PAYABLE else None
         if kind is None:
             expected = _(
                 "a kind of asset or liability, such as share, bond, cash, payable («Акции», "

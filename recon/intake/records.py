@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from recon.core.statement import Place
 from recon.i18n import _
+from recon.intake import vocabulary
 from recon.intake.cells import clean
 from recon.intake.converter import Converter
 from recon.intake.draft import CellError, Column, Heading, Table, text_of
@@ -25,8 +26,13 @@ class Records:
         self.extras: dict[str, list[str | None]] = {}
         self.understood: dict[str, str | None] = {}
         self._names = _distinct_names(table.columns)
+        sides = _side_column(table.columns) if table.outlined else None
+        if sides is not None:
+            self.fields["side"] = [_side(text_of(cell)) for cell in sides.cells]
+            self._keep(sides, self._names[id(sides)])
         for column in sorted(table.columns, key=self._preference):
-            self._take(column)
+            if column is not sides:
+                self._take(column)
         for field, text in converter.mapping.constants.items():
             constant = converter.cell(Heading(f"constants.{field}", field), text, None)
             self.fields[field] = [constant if v is None else v for v in self[field]]
@@ -111,6 +117,23 @@ class Records:
     def _complain(self, code: str, expected: str, heading: Heading) -> None:
         place = Place(self.table.heading_row, self.table.sheet) if self.table.heading_row else None
         self.draft.complain(CellError(code, expected), place, heading.text, heading.text)
+
+
+def _side(text: str) -> str | None:
+    return vocabulary.meaning("sides", text)
+
+
+def _side_column(columns: list[Column]) -> Column | None:
+    """A column that says «Актив» or «Пассив» on every line, beside another that gives the kind."""
+    several_kinds = sum(column.heading.field == "kind" for column in columns) > 1
+    for column in columns:
+        heading, cells = column.heading, column.cells
+        named = vocabulary.is_word("side", heading.text)
+        candidate = named or heading.field is None or (heading.field == "kind" and several_kinds)
+        # A lone «А» or «П» may mean anything, unless the column's name says what.
+        if candidate and cells and all(_side(t := text_of(c)) and (named or t[1:]) for c in cells):
+            return column
+    return None
 
 
 def _distinct_names(columns: list[Column]) -> dict[int, str]:

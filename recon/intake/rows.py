@@ -19,7 +19,11 @@ _TOTAL_WORD = re.compile(
     re.IGNORECASE,
 )
 # A quick test for the few labels that may be a total or a header field rather than a line.
-_NOTABLE = re.compile(r"ит[оo]г|вс[еe]г|total|чист|net|nav|сча|рсп|па[еёяй]|unit|outst|актив|обяз")
+_NOTABLE = re.compile(
+    r"ит[оo]г|вс[еe]г|total|чист|net|nav|сча|рсп|па[еёяй]|unit|outst|актив|обяз|справочн"
+)
+OF_WHICH = re.compile(r"\W*(?:в\s+т\.\s*ч\b|в\s+том\s+числе|из\s+них|of\s+which)\W*", re.I)
+_MEMO = re.compile(r"\W*(?:справочно|забалансов|memo\b|memorandum|off[-\s]balance)", re.I)
 _SIGNATURE = re.compile(
     r"_{3}|подпис|директор|бухгалтер|исполнитель|контрол[её]р|м\.\s?п\.|signat|страница|\bpage\b"
 )
@@ -28,6 +32,10 @@ _LONGEST_LABEL = 300
 
 def without_total_word(label: str) -> str:
     return _TOTAL_WORD.sub("", label).strip(' :-–—,«»"')
+
+
+def is_memo(label: str) -> bool:
+    return _MEMO.match(label) is not None
 
 
 def is_signature(label: str) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from recon.core.statement import Notice, Place
+from recon.core.statement import Kind, Notice, Place
 from recon.i18n import _
 from recon.intake import limits, vocabulary
 from recon.intake.body import Body
@@ -13,6 +13,7 @@ from recon.intake.mapping import Mapping
 from recon.intake.numbers import looks_like_number
 from recon.intake.preamble import read_preamble_row
 from recon.intake.rows import label_of
+from recon.intake.title_units import apply_title_units
 from recon.problems import refusal
 
 # A table's heading is looked for among this many non-blank rows at the top of a sheet.
@@ -39,7 +40,22 @@ def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draf
             "(«Вид актива», «Наименование», «Стоимость»); describe any other layout in a mapping"
         )
         raise refusal("no_table", expected)
+    if not mapping.sheets and len({table.sheet for table in draft.tables}) > 1:
+        _refuse_operations(draft)
+    apply_title_units(draft)
     return draft
+
+
+def _refuse_operations(draft: Draft) -> None:
+    for table in draft.tables:
+        for name in (column.heading.text for column in table.columns):
+            if vocabulary.is_word("operations", name):
+                expected = _(
+                    "holdings, but this sheet seems to list operations; name the sheets to read "
+                    "under `sheets` in a mapping"
+                )
+                place = Place(table.heading_row or 1, table.sheet)
+                draft.complain(CellError("operations", expected), place, name, name)
 
 
 def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
@@ -54,8 +70,13 @@ def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
     body.markers += [
         Marker(place.row, text)
         for text, place in openers
-        if mapping.exact_kind(text) or vocabulary.group(text)
+        # A title that merely begins with "Fund" says nothing about fund units.
+        if vocabulary.group(text)
+        or mapping.exact_kind(text)
+        or (place.row and mapping.kind(text) not in (None, Kind.FUND_UNIT))
     ]
+    if headings.date:
+        draft.titles.append((f"на {headings.date}", body.place))
     index += headings.height
     while index < len(sheet.rows):
         row = sheet.rows[index]
@@ -67,8 +88,10 @@ def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
                 _complain_of_heading(again, Place(index + 1, sheet.name), draft)
                 break
             if again.columns != body.headings.columns:
+                opening = body.trailing_headings()
                 draft.tables.append(body.table())
                 body = Body(again, Place(index + 1, sheet.name), draft, mapping)
+                body.markers += opening
             body.in_footer = False
             index += again.height
         else:

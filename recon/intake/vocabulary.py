@@ -17,7 +17,7 @@ _NUMBERING = re.compile(
 # Cyrillic letters that look like Latin ones are mixed up in typing, so both are one here.
 _LOOK_ALIKES = str.maketrans("авеёкмнорстух", "abeekmhopctyx")
 _MOST_WORDS = 24
-_LAST_RANK = 100
+LAST_RANK = 100
 
 
 @cache
@@ -61,6 +61,10 @@ def meaning(section: str, text: str) -> str | None:
 def flag(text: str) -> bool | None:
     key = key_of(text)
     return True if key in _words("yes") else False if key in _words("no") else None
+
+
+def is_word(name: str, text: str) -> bool:
+    return key_of(text) in _words(name)
 
 
 def currency(text: str) -> str | None:
@@ -117,7 +121,7 @@ def column(text: str) -> Heading:
 def value_of_last_resort(text: str) -> Heading | None:
     names = _meanings("value_of_last_resort")
     if any(name in names and "%" not in units for name, units in _readings(text)):
-        return with_units(text, "value", _LAST_RANK)
+        return with_units(text, "value", LAST_RANK)
     return None
 
 

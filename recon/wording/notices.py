@@ -53,6 +53,15 @@ NOTICES = {
         "The rows that itemise “{text}” do not add up to the form's line. Look for a spare or "
         "missing row."
     ),
+    "scaled": later("Amounts were multiplied as the title says: “{text}”."),
+    "summary_line": later("“{text}” is the total of lines on other sheets, and was not counted."),
+    "memo_row": later("“{text}” is given for reference, and was not counted."),
+    "part_row": later("“{text}” is a part of the line above, and was not counted again."),
+    "kind_from_above": later("Lines with no kind took it from the line above: {count}."),
+    "rate_per_nominal": later(
+        "In the column “{column}” some rates were read as per 10, 100 or more units: only then do "
+        "the values add up."
+    ),
     "currency_assumed": later(
         "The file names no fund currency, so RUB was assumed; but every line is in {currency}."
     ),

@@ -176,7 +176,8 @@ def test_a_hidden_sheet_is_left_out_with_a_warning_unless_it_is_asked_for():
 
 def test_a_web_page_gives_its_title_and_its_unrounded_numbers():
     page = """<h1>ОПИФ «Север» на 14.02.2024</h1><style>td {}</style><table>
-        <tr><td>Вид<td>Код<td>Стоимость<sup>1</sup><tr><td>Акции<td>A<td x:num="1234.56">1&nbsp;235"""
+        <tr><td>Вид<td>Код<td>Стоимость<sup>1</sup>
+        <tr><td>Акции<td>A<td x:num="1234.56">1&nbsp;235"""
     statement = read(page + "</table>", Given())
     assert (statement.fund, statement.date) == ("ОПИФ «Север»", DAY)
     assert statement.lines[0].value == Decimal("1234.56")

@@ -1,7 +1,5 @@
 from decimal import Decimal
 
-import pytest
-
 from recon.core.statement import Kind, balance_of
 from recon.intake.given import Given
 from tests.support.statements import DAY, problems, read, reading
@@ -121,11 +119,12 @@ def test_an_unknown_kind_is_refused_rather_than_guessed():
     assert (problem.code, problem.found) == ("kind", "РЕПО")
 
 
-@pytest.mark.parametrize(("total", "owed"), [("СЧА;;70", 30), ("", -30)])
-def test_negative_liabilities_are_turned_only_when_a_total_proves_it(total, owed):
-    statement = read(f"Вид;Код;Стоимость\nДеньги;A;100\nКредиторская задолженность;B;(30)\n{total}")
-    assert statement.lines[1].value == owed
-    assert len(statement.warnings) == 1
+def test_negative_liabilities_are_turned_only_when_a_total_proves_it():
+    table = "Вид;Код;Стоимость\nДеньги;A;100\nКредиторская задолженность;B;(30)\n"
+    assert read(table + "СЧА;;70").lines[1].value == 30
+    assert read(table + "СЧА;;130").lines[1].value == -30
+    assert read(table, mapping='liabilities = "negative"').lines[1].value == 30
+    assert [problem.code for problem in problems(table)] == ["negative_liabilities"]
 
 
 def test_interest_per_bond_is_recognised_by_the_arithmetic():

@@ -90,11 +90,13 @@ def _blocks_of_fund(blocks: list[Block], draft: Draft, given: Given) -> list[Blo
     if not names:
         raise refusal("no_lines", _("a filled form 0420502, but this one has no figures"))
     for block in blocks:
-        if form_labels.header_field(block.labels[0]) == "fund":
+        for column in (
+            n for n, x in enumerate(block.labels) if form_labels.header_field(x) == "fund"
+        ):
             for row in block.rows:
                 fund = row.stub[0] if row.stub[0] in names else ""
-                if fund in names and not is_blank(row.cells[0]):
-                    names[fund].append(text_of(row.cells[0]))
+                if fund in names and not is_blank(row.cells[column]):
+                    names[fund].append(text_of(row.cells[column]))
     funds = [[*found, fund] for fund, found in names.items()]
     chosen = funds[given.choose_fund(funds, draft)]
     draft.header.append(HeaderCell(Heading("fund", "fund"), chosen[0]))

@@ -1,6 +1,5 @@
 """A breakdown table of form 0420502 as lines."""
 
-import re
 from decimal import Decimal
 
 from msgspec import Struct
@@ -17,8 +16,6 @@ from recon.intake.formats.form_labels import Group
 from recon.intake.formats.listing import OWN, table_of
 from recon.intake.formats.xbrl_tables import Block, BlockRow
 from recon.intake.numbers import is_blank
-
-_ACCOUNT = re.compile(r"[0-9]{20}")
 
 
 class Breakdown(Struct):
@@ -88,10 +85,9 @@ def _record(block: Block, fields: list[str | None], row: BlockRow, kind: Kind) -
     }
     # Each party makes up its own row identifiers, so an item is known by what both must write.
     if "isin" not in known and "reg_number" not in known:
-        account = next(filter(_ACCOUNT.fullmatch, row.stub), "")
-        code = text_of(known.get("currency", ""))[:3]
-        held_with = party and f"{text_of(party)} {vocabulary.currency(code) or ''}".strip()
-        record["id"] = number or account or held_with
+        holder = party or (record["name"] if kind in (Kind.CASH, Kind.DEPOSIT) else "")
+        code = vocabulary.currency(text_of(known.get("currency", ""))[:3]) or ""
+        record["id"] = number or (holder and f"{text_of(holder)} {code}".strip())
     return record | known | own | {OWN + "Идентификатор строки": own_id}
 
 

@@ -52,7 +52,7 @@ def is_encoding(name: str) -> bool:
         known = codecs.lookup(name).name
     except (LookupError, ValueError):
         return False
-    return known.startswith(("utf-8", "utf-16", "utf-32", "cp", "koi8", "iso8859", "mac", "ascii"))
+    return re.match("utf-[138]|cp|koi8|iso8859|mac|ascii|gb|big5|shift_jis|euc", known) is not None
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
