@@ -4,13 +4,15 @@ PDF_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
 TEST_PACKAGES := git postgresql redis-server
 CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po
 
+# Without cached bytecode every process that a test starts takes seconds longer.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint install install-dev pins messages
 
 # Status 1 means that discrepancies were found, as they should be in the example.
 demo: install
 	$(BIN)/recon compare examples/manager.csv examples/depository.csv --rules examples/rules.toml \
-		--detected-on 2026-03-13 --fund-name 'ОПИФ «Северный меридиан»' \
-		--manager-name 'ООО «УК Полярная сова»' --depository-name 'АО «Спецдепозитарий Тихая гавань»' \
+		--detected-on 2026-03-13 --details examples/details.toml \
 		--act out/act.pdf --xlsx out/findings.xlsx || [ $$? -eq 1 ]
 
 test: install-dev
@@ -35,6 +37,7 @@ $(BIN)/pip:
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-deps --no-compile -r requirements.txt
 	$(BIN)/pip install --quiet --no-deps -e .
+	@$(BIN)/python -m compileall -qq -j 0 .venv/lib recon workers || true
 	@touch $@
 
 .venv/installed-dev: requirements-dev.txt | .venv/installed

@@ -1,6 +1,7 @@
 """The service's settings, from RECON_* environment variables."""
 
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -16,6 +17,14 @@ class Settings(BaseSettings):
     broker_url: str | None = Field(default=None, repr=False, pattern=r"^(rediss?|redis\+socket)://")
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    # The address at which users reach the service, for links in messages.
+    public_url: str | None = Field(default=None, pattern=r"^https?://\S+$")
+    smtp_host: str | None = None
+    smtp_port: int = Field(default=587, ge=1, le=65535)
+    smtp_security: Literal["starttls", "tls", "none"] = "starttls"
+    smtp_user: str | None = None
+    smtp_password: str = Field(default="", repr=False)
+    smtp_from: str = "recon@localhost"
 
 
 def load_settings() -> Settings:

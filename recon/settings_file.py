@@ -1,5 +1,6 @@
 """Users' TOML files, read into typed values with every mistyped key reported."""
 
+import datetime as dt
 import difflib
 import re
 import tomllib
@@ -61,6 +62,7 @@ def _problems(value: object, kind: inspect.Type, path: str) -> Iterator[Problem]
                 yield Problem(code="unknown_key", found=path + key, expected=expected)
     elif isinstance(kind, inspect.DictType) and isinstance(value, dict):
         for key, inner in value.items():
+            yield from _problems(key, kind.key_type, path)
             yield from _problems(inner, kind.value_type, f"{path}{key}.")
     elif isinstance(kind, inspect.VarTupleType) and isinstance(value, list):
         for inner in value:
@@ -81,6 +83,7 @@ def _unmet(value: object, kind: inspect.Type) -> str | None:
     wanted: dict[type, tuple[type, str]] = {
         inspect.IntType: (int, _("a whole number")),
         inspect.BoolType: (bool, _("true or false")),
+        inspect.DateType: (dt.date, _("a date without quotes, such as 2024-02-14")),
         inspect.StrType: (str, _("text in quotes")),
         inspect.StructType: (dict, _("a table of settings")),
         inspect.DictType: (dict, _("a table of settings")),

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from recon.i18n import _, language
-from recon.wording import figures
+from recon.wording import figures, verdicts
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the templates inside the package; a checkout has them beside it.
@@ -24,6 +24,6 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    jinja.globals.update(_=_, language=language)
-    jinja.filters.update(day=figures.day, money=figures.money, percent=figures.percent)
+    jinja.globals.update(_=_, language=language, side_names=verdicts.side_names)
+    jinja.filters.update(day=figures.day, money=figures.money, percent=figures.percent, zip=zip)
     return jinja

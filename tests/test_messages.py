@@ -13,7 +13,7 @@ def placeholders(text):
 
 
 def test_every_message_has_a_russian_translation_with_the_same_placeholders():
-    methods = [("**.py", "python"), ("**.html", "jinja2")]
+    methods = [("**.py", "python"), ("**.html", "jinja2"), ("mail/*.txt", "jinja2")]
     used = {
         message[0] if isinstance(message, tuple) else message
         for folder in ("recon", "workers", "templates")

@@ -3,6 +3,7 @@
 import redis
 from celery import Celery
 
+from recon.cases.dispatching import FLAG_SECONDS
 from recon.cases.jobs import QUEUES
 from recon.i18n import _
 from recon.problems import UnavailableError
@@ -41,6 +42,11 @@ app.conf.update(
             "task": "recon.sweep",
             "schedule": _SWEEP_SECONDS,
             "options": {"expires": _SWEEP_SECONDS},
+        },
+        "deadlines": {
+            "task": "recon.flag_deadlines",
+            "schedule": FLAG_SECONDS,
+            "options": {"expires": FLAG_SECONDS, "queue": "events"},
         },
     },
 )

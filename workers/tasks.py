@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from recon.cases import dispatching, jobs
+from recon.cases import deadlines, dispatching, jobs
 from recon.store.database import Database
 from workers.app import app, publish, settings
 
@@ -24,3 +24,8 @@ def run_job(job_id: int) -> None:
 def sweep() -> None:
     while dispatching.announce_due(_database(), publish):
         pass
+
+
+@app.task(name="recon.flag_deadlines")
+def flag_deadlines() -> None:
+    deadlines.flag_deadlines(_database())

@@ -8,7 +8,7 @@ from fastapi import FastAPI, Response
 from prometheus_client import CollectorRegistry
 
 from recon import __version__
-from recon.api import cases, probes
+from recon.api import admin, cases, disputes, documents, funds, probes, proposals
 from recon.api.context import Service
 from recon.api.errors import ERRORS, handle_errors
 from recon.api.guard import Guard
@@ -51,9 +51,10 @@ def create_app(
     app.state.service = Service(database, dispatcher, broker_answers)
     app.state.metrics = CollectorRegistry()
     app.state.metrics.register(probes.JobMetrics(database))
-    app.include_router(cases.router, prefix="/api/v1", responses=ERRORS)
+    for part in (cases, disputes, proposals, documents, funds, admin):
+        app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
     app.include_router(probes.router)
-    app.add_middleware(Guard)
+    app.add_middleware(Guard, after_change=dispatcher.wake)
     app.add_middleware(probes.RequestMetrics, registry=app.state.metrics)
     handle_errors(app)
     return app

@@ -1,57 +1,134 @@
-"""Submitting statements, and reading a case."""
+"""Statements and cases."""
 
 import datetime as dt
 from typing import Annotated
 
-from fastapi import APIRouter, Form, Response, UploadFile
+from fastapi import APIRouter, Depends, Form, Response, UploadFile
 
-from recon.api.context import Caller, TheService
+from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, TheWindow
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import submitting, viewing
-from recon.cases.views import CaseView, Receipt
+from recon.cases import comparing, evidence, retrying, settling, statements, submitting, viewing
+from recon.cases.shapes import Page
+from recon.cases.statements import VersionRef
+from recon.cases.submitting import Receipt, Upload
+from recon.cases.viewing import CaseFilter, CaseSummary, CaseView
+from recon.core.result import Verdict
+from recon.core.statement import Side, Statement
+from recon.core.versions import Revision
+from recon.intake.mapping import parse_mapping
+from recon.store.cases import Status
 
-router = APIRouter(prefix="/funds/{fund}", tags=["cases"])
+router = APIRouter(tags=["cases"])
+
+CASE = "/funds/{fund}/cases/{date}"
+_VERSION = CASE + "/statements/{side}/{version}"
+THE_CASE = returns(CaseView, "The case.")
+
+
+class Closing(Body):
+    comparison: int | None = None
+
+
+def _upload(
+    file: UploadFile,
+    date: Annotated[str | None, Form(description="The NAV date, if the file has none.")] = None,
+    currency: Annotated[str | None, Form(description="The fund's currency, likewise.")] = None,
+    mapping: UploadFile | None = None,
+) -> Upload:
+    layout = parse_mapping(mapping.file.read()) if mapping else None
+    return Upload(file.file.read(), file.filename or "statement", date, currency, layout)
+
+
+def _version(case: TheCase, side: Side, version: Id) -> VersionRef:
+    return VersionRef(case, side, version)
+
+
+TheUpload = Annotated[Upload, Depends(_upload)]
+TheVersion = Annotated[VersionRef, Depends(_version)]
 
 
 @router.post(
-    "/statements",
+    "/funds/{fund}/statements",
     status_code=201,
     responses=returns(Receipt, "Stored as a new version.", 201)
     | returns(Receipt, "A repeat of the latest version; nothing was stored."),
 )
 def submit_statement(
-    service: TheService,
-    caller: Caller,
-    fund: str,
-    file: UploadFile,
-    date: Annotated[str | None, Form(description="The NAV date, if the file has none.")] = None,
-    currency: Annotated[str | None, Form(description="The fund's currency, likewise.")] = None,
+    database: TheDatabase, caller: Caller, fund: str, upload: TheUpload
 ) -> Response:
-    """Submit the caller's own computation. The second side's upload queues the comparison."""
-    upload = submitting.Upload(file.file.read(), file.filename or "statement", date, currency)
-    receipt = submitting.submit(service.database, caller, fund, upload)
-    service.dispatcher.wake()
+    """Submit the caller's computation, or a correction. With both in, they are compared."""
+    receipt = submitting.submit(database, caller, fund, upload)
     return json_response(receipt, 201 if receipt.stored else 200)
 
 
-@router.get("/cases/{date}", responses=returns(CaseView, "The case."))
-def get_case(service: TheService, caller: Caller, fund: str, date: dt.date) -> Response:
-    """`result` is null until the latest versions have been compared."""
-    return json_response(viewing.view_case(service.database, caller, fund, date))
-
-
-@router.get("/cases/{date}/act.pdf", responses=returns_file("application/pdf", "The act."))
-def get_act(service: TheService, caller: Caller, fund: str, date: dt.date) -> Response:
-    """The act on the latest versions, or for a match the protocol; 404 until it is issued."""
-    return file_response(viewing.download_act(service.database, caller, fund, date))
-
-
-@router.get(
-    "/cases/{date}/documents/{document}.pdf",
-    responses=returns_file("application/pdf", "The document."),
-)
-def get_document(
-    service: TheService, caller: Caller, fund: str, date: dt.date, document: int
+@router.post("/funds/{fund}/statements/preview", responses=returns(Statement, "As understood."))
+def preview_statement(
+    database: TheDatabase, caller: Caller, fund: str, upload: TheUpload
 ) -> Response:
-    """Any document of the case by its id, superseded ones included."""
-    return file_response(viewing.download_document(service.database, caller, fund, date, document))
+    """Read a file as `recon read --json` does. Nothing is stored."""
+    return json_response(submitting.preview(database, caller, fund, upload).as_json())
+
+
+@router.get("/cases", responses=returns(Page[CaseSummary], "The latest dates first."))
+def list_cases(
+    database: TheDatabase,
+    caller: Caller,
+    window: TheWindow,
+    fund: str | None = None,
+    date_from: dt.date | None = None,
+    date_to: dt.date | None = None,
+    status: Status | None = None,
+    verdict: Verdict | None = None,
+    my_move: bool = False,
+) -> Response:
+    wanted = CaseFilter(fund, date_from, date_to, status, verdict, my_move)
+    return json_response(viewing.list_cases(database, caller, wanted, window))
+
+
+@router.get(CASE, responses=THE_CASE)
+def get_case(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
+    """`result` is null until the latest versions are compared; `final`, until a dispute ends."""
+    return json_response(viewing.view_case(database, caller, case))
+
+
+@router.get(_VERSION, responses=returns(Statement, "The statement as it was understood."))
+def get_statement(database: TheDatabase, caller: Caller, version: TheVersion) -> Response:
+    return json_response(statements.view_statement(database, caller, version))
+
+
+@router.get(_VERSION + "/file", responses=returns_file("application/octet-stream", "As uploaded."))
+def get_statement_file(database: TheDatabase, caller: Caller, version: TheVersion) -> Response:
+    return file_response(statements.download_statement(database, caller, version))
+
+
+@router.get(_VERSION + "/changes", responses=returns(Revision, "Against the version before."))
+def get_changes(database: TheDatabase, caller: Caller, version: TheVersion) -> Response:
+    return json_response(statements.view_revision(database, caller, version))
+
+
+@router.post(CASE + "/compare", responses=THE_CASE)
+def compare_again(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
+    """Compare the same statements under the rules and data now in force."""
+    comparing.compare_again(database, caller, case)
+    return get_case(database, caller, case)
+
+
+@router.post(CASE + "/retry", responses=THE_CASE)
+def retry(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
+    """Queue the case's failed jobs again."""
+    retrying.retry_case(database, caller, case)
+    return get_case(database, caller, case)
+
+
+@router.post(CASE + "/close", responses=THE_CASE)
+def close(
+    database: TheDatabase, caller: Caller, case: TheCase, body: Closing | None = None
+) -> Response:
+    """A signer closes a resolved case once it has no `obstacles`."""
+    settling.close(database, caller, case, body.comparison if body else None)
+    return get_case(database, caller, case)
+
+
+@router.get(CASE + "/evidence.zip", responses=returns_file("application/zip", "For an auditor."))
+def get_evidence(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
+    return file_response(evidence.export_evidence(database, caller, case))

@@ -1,14 +1,20 @@
 """What a route needs from the application: the database, the dispatcher and the caller."""
 
-from collections.abc import Callable
+import datetime as dt
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import Depends, Request
+from fastapi import Depends, Path, Query, Request, UploadFile
+from fastapi import File as FormFile
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import BaseModel, ConfigDict, Field
 
-from recon.cases.access import Actor, authenticate
+from recon.cases.access import Actor, CaseRef, authenticate
 from recon.cases.dispatching import Dispatcher
+from recon.cases.shapes import LARGEST_ID, LARGEST_PAGE, File, Window
+from recon.core.procedure import Procedure
+from recon.rules.rulebook import DEFAULT, from_text
 from recon.store.database import Database
 
 
@@ -34,3 +40,45 @@ def _caller(service: TheService, credentials: _Credentials) -> Actor:
 
 
 Caller = Annotated[Actor, Depends(_caller)]
+
+
+async def _case(fund: str, date: dt.date) -> CaseRef:
+    return CaseRef(fund, date)
+
+
+async def _window(
+    limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 100,
+    offset: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0,
+) -> Window:
+    return Window(limit, offset)
+
+
+async def _database(service: TheService) -> Database:
+    return service.database
+
+
+TheCase = Annotated[CaseRef, Depends(_case)]
+TheWindow = Annotated[Window, Depends(_window)]
+TheDatabase = Annotated[Database, Depends(_database)]
+Id = Annotated[int, Path(ge=1, le=LARGEST_ID)]
+Files = Annotated[list[UploadFile] | None, FormFile(description="Attachments.")]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class RulesBody(Body):
+    rules: Annotated[str, Field(description="A preset's name, or a rulebook as TOML.")] = DEFAULT
+
+    def parsed(self) -> Procedure:
+        return from_text(self.rules)
+
+
+def file_of(upload: UploadFile) -> File:
+    return File(upload.filename or "file", upload.file.read())
+
+
+def files_of(uploads: Sequence[UploadFile] | None) -> list[File]:
+    """A browser sends an empty part for a file field that was left alone."""
+    return [file_of(upload) for upload in uploads or () if upload.filename or upload.size]

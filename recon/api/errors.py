@@ -10,12 +10,19 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from recon.api.responses import json_response, returns
-from recon.cases.refusals import ConflictError, NotFoundError, RefusedError, UnauthenticatedError
+from recon.cases.refusals import (
+    ConflictError,
+    ForbiddenError,
+    NotFoundError,
+    RefusedError,
+    UnauthenticatedError,
+)
 from recon.i18n import _
 from recon.problems import BadInputError, Problem, error_json
 
 _STATUSES: dict[type[RefusedError], int] = {
     UnauthenticatedError: 401,
+    ForbiddenError: 403,
     NotFoundError: 404,
     ConflictError: 409,
 }
@@ -47,6 +54,8 @@ class Error(Struct):
 ERRORS = {
     **returns(Error, "The request's body cannot be parsed.", 400),
     **returns(Error, "No valid token.", 401),
+    **returns(Error, "The caller's role does not allow it.", 403),
+    **returns(Error, "Illegal in the present state, or stale.", 409),
     **returns(Error, "It does not exist, or is another organisation's.", 404),
     **returns(Error, "The request is too large.", 413),
     **returns(Error, "The input was not accepted; nothing was stored.", 422),

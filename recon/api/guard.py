@@ -1,5 +1,7 @@
 """Caps a request's size while it arrives, and keeps responses out of caches."""
 
+from collections.abc import Callable
+
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -13,8 +15,9 @@ _LARGEST_BODY = 2 * 1024 * 1024
 
 
 class Guard:
-    def __init__(self, app: ASGIApp) -> None:
-        self.app = app
+    def __init__(self, app: ASGIApp, after_change: Callable[[], None]) -> None:
+        """`after_change` is called once a request that may have queued a job has been served."""
+        self.app, self.after_change = app, after_change
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -36,6 +39,8 @@ class Guard:
 
         async def marked_send(message: Message) -> None:
             if message["type"] == "http.response.start":
+                if scope["method"] != "GET":
+                    self.after_change()
                 marks = MutableHeaders(scope=message)
                 marks.setdefault("Cache-Control", "no-store")
                 marks["X-Content-Type-Options"] = "nosniff"

@@ -6,7 +6,7 @@ from urllib.parse import quote
 import msgspec
 from fastapi import Response
 
-from recon.cases.views import Download
+from recon.cases.shapes import File
 from recon.core.serial import to_json
 
 Responses = dict[int | str, dict[str, Any]]
@@ -19,7 +19,7 @@ def json_response(value: object, status: int = 200) -> Response:
     return Response(to_json(value), status, media_type="application/json")
 
 
-def file_response(download: Download) -> Response:
+def file_response(download: File) -> Response:
     disposition = f"attachment; filename*=UTF-8''{quote(download.name, safe='')}"
     return Response(
         download.content,

@@ -2,34 +2,60 @@
 
 from collections.abc import Callable
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session
 
-from recon.cases.access import lock_fund
-from recon.cases.issuing import order_document
+from recon.cases import issuing, queries, settling, threads
+from recon.cases.access import Actor, CaseRef
+from recon.cases.audit import Event
+from recon.cases.desk import Desk, acting, working_on
+from recon.cases.outcome import show_outcome
+from recon.cases.rules_in_force import in_force, rulebooks_of, rules_of
+from recon.cases.states import ENDED, Action, move
 from recon.core.calendar import moscow_date
 from recon.core.compare import compare
-from recon.core.procedure import Procedure
 from recon.core.result import Verdict
-from recon.core.serial import from_json
-from recon.core.statement import Side, Statement
+from recon.core.statement import Side
 from recon.store import blobs
-from recon.store.cases import Case, Comparison, DocumentKind, Status, Submission
+from recon.store.cases import Case, Comparison, Status, Submission
 from recon.store.database import Database, save
+from recon.store.disputes import ProposalKind, ProposalState
+from recon.store.documents import DocumentKind
 from recon.store.jobs import Job, JobKind
-from recon.store.parties import Rulebook
+from recon.store.parties import Fund, Rulebook
 
 
-def queue_comparison(session: Session, case: Case, submissions: dict[Side, Submission]) -> None:
-    rulebooks = select(Rulebook).where(Rulebook.fund_id == case.fund_id)
-    rulebook = session.exec(rulebooks.order_by(col(Rulebook.version).desc()).limit(1)).one()
+def compare_again(database: Database, actor: Actor, ref: CaseRef) -> None:
+    """For the same statements under rules or data that have changed since."""
+    with acting(database, actor, ref, Action.COMPARE_AGAIN) as desk:
+        desk.log(Event.COMPARISON_ASKED)
+        queue_comparison(desk, queries.latest_submissions(desk.session, desk.case))
+
+
+def queue_comparison(desk: Desk, submissions: dict[Side, Submission]) -> None:
+    session, case = desk.session, desk.case
+    if case.comparison_id is not None:
+        _withdraw_outcome(desk)
     comparison = Comparison(
         case_id=case.id,
         manager_id=submissions[Side.MANAGER].id,
         depository_id=submissions[Side.DEPOSITORY].id,
-        rulebook_id=rulebook.id,
+        rulebook_id=in_force(rulebooks_of(session, desk.fund), case.date).id,
     )
-    case.comparison_id, case.status = save(session, comparison).id, Status.COMPARING
+    case.comparison_id = save(session, comparison).id
+    move(case, Status.COMPARING)
     save(session, Job(kind=JobKind.COMPARE, subject_id=comparison.id, case_id=case.id))
+
+
+def _withdraw_outcome(desk: Desk) -> None:
+    session, case = desk.session, desk.case
+    case.reopened |= case.status in ENDED
+    if case.status is Status.CLOSED:
+        # Whatever is found now is a new matter, with deadlines of its own.
+        case.detected_on = case.notified_on = case.notify_by = None
+    case.settlement_id = case.verdict = case.nav_difference = case.limit_used = None
+    issuing.supersede(queries.current_documents(session, case))
+    for proposal in queries.proposals_of(session, case, ProposalState.OPEN, ProposalKind.REMAINDER):
+        proposal.state = ProposalState.OVERTAKEN
 
 
 def run_comparison(database: Database, comparison_id: int) -> Callable[[Session], None]:
@@ -37,38 +63,39 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
     with database.read() as session:
         queued = session.get_one(Comparison, comparison_id)
         before = session.get_one(Case, queued.case_id)
-        manager, depository = (
-            blobs.load_value(session, session.get_one(Submission, key).statement_id, Statement)
-            for key in (queued.manager_id, queued.depository_id)
-        )
-        rules = from_json(
-            session.get_one(Rulebook, queued.rulebook_id).settings.encode(), Procedure
-        )
+        manager = queries.load_statement(session, queued.manager_id)
+        depository = queries.load_statement(session, queued.depository_id)
+        fund = session.get_one(Fund, before.fund_id)
+        rules = rules_of(session, fund, session.get_one(Rulebook, queued.rulebook_id))
     # A correction that leaves a difference does not restart the deadlines.
     detected_on = before.detected_on or moscow_date(queued.created_at)
     result = compare(manager, depository, rules, detected_on)
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
+    seen = threads.sightings(result)
 
     def record(session: Session) -> None:
-        lock_fund(session, before.fund_id)
-        comparison, case = (
-            session.get_one(Comparison, comparison_id),
-            session.get_one(Case, before.id),
-        )
-        comparison.result_id = save(session, packed).id
-        comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
-        kind = DocumentKind.PROTOCOL if matched else DocumentKind.DISCREPANCY_ACT
-        order_document(session, case, comparison, kind)
-        if case.comparison_id == comparison.id:
-            case.status = Status.MATCHED if matched else Status.IN_DISPUTE
-            case.detected_on = None if matched else detected_on
+        with working_on(session, before.id) as desk:
+            case, comparison = desk.case, session.get_one(Comparison, comparison_id)
+            comparison.result_id = save(session, packed).id
+            comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
+            desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
+            kind = DocumentKind.PROTOCOL if matched else DocumentKind.DISCREPANCY_ACT
+            act = issuing.order_act(desk, comparison, kind)
+            if case.comparison_id != comparison.id:
+                issuing.supersede([act])
+                return
+            threads.follow(session, case, seen)
+            if matched:
+                settling.settle_match(desk, comparison, result)
+                return
+            case.detected_on = detected_on
+            move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
+            show_outcome(case, result)
+            issuing.bring_up_to_date(desk)
 
     return record
 
 
-def comparison_failed(session: Session, comparison_id: int) -> None:
-    case = session.get_one(Case, session.get_one(Comparison, comparison_id).case_id)
-    lock_fund(session, case.fund_id)
-    session.refresh(case)
-    if case.comparison_id == comparison_id:
-        case.status = Status.FAILED
+def comparison_failed(desk: Desk, comparison_id: int) -> None:
+    if desk.case.comparison_id == comparison_id:
+        move(desk.case, Status.FAILED)

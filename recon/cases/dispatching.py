@@ -3,12 +3,14 @@
 import datetime as dt
 import logging
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 
 from sqlalchemy import or_, update
 from sqlmodel import col, select
 
+from recon.cases.deadlines import flag_deadlines
 from recon.cases.jobs import HANDLERS, QUEUES, is_due, run_job
 from recon.store.columns import now
 from recon.store.database import Database
@@ -19,6 +21,7 @@ Publish = Callable[[int, str], None]
 
 # The broker may lose a message, so a job that stays unclaimed this long is announced again.
 ANNOUNCE_AGAIN = dt.timedelta(seconds=20)
+FLAG_SECONDS = 300
 _POLL_SECONDS = 2
 _BATCH = 200
 
@@ -55,13 +58,28 @@ def run_next(database: Database, queue: str) -> bool:
     return job_id is not None
 
 
+def _every(seconds: int, work: Callable[[], object]) -> Callable[[], bool]:
+    next_run = time.monotonic()
+
+    def step() -> bool:
+        nonlocal next_run
+        if time.monotonic() >= next_run:
+            next_run = time.monotonic() + seconds
+            work()
+        return False
+
+    return step
+
+
 class Dispatcher:
     """The server's background threads. A request only wakes them, so it never waits on a broker."""
 
     def __init__(self, database: Database, publish: Publish | None) -> None:
         self._stopping = False
+        steps: list[Callable[[], bool]]
         if publish is None:
             steps = [partial(self._run_here, database, queue) for queue in QUEUES]
+            steps.append(_every(FLAG_SECONDS, partial(flag_deadlines, database)))
         else:
             steps = [partial(announce_due, database, publish)]
         self._bells = [threading.Event() for _step in steps]

@@ -1,70 +1,94 @@
-"""Documents: numbered when ordered, rendered by a job, and never changed."""
+"""Decides which documents a case needs, and numbers them. A job renders each, once."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 
-from sqlmodel import Session, func, select
+from sqlmodel import func, select
 
+from recon.cases import queries
+from recon.cases.access import Actor, CaseRef
+from recon.cases.audit import Event
+from recon.cases.desk import Desk, acting
+from recon.cases.dossiers import dossier_for, parties_dossier
+from recon.cases.states import Action
+from recon.cases.steps import unexplained
 from recon.core.calendar import moscow_date
-from recon.core.result import Result
-from recon.documents.act import act_pdf
-from recon.documents.report import Particulars
+from recon.core.result import Verdict
+from recon.documents.dossier import Dossier
 from recon.store import blobs
-from recon.store.cases import Case, Comparison, Document, DocumentKind
+from recon.store.cases import Comparison, Status
 from recon.store.columns import now
 from recon.store.database import Database, save
+from recon.store.documents import Document, DocumentKind
 from recon.store.jobs import Job, JobKind
-from recon.store.parties import Fund, Organisation
 
 
-def order_document(
-    session: Session, case: Case, comparison: Comparison, kind: DocumentKind
+def order_act(desk: Desk, comparison: Comparison, kind: DocumentKind) -> Document:
+    return _order(desk, kind, parties_dossier(desk.session, desk.fund), comparison.id, None)
+
+
+def reissue(database: Database, actor: Actor, ref: CaseRef) -> None:
+    """For when a party's details have changed since the documents were drawn up."""
+    with acting(database, actor, ref, Action.REISSUE) as desk:
+        bring_up_to_date(desk)
+
+
+def follow_explanations(desk: Desk) -> None:
+    """Causes arrive one by one; new documents are worth a number only once they are all in."""
+    if desk.case.status is Status.RESOLVED and not unexplained(desk.session, desk.case):
+        bring_up_to_date(desk)
+
+
+def bring_up_to_date(desk: Desk) -> None:
+    case, kinds = desk.case, []
+    if case.status is Status.RESOLVED:
+        kinds.append(DocumentKind.NAV_STATEMENT)
+        if case.verdict is Verdict.RECALCULATION:
+            kinds.append(DocumentKind.DEVIATION_ACT)
+        if not unexplained(desk.session, case):
+            kinds.append(DocumentKind.CAUSES_ACT)
+    if case.notify_by and not case.notified_on:
+        kinds.append(DocumentKind.NOTIFICATION)
+    for kind in kinds:
+        ensure(desk, kind, dossier_for(desk, kind))
+
+
+def ensure(desk: Desk, kind: DocumentKind, dossier: Dossier) -> Document:
+    """The current document of this kind if it says just this; otherwise a new one in its place."""
+    session, case = desk.session, desk.case
+    current = [found for found in queries.current_documents(session, case) if found.kind is kind]
+    for found in current:
+        same_figures = found.settlement_id == case.settlement_id
+        if same_figures and blobs.load_value(session, found.dossier_id, Dossier) == dossier:
+            return found
+    supersede(current)
+    return _order(desk, kind, dossier, case.comparison_id or 0, case.settlement_id)
+
+
+def supersede(documents: Iterable[Document]) -> None:
+    for document in documents:
+        document.superseded_at = now()
+
+
+def _order(
+    desk: Desk, kind: DocumentKind, dossier: Dossier, comparison_id: int, settlement_id: int | None
 ) -> Document:
-    """The fund must be locked, so that two documents cannot take one number."""
-    moment = now()
+    session, case, moment = desk.session, desk.case, now()
     year = moscow_date(moment).year
-    of_year = select(func.max(Document.serial)).where(
+    # The fund is locked, so two documents cannot take one number.
+    last = select(func.max(Document.serial)).where(
         Document.fund_id == case.fund_id, Document.year == year
     )
     document = Document(
         created_at=moment,
         fund_id=case.fund_id,
         case_id=case.id,
-        comparison_id=comparison.id,
+        comparison_id=comparison_id,
+        settlement_id=settlement_id,
         kind=kind,
         year=year,
-        serial=(session.exec(of_year).one() or 0) + 1,
+        serial=(session.exec(last).one() or 0) + 1,
+        dossier_id=save(session, blobs.pack_value(dossier)).id,
     )
     save(session, Job(kind=JobKind.RENDER, subject_id=save(session, document).id, case_id=case.id))
+    desk.log(Event.ORDERED, [document], kind=kind, number=document.number)
     return document
-
-
-def load_result(session: Session, comparison_id: int | None) -> Result | None:
-    result_id = comparison_id and session.get_one(Comparison, comparison_id).result_id
-    return blobs.load_value(session, result_id, Result) if result_id else None
-
-
-def render_document(database: Database, document_id: int) -> Callable[[Session], None]:
-    with database.read() as session:
-        ordered = session.get_one(Document, document_id)
-        fund = session.get_one(Fund, ordered.fund_id)
-        result = load_result(session, ordered.comparison_id)
-        particulars = Particulars(
-            number=ordered.number,
-            issued_on=moscow_date(ordered.created_at),
-            fund_name=fund.name,
-            manager=session.get_one(Organisation, fund.manager_id).name,
-            depository=session.get_one(Organisation, fund.depository_id).name,
-        )
-    if result is None:
-        raise LookupError("a document was ordered before its comparison")
-    pdf = blobs.pack(act_pdf(result, particulars))
-
-    def record(session: Session) -> None:
-        document = session.get_one(Document, document_id)
-        document.pdf_id, document.sha256, document.issued_at = (
-            save(session, pdf).id,
-            pdf.sha256,
-            now(),
-        )
-
-    return record

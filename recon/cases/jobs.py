@@ -12,18 +12,21 @@ from sqlalchemy import ColumnElement, and_, update
 from sqlalchemy.exc import SQLAlchemyError
 from sqlmodel import Session, col
 
+from recon.cases.audit import Event
 from recon.cases.comparing import comparison_failed, run_comparison
-from recon.cases.issuing import render_document
+from recon.cases.delivering import deliver
+from recon.cases.desk import Desk, working_on
+from recon.cases.rendering import render_document
+from recon.cases.settling import run_settlement, settlement_failed
+from recon.i18n import speaking
 from recon.problems import UnavailableError
 from recon.store.columns import now
 from recon.store.database import Database
 from recon.store.jobs import Job, JobKind, JobState
 
-MOST_ATTEMPTS = 4
 # A running job renews its lease; one that stops doing so has lost its worker.
 LEASE = dt.timedelta(seconds=20)
 _RENEWAL_SECONDS = 5
-_RETRY_STEP = dt.timedelta(seconds=2)
 
 log = logging.getLogger(__name__)
 
@@ -32,13 +35,21 @@ class Handler(Struct, frozen=True):
     queue: str
     # Does the slow work, and returns the step that stores its outcome.
     run: Callable[[Database, int], Callable[[Session], None]]
-    give_up: Callable[[Session, int], None] | None = None
+    give_up: Callable[[Desk, int], None] | None = None
+    # The seconds to wait after each failed attempt but the last.
+    pauses: tuple[int, ...] = (2, 4, 6)
+
+    @property
+    def most_attempts(self) -> int:
+        return len(self.pauses) + 1
 
 
-# Documents have a queue of their own, so that a slow PDF never holds up a verdict.
+# Each sort of work has its own queue, so that a slow PDF or a dead address holds up no verdict.
 HANDLERS = {
     JobKind.COMPARE: Handler("verdicts", run_comparison, comparison_failed),
+    JobKind.SETTLE: Handler("verdicts", run_settlement, settlement_failed),
     JobKind.RENDER: Handler("documents", render_document),
+    JobKind.DELIVER: Handler("events", deliver, pauses=(2, 10, 60, 300, 1800, 7200, 21600, 43200)),
 }
 QUEUES = tuple(dict.fromkeys(handler.queue for handler in HANDLERS.values()))
 
@@ -51,11 +62,12 @@ def run_job(database: Database, job_id: int) -> None:
     job = _claim(database, job_id)
     if job is None:
         return
-    if job.attempts > MOST_ATTEMPTS:
+    if job.attempts > HANDLERS[job.kind].most_attempts:
         _record_failure(database, job, "the worker died during the job")
         return
     try:
-        with _lease_renewed(database, job):
+        # What is stored is in Russian, whatever the language of the process.
+        with _lease_renewed(database, job), speaking("ru"):
             record = HANDLERS[job.kind].run(database, job.subject_id)
         with database.write() as session:
             if _update_if_ours(session, job, state=JobState.DONE, error=None):
@@ -93,17 +105,19 @@ def _update_if_ours(session: Session, job: Job, **values: object) -> bool:
 
 
 def _record_failure(database: Database, job: Job, reason: str) -> None:
-    final = job.attempts >= MOST_ATTEMPTS
-    state, due_at = (
-        JobState.FAILED if final else JobState.QUEUED,
-        now() + _RETRY_STEP * job.attempts,
-    )
+    handler = HANDLERS[job.kind]
+    final = job.attempts >= handler.most_attempts
+    pause = dt.timedelta(seconds=0 if final else handler.pauses[job.attempts - 1])
+    state = JobState.FAILED if final else JobState.QUEUED
     with database.write() as session:
         ours = _update_if_ours(
-            session, job, state=state, error=reason, due_at=due_at, announced_at=None
+            session, job, state=state, error=reason, due_at=now() + pause, announced_at=None
         )
-        if ours and final and (give_up := HANDLERS[job.kind].give_up):
-            give_up(session, job.subject_id)
+        if ours and final and job.case_id:
+            with working_on(session, job.case_id) as desk:
+                desk.log(Event.FAILED, reason=reason)
+                if handler.give_up:
+                    handler.give_up(desk, job.subject_id)
 
 
 @contextmanager

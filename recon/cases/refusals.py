@@ -15,3 +15,7 @@ class NotFoundError(RefusedError):
 
 class ConflictError(RefusedError):
     code = "conflict"
+
+
+class ForbiddenError(RefusedError):
+    code = "forbidden"

@@ -1,24 +1,33 @@
 """A party submits its statement. Once both have, the comparison is queued."""
 
+import datetime as dt
 import hashlib
 
 from msgspec import Struct
 from msgspec.structs import replace
-from sqlmodel import Session, col, select
 
 from recon.cases.access import Actor, case_on, find_fund, lock_fund
+from recon.cases.audit import Event
 from recon.cases.comparing import queue_comparison
-from recon.cases.views import Receipt, submission_view
+from recon.cases.desk import Desk
+from recon.cases.mappings import saved_mapping
+from recon.cases.queries import latest_submissions
+from recon.cases.shapes import file_name
+from recon.cases.statements import SubmissionView, submission_view
+from recon.cases.steps import refresh_steps
 from recon.core.money import as_money
 from recon.core.serial import to_json
 from recon.core.statement import Side, SourceFile, Statement, nav_of
 from recon.i18n import _
+from recon.intake.assemble import Reading
 from recon.intake.header import given_from
+from recon.intake.mapping import Mapping, mapping_text
 from recon.intake.reader import read_statement
 from recon.problems import BadInputError, Problem
 from recon.store import blobs
 from recon.store.cases import Case, Status, Submission
 from recon.store.database import Database, save
+from recon.store.parties import Fund, Role
 from recon.wording.notices import notice_text
 
 _AWAITING = {Side.MANAGER: Status.AWAITING_MANAGER, Side.DEPOSITORY: Status.AWAITING_DEPOSITORY}
@@ -29,13 +38,43 @@ class Upload(Struct, frozen=True):
     name: str
     date: str | None = None
     currency: str | None = None
+    # In place of the one saved for the fund.
+    mapping: Mapping | None = None
+
+
+class Receipt(Struct, frozen=True, kw_only=True):
+    fund: str
+    date: dt.date
+    status: Status
+    stored: bool
+    side: Side
+    version: int
+    statement: SubmissionView
+    warnings: list[str]
+
+
+def preview(database: Database, actor: Actor, fund_code: str, upload: Upload) -> Reading:
+    """How the file would be understood. Nothing is stored."""
+    return _read(database, actor, fund_code, upload)[2]
+
+
+def _read(
+    database: Database, actor: Actor, code: str, upload: Upload
+) -> tuple[Fund, Mapping, Reading]:
+    with database.read() as session:
+        fund = find_fund(session, actor, code, Role.OPERATOR)
+        mapping = upload.mapping or saved_mapping(session, fund, actor.side)
+    mapping = replace(mapping, fund_names=(*mapping.fund_names, fund.name))
+    given = given_from(fund.code, upload.date, upload.currency)
+    reading = read_statement(upload.content, file_name(upload.name), given, mapping)
+    if given.currency:
+        mapping = replace(mapping, header=mapping.header | {"currency": given.currency})
+    return fund, mapping, reading
 
 
 def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> Receipt:
-    with database.read() as session:
-        fund = find_fund(session, actor, fund_code)
-    given = given_from(fund.code, upload.date, upload.currency, fund_names=(fund.name,))
-    statement = read_statement(upload.content, upload.name, given).statement
+    fund, mapping, reading = _read(database, actor, fund_code, upload)
+    statement = reading.statement
     file, understood = blobs.pack(upload.content), blobs.pack_value(statement)
     unnamed = replace(statement, file=SourceFile("", statement.file.sha256))
     fingerprint = hashlib.sha256(to_json(unnamed)).hexdigest()
@@ -45,9 +84,8 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
         case = case_on(session, fund, statement.date) or save(
             session, Case(fund_id=fund.id, date=statement.date, status=_AWAITING[actor.side.other])
         )
-        ours, theirs = (
-            latest_submission(session, case, side) for side in (actor.side, actor.side.other)
-        )
+        latest = latest_submissions(session, case)
+        ours, theirs = latest.get(actor.side), latest.get(actor.side.other)
         if ours is not None and ours.fingerprint == fingerprint:
             return _receipt(case, ours, statement, stored=False)
         if theirs is not None:
@@ -62,18 +100,16 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
             file_id=save(session, file).id,
             statement_id=save(session, understood).id,
             fingerprint=fingerprint,
+            mapping=mapping_text(mapping),
             currency=statement.currency,
             nav=as_money(nav_of(statement)),
         )
-        save(session, ours)
+        desk = Desk(session, actor, fund, case)
+        desk.log(Event.SUBMITTED, [save(session, ours)], version=ours.version)
         if theirs is not None:
-            queue_comparison(session, case, {ours.side: ours, theirs.side: theirs})
+            queue_comparison(desk, {ours.side: ours, theirs.side: theirs})
+        refresh_steps(session, case)
         return _receipt(case, ours, statement, stored=True)
-
-
-def latest_submission(session: Session, case: Case, side: Side) -> Submission | None:
-    query = select(Submission).where(Submission.case_id == case.id, Submission.side == side)
-    return session.exec(query.order_by(col(Submission.version).desc()).limit(1)).first()
 
 
 def _require_currency(statement: Statement, currency: str) -> None:

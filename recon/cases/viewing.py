@@ -1,72 +1,176 @@
-"""A case and its documents, as one party may see them."""
+"""A case as one party may see it, and lists of cases."""
 
 import datetime as dt
+from decimal import Decimal
+from typing import Any
 
+from msgspec import Struct
+from msgspec.structs import asdict
 from sqlmodel import Session, col, select
 
-from recon.cases.access import Actor, find_case
-from recon.cases.issuing import load_result
-from recon.cases.refusals import NotFoundError
-from recon.cases.views import CaseView, Download, document_view, submission_view
-from recon.i18n import _
+from recon.cases import queries
+from recon.cases.access import CODE, Actor, CaseRef, find_case, funds_of, may_see
+from recon.cases.documents import DocumentView, document_views
+from recon.cases.notifying import DispatchView, dispatch_views
+from recon.cases.settling import obstacles_to_closing
+from recon.cases.shapes import Page, Window, page_of
+from recon.cases.statements import SubmissionView, submission_view
+from recon.cases.states import Action
+from recon.core.result import Result, Verdict
+from recon.core.statement import Side
 from recon.store import blobs
-from recon.store.cases import Case, Document, Submission
+from recon.store.cases import Case, Comparison, Settlement, Status, Step, Submission
 from recon.store.database import Database
-from recon.store.jobs import Job, JobState
-from recon.store.parties import Fund
+from recon.store.parties import Fund, Rulebook
 
 
-def view_case(database: Database, actor: Actor, fund_code: str, date: dt.date) -> CaseView:
-    with database.read() as session:
-        fund, case = find_case(session, actor, fund_code, date)
-        submissions = (
-            select(Submission).where(Submission.case_id == case.id).order_by(col(Submission.id))
-        )
-        failures = select(Job.error).where(Job.case_id == case.id, Job.state == JobState.FAILED)
-        # The computations must be independent, so nothing is disclosed until both are in.
-        both_in = case.comparison_id is not None
-        return CaseView(
-            fund=fund.code,
-            date=case.date,
-            status=case.status,
-            error=session.exec(failures).first(),
-            statements=[
-                submission_view(submission, disclosed=both_in or submission.side is actor.side)
-                for submission in session.exec(submissions)
-            ],
-            documents=[
-                document_view(document, current=document.comparison_id == case.comparison_id)
-                for document in _documents(session, case)
-            ],
-            result=load_result(session, case.comparison_id),
-        )
+class CaseSummary(Struct, frozen=True, kw_only=True):
+    """The verdict and its figures are provisional in a dispute, and final after it."""
+
+    fund: str
+    fund_name: str
+    date: dt.date
+    status: Status
+    verdict: Verdict | None
+    nav_difference: Decimal | None
+    # The larger of the two deviations, as a percent of the limit.
+    limit_used: Decimal | None
+    manager_step: Step | None
+    depository_step: Step | None
+    detected_on: dt.date | None
+    reconcile_by: dt.date | None
+    notify_by: dt.date | None
+    notified_on: dt.date | None
 
 
-def download_act(database: Database, actor: Actor, fund_code: str, date: dt.date) -> Download:
-    """The act on the latest versions: a superseded one is never passed off as it."""
-    with database.read() as session:
-        fund, case = find_case(session, actor, fund_code, date)
-        acts = (d for d in _documents(session, case) if d.comparison_id == case.comparison_id)
-        return _download(session, fund, case, next(acts, None))
+class ComparisonView(Struct, frozen=True):
+    id: int
+    manager_version: int
+    depository_version: int
+    rulebook_version: int
+    verdict: Verdict | None
+    nav_difference: Decimal | None
 
 
-def download_document(
-    database: Database, actor: Actor, fund_code: str, date: dt.date, document_id: int
-) -> Download:
-    with database.read() as session:
-        fund, case = find_case(session, actor, fund_code, date)
-        wanted = (document for document in _documents(session, case) if document.id == document_id)
-        return _download(session, fund, case, next(wanted, None))
+class FinalView(Struct, frozen=True, kw_only=True):
+    """In each result `manager` is the version tested, and `depository` the agreed figures."""
+
+    verdict: Verdict
+    agreed_side: Side
+    agreed_version: int
+    used_version: int
+    result: Result
+    # The test of version 1, where the signers have recorded that another was used.
+    first_result: Result | None
 
 
-def _documents(session: Session, case: Case) -> list[Document]:
-    return list(
-        session.exec(select(Document).where(Document.case_id == case.id).order_by(col(Document.id)))
+class CaseView(CaseSummary, frozen=True, kw_only=True):
+    error: str | None
+    # The id to send back with an action, so that a stale one is refused.
+    comparison: int | None
+    actions: list[str]
+    obstacles: list[str]
+    statements: list[SubmissionView]
+    comparisons: list[ComparisonView]
+    documents: list[DocumentView]
+    notifications: list[DispatchView]
+    result: Result | None
+    final: FinalView | None
+
+
+class CaseFilter(Struct, frozen=True):
+    fund: str | None = None
+    date_from: dt.date | None = None
+    date_to: dt.date | None = None
+    status: Status | None = None
+    verdict: Verdict | None = None
+    my_move: bool = False
+
+
+def summary_of(fund: Fund, case: Case) -> CaseSummary:
+    own: dict[str, Any] = {name: getattr(case, name) for name in CaseSummary.__struct_fields__[2:]}
+    return CaseSummary(fund=fund.code, fund_name=fund.name, **own)
+
+
+def view_case(database: Database, actor: Actor, ref: CaseRef) -> CaseView:
+    with database.snapshot() as session:
+        return case_view(session, actor, *find_case(session, actor, ref))
+
+
+def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseView:
+    failed, submissions = queries.failed_jobs(session, case), queries.submissions_of(session, case)
+    refused = {Action.RETRY: not failed, Action.NOTIFY: actor.side is not Side.DEPOSITORY}
+    return CaseView(
+        **asdict(summary_of(fund, case)),
+        error=failed[-1].error if failed else None,
+        comparison=case.comparison_id,
+        actions=[
+            action.code
+            for action in Action
+            if case.status in action.statuses and actor.may(action.role) and not refused.get(action)
+        ],
+        obstacles=obstacles_to_closing(session, case) if case.status is Status.RESOLVED else [],
+        statements=[
+            submission_view(s, disclosed=may_see(actor, case, s.side)) for s in submissions
+        ],
+        comparisons=_comparisons(session, case, {found.id: found.version for found in submissions}),
+        documents=document_views(session, actor, case),
+        notifications=dispatch_views(session, case),
+        result=queries.load_result(session, case.comparison_id),
+        final=_final(session, case),
     )
 
 
-def _download(session: Session, fund: Fund, case: Case, document: Document | None) -> Download:
-    if document is None or document.pdf_id is None:
-        raise NotFoundError(_("The document has not been issued yet."))
-    name = f"{fund.code}-{case.date}-{document.kind}-{document.serial}.pdf"
-    return Download(name, "application/pdf", blobs.load(session, document.pdf_id))
+def _comparisons(session: Session, case: Case, versions: dict[int, int]) -> list[ComparisonView]:
+    query = select(Comparison, Rulebook.version).join(Rulebook).where(Comparison.case_id == case.id)
+    return [
+        ComparisonView(
+            c.id,
+            versions[c.manager_id],
+            versions[c.depository_id],
+            rules,
+            c.verdict,
+            c.nav_difference,
+        )
+        for c, rules in session.exec(query.order_by(col(Comparison.id)))
+    ]
+
+
+def _final(session: Session, case: Case) -> FinalView | None:
+    if (result := queries.load_final(session, case.settlement_id)) is None:
+        return None
+    settlement = session.get_one(Settlement, case.settlement_id)
+    agreed = session.get_one(Submission, settlement.agreed_id)
+    first_id = settlement.first_result_id if settlement.first_id != settlement.used_id else None
+    return FinalView(
+        verdict=result.verdict,
+        agreed_side=agreed.side,
+        agreed_version=agreed.version,
+        used_version=session.get_one(Submission, settlement.used_id).version,
+        result=result,
+        first_result=blobs.load_value(session, first_id, Result) if first_id else None,
+    )
+
+
+def list_cases(
+    database: Database, actor: Actor, wanted: CaseFilter, window: Window
+) -> Page[CaseSummary]:
+    """The latest dates first."""
+    step = col(Case.manager_step if actor.side is Side.MANAGER else Case.depository_step)
+    code = wanted.fund if CODE.fullmatch(wanted.fund or "") else ""
+    conditions = (
+        (wanted.fund, col(Fund.code) == code),
+        (wanted.date_from, col(Case.date) >= (wanted.date_from or dt.date.min)),
+        (wanted.date_to, col(Case.date) <= (wanted.date_to or dt.date.max)),
+        (wanted.status, col(Case.status) == wanted.status),
+        (wanted.verdict, col(Case.verdict) == wanted.verdict),
+        (wanted.my_move, step.is_not(None)),
+    )
+    query = (
+        select(Fund, Case)
+        .join(Case)
+        .where(funds_of(actor), *(c for asked, c in conditions if asked))
+    )
+    with database.read() as session:
+        ordered = query.order_by(col(Case.date).desc(), col(Fund.code))
+        return page_of(session, ordered, window, lambda row: summary_of(*row))

@@ -1,24 +1,47 @@
 """`recon admin`: set-up, straight on the database."""
 
-from typing import TYPE_CHECKING, Annotated
+import getpass
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from recon.cli import inputs
-from recon.cli.output import console, table
+from recon.cli.output import FINDINGS, console, table, write_file
+from recon.core.serial import from_json, to_json
 from recon.core.statement import Side
 from recon.i18n import _
+from recon.intake.header import read_option
+from recon.problems import refusal
 from recon.rules.rulebook import DEFAULT
 
 if TYPE_CHECKING:
+    from recon.cases.access import Actor
     from recon.store.database import Database
 
 app = typer.Typer(
-    help=_("Set up organisations, funds and tokens."), no_args_is_help=True, rich_markup_mode=None
+    help=_("Set up organisations, funds, users and tokens."),
+    no_args_is_help=True,
+    rich_markup_mode=None,
 )
 
 Name = Annotated[str, typer.Option(metavar="TEXT", help=_("The name to print in the act."))]
 Party = Annotated[str, typer.Option(metavar="ORG", help=_("The organisation's code."))]
+Detail = Annotated[str | None, typer.Option(metavar="TEXT")]
+Day = Annotated[str | None, typer.Option(metavar="DATE")]
+
+_EVERYTHING = 1_000_000
+
+
+class RoleName(StrEnum):
+    """`store.parties.Role` again, since importing the database would slow every command."""
+
+    VIEWER = "viewer"
+    OPERATOR = "operator"
+    SIGNER = "signer"
+    ADMIN = "admin"
 
 
 def database() -> "Database":
@@ -28,6 +51,20 @@ def database() -> "Database":
     return open_database(load_settings())
 
 
+def as_admin() -> tuple["Database", "Actor"]:
+    from recon.cases.access import Actor
+    from recon.store.parties import Role
+
+    name = "recon admin"
+    with suppress(KeyError, OSError):
+        name += f" ({getpass.getuser()})"
+    return database(), Actor(name, Role.ADMIN)
+
+
+def _given(**details: Any) -> dict[str, Any]:
+    return {field: value for field, value in details.items() if value is not None}
+
+
 @app.command(help=_("Bring the database to the current schema."))
 def migrate() -> None:
     database()
@@ -35,49 +72,131 @@ def migrate() -> None:
 
 
 @app.command(help=_("Add a management company or a depository."))
-def add_org(code: str, name: Name, role: Annotated[Side, typer.Option()]) -> None:
-    from recon.cases import directory
+def add_org(
+    code: str,
+    name: Name,
+    role: Annotated[Side, typer.Option()],
+    licence: Detail = None,
+    inn: Detail = None,
+    ogrn: Detail = None,
+    address: Detail = None,
+) -> None:
+    from recon.cases.admin import directory
 
-    directory.add_organisation(database(), code, name, role)
+    details = _given(name=name, licence=licence, inn=inn, ogrn=ogrn, address=address)
+    directory.add_organisation(*as_admin(), code, role, details)
     typer.echo(_("Added: {code}", code=code))
 
 
 @app.command(help=_("Add a fund between two organisations."))
 def add_fund(
-    code: str, name: Name, manager: Party, depository: Party, rules: inputs.Rules = DEFAULT
+    code: str,
+    name: Name,
+    manager: Party,
+    depository: Party,
+    rules: inputs.Rules = DEFAULT,
+    reg_number: Detail = None,
+    active_from: Day = None,
 ) -> None:
-    from recon.cases import directory
+    from recon.cases.admin import directory
 
     parties = {Side.MANAGER: manager, Side.DEPOSITORY: depository}
-    directory.add_fund(database(), code, name, parties, inputs.load_rules(rules))
+    first_day = read_option("date", active_from, "--active-from")
+    details = _given(name=name, reg_number=reg_number, active_from=first_day)
+    directory.add_fund(*as_admin(), code, parties, inputs.load_rules(rules), details)
     typer.echo(_("Added: {code}", code=code))
+
+
+@app.command(help=_("Add a user. An administrator has no organisation."))
+def add_user(
+    login: str,
+    name: Name,
+    role: Annotated[RoleName, typer.Option()],
+    org: Annotated[str | None, typer.Option(help=_("The organisation's code."))] = None,
+    position: Detail = None,
+) -> None:
+    from recon.cases.admin import people
+    from recon.store.parties import Role
+
+    people.add_user(*as_admin(), login, org, people.UserDetails(name, position, Role(role)))
+    typer.echo(_("Added: {code}", code=login))
 
 
 @app.command(help=_("Print a new token. It cannot be shown again."))
 def add_token(
-    org: str, name: Annotated[str, typer.Option(help=_("What the token is for."))] = "token"
+    org: Annotated[str | None, typer.Argument(help=_("The organisation's code."))] = None,
+    name: Annotated[str, typer.Option(help=_("What the token is for."))] = "token",
+    user: Annotated[
+        str | None, typer.Option(metavar="LOGIN", help=_("Make it act as this user."))
+    ] = None,
+    role: RoleName = RoleName.OPERATOR,
 ) -> None:
-    from recon.cases import directory
+    from recon.cases.admin import people
+    from recon.store.parties import Role
 
-    typer.echo(directory.add_token(database(), org, name))
+    typer.echo(
+        people.add_token(*as_admin(), name, organisation=org, login=user, role=Role(role)).secret
+    )
 
 
 @app.command(help=_("List the tokens with their numbers."))
 def list_tokens() -> None:
-    from recon.cases import directory
+    from recon.cases.admin import people
+    from recon.cases.shapes import Window
 
-    tokens = table(_("No."), _("Organisation"), _("Name"), _("Created"), _("Revoked"))
-    for token, organisation in directory.list_tokens(database()):
+    tokens = table(
+        _("No."), _("Organisation"), _("User or role"), _("Name"), _("Created"), _("Revoked")
+    )
+    for token in people.list_tokens(*as_admin(), Window(_EVERYTHING)).items:
         moments = (
             f"{at:%Y-%m-%d %H:%M} UTC" if at else "" for at in (token.created_at, token.revoked_at)
         )
-        tokens.add_row(str(token.id), organisation.code, token.name, *moments)
+        tokens.add_row(
+            str(token.id), token.organisation, token.user or token.role, token.name, *moments
+        )
     console().print(tokens)
 
 
 @app.command(help=_("Revoke a token, given its number or the token itself."))
 def revoke_token(token: str) -> None:
-    from recon.cases import directory
+    from recon.cases.admin import people
 
-    directory.revoke_token(database(), token)
+    people.revoke_token(*as_admin(), token)
     typer.echo(_("The token is revoked."))
+
+
+@app.command(help=_("Send an organisation's events to an email address or a webhook."))
+def add_channel(org: str, address: str) -> None:
+    from recon.cases.admin import channels
+
+    channel = channels.add_channel(*as_admin(), org, address)
+    typer.echo(channel.secret or _("Added: {code}", code=address))
+
+
+@app.command(help=_("Check the audit log, and every stored file and document."))
+def verify(
+    anchors: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help=_("Check the log against this file, and then update it.")
+        ),
+    ] = None,
+) -> None:
+    from recon.cases.admin import verifying
+
+    def parse(content: bytes) -> "verifying.Anchors":
+        try:
+            return from_json(content, dict[int, tuple[int, str]])
+        except ValueError:
+            raise refusal("anchors", _("a file written by `recon admin verify`")) from None
+
+    known = inputs.parse_file(anchors, parse) if anchors and anchors.exists() else {}
+    found = verifying.verify(database(), known)
+    for fault in found.faults:
+        typer.echo(fault)
+    counts = {"entries": found.entries, "files": found.files, "faults": len(found.faults)}
+    typer.echo(_("Entries: {entries}. Files: {files}. Faults: {faults}.", **counts))
+    if found.faults:
+        raise typer.Exit(FINDINGS)
+    if anchors:
+        write_file(anchors, to_json(found.anchors))

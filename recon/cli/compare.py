@@ -6,15 +6,18 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from msgspec.structs import replace
 
+from recon.cases.refusals import RefusedError
 from recon.cli import inputs
-from recon.cli.output import FINDINGS, print_json, write_file
+from recon.cli.output import FINDINGS, print_json, protect_inputs, write_file, write_letter
 from recon.cli.summary import print_summary
 from recon.core import compare as core
 from recon.core.calendar import moscow_date
+from recon.core.dispute import AGREED, final_test
 from recon.core.result import Result, Verdict
 from recon.core.statement import Statement
-from recon.documents.report import Particulars
+from recon.documents.dossier import Enclosure, Particulars, Wording
 from recon.i18n import _
 from recon.intake.header import given_from, read_option
 from recon.intake.reader import read_statement, require_comparable
@@ -44,6 +47,15 @@ def compare(
     xlsx: Annotated[
         Path | None, typer.Option(metavar="FILE", help=_("Write every finding as a workbook."))
     ] = None,
+    notification: inputs.NotificationFile = None,
+    wording: Annotated[
+        Wording | None,
+        typer.Option(help=_("The notification's wording; by the verdict by default.")),
+    ] = None,
+    final: Annotated[
+        bool, typer.Option("--final", help=_("The second file holds the agreed figures."))
+    ] = False,
+    details: inputs.DetailsFile = None,
     act_number: Annotated[
         str | None, typer.Option(metavar="TEXT", help=_("The act's number."))
     ] = None,
@@ -52,7 +64,9 @@ def compare(
     depository_name: _Name = None,
 ) -> None:
     today = moscow_date(dt.datetime.now(dt.UTC))
-    _protect_inputs([manager, depository], [path for path in (act, xlsx) if path])
+    written = [path for path in (act, xlsx, notification) if path]
+    protect_inputs([manager, depository], written)
+    inputs.require_letter_format(notification)
 
     def statement(path: Path, own_mapping: Path | None) -> Statement:
         # Two files of one name are told apart by their folders.
@@ -63,11 +77,12 @@ def compare(
         )
         return read_statement(inputs.read_file(path), name, given, layout).statement
 
-    ours, theirs, procedure, detected = inputs.all_or_problems(
+    ours, theirs, procedure, detected, dossier = inputs.all_or_problems(
         lambda: statement(manager, manager_mapping),
         lambda: statement(depository, depository_mapping),
         lambda: inputs.load_rules(rules),
         lambda: read_option("date", detected_on, "--detected-on"),
+        lambda: inputs.load_details(details),
     )
     require_comparable(ours, theirs)
     if detected and detected < theirs.date:
@@ -75,29 +90,23 @@ def compare(
         raise BadInputError(
             [Problem(code="date", column="--detected-on", found=detected_on, expected=expected)]
         )
-    result = core.compare(ours, theirs, procedure, detected or today)
-    particulars = Particulars(
-        number=act_number or _number_of(result),
-        issued_on=today,
-        fund_name=fund_name,
-        manager=manager_name,
-        depository=depository_name,
+    result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
+    dossier = replace(
+        dossier,
+        fund_name=fund_name or dossier.fund_name,
+        manager=replace(dossier.manager, name=manager_name or dossier.manager.name),
+        depository=replace(dossier.depository, name=depository_name or dossier.depository.name),
+        wording=wording,
     )
-    _write_documents(result, particulars, act, xlsx)
+    about = Particulars(act_number or _number_of(result), today, dossier)
+    if notification and not _write_notification(result, about, notification, with_act=bool(act)):
+        written.remove(notification)
+    _write_documents(result, about, act, xlsx)
     if as_json:
         print_json(result)
     else:
-        print_summary(result, [path for path in (act, xlsx) if path])
+        print_summary(result, written)
     raise typer.Exit(0 if result.verdict is Verdict.MATCH else FINDINGS)
-
-
-def _protect_inputs(read: list[Path], written: list[Path]) -> None:
-    taken = {path.resolve() for path in read}
-    for path in written:
-        if path.resolve() in taken:
-            expected = _("a file of its own: this one would be overwritten")
-            raise BadInputError([Problem(code="unwritable", file=str(path), expected=expected)])
-        taken.add(path.resolve())
 
 
 def _number_of(result: Result) -> str:
@@ -111,9 +120,36 @@ def _write_documents(
 ) -> None:
     if act:
         from recon.documents.act import act_pdf
+        from recon.documents.closing import deviation_act_pdf
 
-        write_file(act, act_pdf(result, particulars))
+        is_deviation = _kind_of_act(result) == "deviation_act"
+        pdf = (
+            deviation_act_pdf(result, result, particulars)
+            if is_deviation
+            else act_pdf(result, particulars)
+        )
+        write_file(act, pdf)
     if xlsx:
         from recon.documents.findings_xlsx import findings_xlsx
 
         write_file(xlsx, findings_xlsx(result, particulars.issued_on))
+
+
+def _kind_of_act(result: Result) -> str:
+    if result.verdict is Verdict.MATCH:
+        return "protocol"
+    return "deviation_act" if result.threshold.basis == AGREED else "discrepancy_act"
+
+
+def _write_notification(result: Result, about: Particulars, path: Path, *, with_act: bool) -> bool:
+    from recon.documents.notification import draft_of
+
+    if result.verdict is Verdict.MATCH:
+        typer.echo(_("The statements match, so no notification was drafted."), err=True)
+        return False
+    if about.dossier.wording is Wording.DEVIATION and result.verdict is not Verdict.RECALCULATION:
+        raise RefusedError(_("The threshold is not reached, so this wording would be untrue."))
+    enclosures = (Enclosure(_kind_of_act(result), about.number, about.issued_on),) * with_act
+    about = replace(about, dossier=replace(about.dossier, enclosures=enclosures))
+    write_letter(path, draft_of(result, about))
+    return True

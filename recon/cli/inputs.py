@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
+from msgspec.structs import asdict
 
 from recon.core.procedure import Procedure
+from recon.documents.dossier import Details, Dossier
 from recon.i18n import _
 from recon.intake import limits
 from recon.intake.mapping import Mapping, parse_mapping
-from recon.problems import BadInputError, Problem
+from recon.problems import BadInputError, Problem, refusal
 from recon.rules.rulebook import from_toml, preset, preset_names
+from recon.settings_file import convert, parse_toml
 
 Parsed = TypeVar("Parsed")
 
@@ -33,6 +36,18 @@ Rules = Annotated[
 ]
 MappingFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help=_("A TOML mapping of the file's layout."))
+]
+NotificationFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE.pdf|.docx", help=_("Write the draft notification to the Bank of Russia.")
+    ),
+]
+DetailsFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help=_("A TOML file with the parties' details, causes and measures.")
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help=_("Print one JSON document."))]
 
@@ -65,6 +80,18 @@ def load_rules(name: str) -> Procedure:
 
 def load_mapping(path: Path | None) -> Mapping:
     return Mapping() if path is None else parse_file(path, parse_mapping)
+
+
+def load_details(path: Path | None) -> Dossier:
+    def parse(content: bytes) -> Dossier:
+        return Dossier(**asdict(convert(parse_toml(content), Details)))
+
+    return Dossier() if path is None else parse_file(path, parse)
+
+
+def require_letter_format(path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".pdf", ".docx"):
+        raise refusal("format", _("a file name that ends in .pdf or .docx"), str(path))
 
 
 def all_or_problems(*steps: Callable[[], Any]) -> list[Any]:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
+    from recon.documents.letter import Letter
+
 FINDINGS = 1
 TROUBLE = 2
 _WIDTH_WHEN_PIPED = 120
@@ -49,6 +51,21 @@ def write_file(path: Path, content: bytes) -> None:
         raise BadInputError(
             [Problem(code="unwritable", file=str(path), expected=expected)]
         ) from None
+
+
+def protect_inputs(read: list[Path], written: list[Path]) -> None:
+    taken = {path.resolve() for path in read}
+    for path in written:
+        if path.resolve() in taken:
+            expected = _("a file of its own: this one would be overwritten")
+            raise BadInputError([Problem(code="unwritable", file=str(path), expected=expected)])
+        taken.add(path.resolve())
+
+
+def write_letter(path: Path, letter: "Letter") -> None:
+    from recon.documents.letter import letter_docx, letter_pdf
+
+    write_file(path, (letter_docx if path.suffix.lower() == ".docx" else letter_pdf)(letter))
 
 
 def write_new_file(path: Path, content: bytes) -> None:

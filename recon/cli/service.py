@@ -43,7 +43,9 @@ def worker(
     concurrency: Annotated[int, typer.Option(min=1, help=_("How many jobs to run at once."))] = 2,
     queue: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help=_("Serve only this queue: verdicts or documents.")),
+        typer.Option(
+            metavar="NAME", help=_("Serve only this queue: verdicts, documents or events.")
+        ),
     ] = None,
 ) -> None:
     from recon.cases.jobs import QUEUES

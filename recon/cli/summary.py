@@ -23,7 +23,7 @@ def print_summary(result: Result, written: list[Path]) -> None:
     screen.print(report.headline, style=_STYLES[result.verdict])
     screen.print(*report.grounds, end="\n\n")
 
-    figures = table("", _("Manager"), _("Depository"), _("Difference"), figures=range(1, 4))
+    figures = table("", *report.sides, _("Difference"), figures=range(1, 4))
     for row in report.figures:
         figures.add_row(row.label, row.manager, row.depository, row.difference)
     blocks = [figures]

@@ -1,7 +1,9 @@
-"""The field-level differences of two items that are already known to differ."""
+"""The field-level differences of two things that are already known to differ."""
 
 from decimal import Decimal
 from typing import Any
+
+from msgspec import Struct
 
 from recon.core.lots import Item
 from recon.core.money import plain
@@ -12,27 +14,58 @@ EXTRA_PREFIX = "extra."
 _FIELDS = tuple(name for name in Line.__struct_fields__ if name not in {"extra", "places"})
 
 
-def changes_between(ours: Item, theirs: Item) -> tuple[Change, ...]:
-    from deepdiff import DeepDiff  # noqa: PLC0415 - slow to import, and a match never needs it
+class FieldChange(Struct, frozen=True):
+    """A field of two versions; None where a version does not state it."""
 
-    our_fields, their_fields = _fields(ours), _fields(theirs)
+    field: str
+    before: str | None
+    after: str | None
+
+
+def changes_between(ours: Item, theirs: Item) -> tuple[Change, ...]:
+    our_fields, their_fields = fields_of(ours), fields_of(theirs)
     # A field is compared only when both sides state it.
     shared = [field for field in our_fields if field in their_fields]
-    diff = DeepDiff(
+    changed = _changed_paths(
         {field: _comparable(our_fields[field]) for field in shared},
         {field: _comparable(their_fields[field]) for field in shared},
-        view="tree",
-        ignore_private_variables=False,
     )
-    changed = {level.path(output_format="list")[0] for kind in diff.values() for level in kind}
     return tuple(
         Change(field, _text(our_fields[field]), _text(their_fields[field]))
         for field in shared
-        if field in changed
+        if (field,) in changed
     )
 
 
-def _fields(item: Item) -> dict[str, Any]:
+def revised_fields(old: dict[str, Any], new: dict[str, Any]) -> tuple[FieldChange, ...]:
+    """Every difference of two versions, however deep; nested names are joined with dots."""
+
+    def text_at(value: Any, path: tuple[Any, ...]) -> str | None:
+        for step in path:
+            value = value.get(step) if isinstance(value, dict) else dict(enumerate(value)).get(step)
+        return None if value is None else _text(value)
+
+    return tuple(
+        FieldChange(".".join(map(str, path)), text_at(old, path), text_at(new, path))
+        for path in sorted(_changed_paths(old, new), key=str)
+    )
+
+
+def _changed_paths(first: dict[str, Any], second: dict[str, Any]) -> set[tuple[Any, ...]]:
+    from deepdiff import DeepDiff  # noqa: PLC0415 - slow to import, and a match never needs it
+
+    diff = DeepDiff(
+        first,
+        second,
+        view="tree",
+        ignore_private_variables=False,
+        threshold_to_diff_deeper=0,
+        zip_ordered_iterables=True,
+    )
+    return {tuple(level.path(output_format="list")) for kind in diff.values() for level in kind}
+
+
+def fields_of(item: Item) -> dict[str, Any]:
     fields = {}
     for field in _FIELDS:
         value = getattr(item.line, field)

@@ -1,7 +1,7 @@
 """Two statements in, one result out."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
@@ -49,7 +49,6 @@ def compare(
     depository: Statement,
     procedure: Procedure,
     detected_on: dt.date,
-    aliases: Mapping[str, str] | None = None,
 ) -> Result:
     if fields := incomparable_fields(manager, depository):
         raise ValueError(f"the statements differ in {', '.join(fields)}")
@@ -59,7 +58,7 @@ def compare(
     nav = Figures(ours.nav, theirs.nav, as_money(ours.nav - theirs.nav))
 
     books = book_of(manager), book_of(depository)
-    pairs = pair_items(*books, aliases or {})
+    pairs = pair_items(*books, procedure.aliases)
     items = _discrepancies(pairs, currency, limit_of(theirs.nav, procedure), files)
     findings = statement_findings(ours, theirs)
     threshold = run_test(theirs.nav, nav.difference, items, procedure)

@@ -1,5 +1,6 @@
 """The settings of a fund's rulebook that the comparison needs."""
 
+import datetime as dt
 from decimal import Decimal
 from enum import StrEnum
 
@@ -18,6 +19,12 @@ class Trigger(StrEnum):
 class NotifyOn(StrEnum):
     THRESHOLD = "threshold"
     ANY_DISCREPANCY = "any_discrepancy"
+
+
+class NavDates(StrEnum):
+    WORKING_DAYS = "working_days"
+    MONTH_END = "month_end"
+    UNSCHEDULED = "unscheduled"
 
 
 class Settings(Struct, frozen=True, forbid_unknown_fields=True):
@@ -40,6 +47,7 @@ class NotificationSettings(Settings, frozen=True):
 
 
 class DeadlineSettings(Settings, frozen=True):
+    submit_days: int
     reconcile_days: int
     notify_days: int
 
@@ -48,10 +56,21 @@ class Precision(Settings, frozen=True):
     unit_value: int
 
 
-class Procedure(Settings, frozen=True):
+class Calendar(Settings, frozen=True):
+    """Amendments to the production calendar."""
+
+    working_days: tuple[dt.date, ...] = ()
+    days_off: tuple[dt.date, ...] = ()
+
+
+class Procedure(Settings, frozen=True, kw_only=True):
     name: str
+    nav_dates: NavDates
     threshold: ThresholdSettings
     dispute_clause: DisputeClause
     notification: NotificationSettings
     deadlines: DeadlineSettings
     precision: Precision
+    calendar: Calendar = Calendar()
+    # The depository's id of an item, by the manager's.
+    aliases: dict[str, str] = {}

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
-from recon.core.money import ZERO, as_money, exact
+from recon.core.money import EXACT, ZERO, as_money, exact
 from recon.core.procedure import DisputeClause, Procedure, Trigger
 from recon.core.result import Discrepancy, ThresholdTest
 from recon.core.statement import Side
@@ -52,3 +53,11 @@ def _by_clause(clause: DisputeClause, nav: Decimal, item: Decimal, limit: Decima
         Trigger.ITEM_AND_NAV: by_item and by_nav,
         Trigger.ITEM_OR_NAV: by_item or by_nav,
     }[clause.trigger]
+
+
+def limit_used(test: ThresholdTest) -> Decimal | None:
+    """The larger deviation as a percent of the limit, rounded down so that 100 means reached."""
+    deviation = max(test.nav_deviation, test.largest_item_deviation)
+    if not test.limit:
+        return None if deviation else ZERO
+    return Decimal(int(Fraction(deviation) / Fraction(test.limit) * 10_000)).scaleb(-2, EXACT)

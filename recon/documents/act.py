@@ -1,9 +1,10 @@
 """The discrepancy act, or for a match the reconciliation protocol."""
 
 from recon.core.result import Result, Verdict
+from recon.documents.dossier import Particulars
 from recon.documents.findings_xlsx import findings_xlsx
 from recon.documents.pdf import render_pdf
-from recon.documents.report import Particulars, report_of
+from recon.documents.report import report_of
 
 ATTACHMENT_NAME = "findings.xlsx"
 # So many warnings fit on the protocol's one page, unless the names take their room.
@@ -13,7 +14,8 @@ _LONG_NAMES = 400
 
 def act_pdf(result: Result, particulars: Particulars) -> bytes:
     matched = result.verdict is Verdict.MATCH
-    names = (result.fund, particulars.fund_name, particulars.manager, particulars.depository)
+    dossier = particulars.dossier
+    names = (result.fund, dossier.fund_name, dossier.manager.name, dossier.depository.name)
     notes = 0 if sum(map(len, filter(None, names))) > _LONG_NAMES else _NOTES_IN_PROTOCOL
     report = report_of(result, most_notes=notes) if matched else report_of(result)
     attachments = {}

@@ -4,12 +4,12 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 
 from recon.core.result import Cause, Discrepancy, Result
-from recon.core.statement import Line, Side
+from recon.core.statement import Line
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
 from recon.intake.fields import LINE_FIELDS
 from recon.wording import verdicts
-from recon.wording.names import CAUSES, KINDS, SHORT_SIDES, field_name, in_sentence, rows, term
+from recon.wording.names import CAUSES, KINDS, field_name, in_sentence, rows, term
 from recon.wording.notices import finding_text, notice_text, suggestion_text
 from recon.wording.sides import changed
 
@@ -27,10 +27,10 @@ def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
     lines = [line for item in result.items for line in (item.manager, item.depository) if line]
     details = [f for f in _DETAILS if any(getattr(line, f) is not None for line in lines)]
     items = (_item(number, item, details) for number, item in enumerate(result.items, 1))
-    columns = _item_columns(details)
+    columns = _item_columns(details, verdicts.side_names(result))
     sheet = book.add_table(_("Discrepancies"), columns, items)
     sheet.autofilter(0, 0, len(result.items), len(columns) - 1)
-    sides = [(_(SHORT_SIDES[side]), 24) for side in Side]
+    sides = [(side, 24) for side in verdicts.side_names(result)]
     book.add_table(
         _("Summary"), [(_("Figure"), 44), *sides, (_("Difference"), 20)], _summary(result)
     )
@@ -43,17 +43,16 @@ def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
     return book.finish()
 
 
-def _for_both(label: str, width: int) -> list[tuple[str, int]]:
-    return [(f"{label}: {_(SHORT_SIDES[side])}", width) for side in Side]
+def _item_columns(details: Sequence[str], sides: Sequence[str]) -> list[tuple[str, int]]:
+    def for_both(label: str, width: int) -> list[tuple[str, int]]:
+        return [(f"{label}: {side}", width) for side in sides]
 
-
-def _item_columns(details: Sequence[str]) -> list[tuple[str, int]]:
     return [
         (_("No."), 7),
         (field_name("id"), 22),
         (field_name("name"), 36),
         (field_name("kind"), 22),
-        *_for_both(field_name("value"), 20),
+        *for_both(field_name("value"), 20),
         (_("Difference"), 18),
         (_("Effect on NAV"), 18),
         (_("Threshold"), 14),
@@ -62,8 +61,8 @@ def _item_columns(details: Sequence[str]) -> list[tuple[str, int]]:
             (_("Effect: {cause}", cause=in_sentence(_(CAUSES[cause]))), 16)
             for cause in _ITEM_CAUSES
         ),
-        *_for_both(_("Row in the file"), 14),
-        *(column for field in details for column in _for_both(field_name(field), 18)),
+        *for_both(_("Row in the file"), 14),
+        *(column for field in details for column in for_both(field_name(field), 18)),
         (_("Other columns that differ"), 50),
     ]
 

@@ -1,6 +1,5 @@
 """The frozen report that every output shows: all figures are already text."""
 
-import datetime as dt
 from decimal import Decimal
 
 from msgspec import Struct
@@ -18,16 +17,6 @@ from recon.wording.sides import Contrast, contrasts, value_of
 PRINTED_ITEMS = 200
 PRINTED_NOTES = 20
 _LONGEST_NAME = 160
-
-
-class Particulars(Struct, frozen=True, kw_only=True):
-    """What a document states beside the result. A missing name is left as a line to fill in."""
-
-    number: str
-    issued_on: dt.date
-    fund_name: str | None = None
-    manager: str | None = None
-    depository: str | None = None
 
 
 class FigureRow(Struct, frozen=True):
@@ -77,6 +66,7 @@ class Section(Struct, frozen=True, kw_only=True):
 class Report(Struct, frozen=True, kw_only=True):
     result: Result
     title: str
+    sides: tuple[str, str]
     headline: str
     grounds: tuple[str, ...]
     basis: str
@@ -117,6 +107,7 @@ def report_of(
     return Report(
         result=result,
         title=_("Reconciliation protocol") if matched else _("Discrepancy act"),
+        sides=verdicts.side_names(result),
         headline=verdicts.headline(result),
         grounds=tuple(verdicts.grounds(result)),
         basis=verdicts.basis(result),

@@ -1,11 +1,15 @@
 """A rulebook from a preset's name, or from a fund's TOML file that extends a preset."""
 
+import datetime as dt
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
+from recon.core.money import plain
 from recon.core.procedure import Procedure
 from recon.i18n import _
 from recon.problems import BadInputError, Problem, refusal
@@ -38,6 +42,34 @@ def from_toml(content: bytes, name: str) -> Procedure:
     return rulebook
 
 
+def from_text(text: str) -> Procedure:
+    """A preset's name, or TOML."""
+    if "=" not in text:
+        return preset(text.strip())
+    return from_toml(text.encode(errors="replace"), "rulebook")
+
+
+def to_toml(rulebook: Procedure) -> str:
+    """Every setting, so that the text means the same whatever becomes of the presets."""
+    import tomli_w  # noqa: PLC0415 - a comparison never needs it
+
+    return tomli_w.dumps(_stated(as_table(rulebook)))
+
+
+def as_table(rulebook: Procedure) -> dict[str, Any]:
+    table: dict[str, Any] = msgspec.to_builtins(rulebook, builtin_types=(Decimal, dt.date))
+    return table
+
+
+def _stated(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _stated(inner) for key, inner in value.items() if inner is not None}
+    if isinstance(value, list | tuple):
+        return list(map(_stated, value))
+    # As text, since TOML would turn 10 into 10.0.
+    return plain(value) if isinstance(value, Decimal) else value
+
+
 def _preset_table(name: object) -> dict[str, Any]:
     if name not in preset_names():
         expected = _("a preset: {names}", names=", ".join(preset_names()))
@@ -60,7 +92,7 @@ def _out_of_range(rulebook: Procedure) -> Iterator[Problem]:
     if not 0 < rulebook.threshold.percent <= ORDINANCE_PERCENT:
         expected = _("a percent above 0 and at most 0.1: a fund cannot relax the ordinance")
         yield bad_setting("threshold.percent", rulebook.threshold.percent, expected)
-    for key in ("reconcile_days", "notify_days"):
+    for key in ("submit_days", "reconcile_days", "notify_days"):
         if not 1 <= (days := getattr(rulebook.deadlines, key)) <= LONGEST_TERM_DAYS:
             yield bad_setting(f"deadlines.{key}", days, _("from 1 to 30 working days"))
     if rulebook.precision.unit_value not in UNIT_VALUE_PLACES:

@@ -37,3 +37,7 @@ def optional_moment() -> Any:
 
 def optional_money() -> Any:
     return Field(default=None, sa_type=Money)
+
+
+def optional_reference(table: str, **options: Any) -> Any:
+    return Field(default=None, foreign_key=f"{table}.id", **options)

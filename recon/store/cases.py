@@ -1,4 +1,4 @@
-"""A case, and what accumulates in it. A correction adds a version; nothing is overwritten."""
+"""A case, its statements and their comparisons. A correction adds a version."""
 
 import datetime as dt
 from decimal import Decimal
@@ -9,7 +9,7 @@ from sqlmodel import Field
 
 from recon.core.result import Verdict
 from recon.core.statement import Side
-from recon.store.base import Record, choice, optional_moment, optional_money
+from recon.store.base import Record, choice, optional_money, optional_reference
 from recon.store.columns import Money
 
 
@@ -20,11 +20,26 @@ class Status(StrEnum):
     FAILED = "failed"
     MATCHED = "matched"
     IN_DISPUTE = "in_dispute"
+    REOPENED = "reopened"
+    RESOLVED = "resolved"
+    CLOSED = "closed"
 
 
-class DocumentKind(StrEnum):
-    DISCREPANCY_ACT = "discrepancy_act"
-    PROTOCOL = "protocol"
+class Step(StrEnum):
+    """What a party should do next."""
+
+    SUBMIT = "submit"
+    RETRY = "retry"
+    ANSWER = "answer"
+    DECIDE = "decide"
+    RESPOND = "respond"
+    CORRECT = "correct"
+    SETTLE = "settle"
+    STATE_CAUSES = "state_causes"
+    STATE_MEASURES = "state_measures"
+    APPROVE = "approve"
+    NOTIFY = "notify"
+    CLOSE = "close"
 
 
 class Case(Record, table=True):
@@ -33,10 +48,25 @@ class Case(Record, table=True):
 
     fund_id: int = Field(foreign_key="fund.id")
     date: dt.date = Field(index=True)
-    status: Status = choice(Status)
-    # The comparison of the latest versions. No foreign key, as the two tables would form a cycle.
+    status: Status = choice(Status, index=True)
+    # The ones in force. No foreign keys, as the tables would form a cycle.
     comparison_id: int | None = None
+    settlement_id: int | None = None
+    reopened: bool = False
     detected_on: dt.date | None = None
+    notified_on: dt.date | None = None
+    # The rest follows from the other tables, and is kept here so that a list needs one query.
+    verdict: Verdict | None = choice(Verdict, default=None)
+    nav_difference: Decimal | None = optional_money()
+    # The larger of the two deviations, as a percent of the limit.
+    limit_used: Decimal | None = optional_money()
+    reconcile_by: dt.date | None = None
+    notify_by: dt.date | None = Field(default=None, index=True)
+    manager_step: Step | None = choice(Step, default=None)
+    depository_step: Step | None = choice(Step, default=None)
+
+    def step_of(self, side: Side) -> Step | None:
+        return self.manager_step if side is Side.MANAGER else self.depository_step
 
 
 class Submission(Record, table=True):
@@ -53,6 +83,8 @@ class Submission(Record, table=True):
     statement_id: int = Field(foreign_key="blob.id")
     # A digest of that statement without the file's name: the same file may be read two ways.
     fingerprint: str
+    # With this mapping the command line reads the file as the service did.
+    mapping: str
     currency: str
     nav: Decimal = Field(sa_type=Money)
 
@@ -62,26 +94,20 @@ class Comparison(Record, table=True):
     manager_id: int = Field(foreign_key="submission.id")
     depository_id: int = Field(foreign_key="submission.id")
     rulebook_id: int = Field(foreign_key="rulebook.id")
-    result_id: int | None = Field(default=None, foreign_key="blob.id")
+    result_id: int | None = optional_reference("blob")
     verdict: Verdict | None = choice(Verdict, default=None)
     nav_difference: Decimal | None = optional_money()
 
 
-class Document(Record, table=True):
-    """Numbered when it is ordered, so that numbers have no gaps; rendered once, later."""
+class Settlement(Record, table=True):
+    """The final test: the manager's first version, and the one used, against the agreed one."""
 
-    __table_args__ = (UniqueConstraint("fund_id", "year", "serial"),)
-
-    fund_id: int = Field(foreign_key="fund.id")
     case_id: int = Field(foreign_key="nav_case.id", index=True)
     comparison_id: int = Field(foreign_key="comparison.id")
-    kind: DocumentKind = choice(DocumentKind)
-    year: int
-    serial: int
-    pdf_id: int | None = Field(default=None, foreign_key="blob.id")
-    sha256: str | None = None
-    issued_at: dt.datetime | None = optional_moment()
-
-    @property
-    def number(self) -> str:
-        return f"{self.serial}/{self.year}"
+    agreed_id: int = Field(foreign_key="submission.id")
+    first_id: int = Field(foreign_key="submission.id")
+    used_id: int = Field(foreign_key="submission.id")
+    remainder_proposal_id: int | None = optional_reference("proposal")
+    used_proposal_id: int | None = optional_reference("proposal")
+    first_result_id: int | None = optional_reference("blob")
+    used_result_id: int | None = optional_reference("blob")

@@ -22,13 +22,22 @@ _CONNECT_SECONDS = 5
 
 class Database:
     def __init__(self, settings: Settings) -> None:
-        url = _url_of(settings)
+        self.settings, url = settings, _url_of(settings)
         self.engine = _sqlite(url) if url.drivername == "sqlite" else _postgresql(url)
         self.writing_engine = self.engine.execution_options(writing=True)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
         with Session(self.engine, expire_on_commit=False) as session:
+            yield session
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Session]:
+        """A read of many queries that sees the database as it was at its start."""
+        engine = self.engine
+        if engine.dialect.name == "postgresql":
+            engine = engine.execution_options(isolation_level="REPEATABLE READ")
+        with Session(engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager

@@ -12,7 +12,9 @@ from recon.store.columns import Moment, now
 
 class JobKind(StrEnum):
     COMPARE = "compare"
+    SETTLE = "settle"
     RENDER = "render"
+    DELIVER = "deliver"
 
 
 class JobState(StrEnum):

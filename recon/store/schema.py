@@ -11,7 +11,7 @@ from sqlalchemy.exc import DatabaseError
 from recon.i18n import _
 from recon.problems import UnavailableError
 from recon.settings import Settings
-from recon.store import blobs, cases, jobs, parties  # noqa: F401 - foreign keys need every table
+from recon.store import tables  # noqa: F401 - foreign keys need every table
 from recon.store.database import Database
 
 # Any number would do; it only has to be the same in every process.

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from recon.core.changes import EXTRA_PREFIX
-from recon.core.result import Cause, Check
+from recon.core.dispute import RootCause
+from recon.core.result import Cause, Check, Verdict
 from recon.core.statement import Kind, Place, Side
 from recon.i18n import _, later
 
@@ -56,6 +57,32 @@ CHECKS = {
     Check.INPUTS: later("Valuation inputs"),
     Check.SOURCES: later("Data sources"),
     Check.FX: later("Currency conversion"),
+}
+ROOT_CAUSES = {
+    RootCause.MARKET_DATA: later("Wrong or stale market data"),
+    RootCause.SOURCE_ORDER: later("Price source not in the rulebook's order"),
+    RootCause.EXCHANGE_RATE: later("Wrong exchange rate or rate date"),
+    RootCause.LATE_DOCUMENT: later("Document received or booked late"),
+    RootCause.DATA_ENTRY: later("Data entry error"),
+    RootCause.ACCRUAL: later("Error in an accrual or a reserve"),
+    RootCause.RULES_READING: later("Different readings of the rulebook"),
+    RootCause.SOFTWARE: later("Software fault or setting"),
+    RootCause.ROUNDING: later("Rounding"),
+    RootCause.NAMING: later("One item under different names"),
+    RootCause.OTHER: later("Another cause"),
+}
+VERDICTS = {
+    Verdict.MATCH: later("No discrepancy"),
+    Verdict.BELOW_THRESHOLD: later("Below the threshold"),
+    Verdict.RECALCULATION: later("Recalculation"),
+}
+DOCUMENTS = {
+    "discrepancy_act": later("Discrepancy act"),
+    "protocol": later("Reconciliation protocol"),
+    "causes_act": later("Act on the causes and their removal"),
+    "deviation_act": later("Act on the detected deviation"),
+    "nav_statement": later("Corrected NAV statement"),
+    "notification": later("Draft notification to the Bank of Russia"),
 }
 SIDES = {
     Side.MANAGER: later("Management company"),

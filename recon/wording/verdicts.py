@@ -1,5 +1,6 @@
 """A result's verdict, its grounds, its deadlines and the reach of its checks, as sentences."""
 
+from recon.core.dispute import AGREED
 from recon.core.procedure import NotifyOn
 from recon.core.result import Check, Coverage, Result, Verdict
 from recon.i18n import _
@@ -8,12 +9,20 @@ from recon.wording.figures import day, percent
 from recon.wording.names import field_name, in_sentence
 
 
+def side_names(result: Result) -> tuple[str, str]:
+    if result.threshold.basis == AGREED:
+        return _("Used"), _("Agreed")
+    return _("Manager"), _("Depository")
+
+
 def headline(result: Result) -> str:
     threshold = percent(result.threshold.percent)
     if result.verdict is Verdict.RECALCULATION:
         return _(
             "The {threshold} threshold is reached: NAV must be recalculated", threshold=threshold
         )
+    if result.threshold.basis == AGREED:
+        return _("NAV need not be recalculated for this date")
     if result.verdict is Verdict.BELOW_THRESHOLD:
         return _("There are discrepancies, below the {threshold} threshold", threshold=threshold)
     return _("The two computations agree")
@@ -22,6 +31,8 @@ def headline(result: Result) -> str:
 def grounds(result: Result) -> list[str]:
     test = result.threshold
     count = len(test.items_breached)
+    if result.verdict is Verdict.MATCH and test.basis == AGREED:
+        return [_("The figures that the manager used are the agreed ones.")]
     if result.verdict is Verdict.MATCH:
         return [_("No discrepancy was found in the data that both sides state.")]
     if test.nav_breached and count:
@@ -34,11 +45,12 @@ def grounds(result: Result) -> list[str]:
         reason = _(
             "The NAV deviation is under the limit, but single items reach it: {count}.", count=count
         )
+    elif test.basis == AGREED:
+        reason = _("The NAV deviation and every item's are under the limit.")
     else:
         reason = _(
             "The NAV deviation and every item's are under the limit, so no recalculation is due "
-            "for "
-            "this date. The discrepancies must still be removed."
+            "for this date. The discrepancies must still be removed."
         )
     if not test.clause_disagrees:
         return [reason]
@@ -52,11 +64,20 @@ def grounds(result: Result) -> list[str]:
 
 
 def basis(result: Result) -> str:
-    text = _(
-        "The test is that of point 1.12 of Bank of Russia Ordinance 3758-U; nothing is rounded "
-        "before comparing. The verdict is provisional: until the parties agree, the depository's "
-        "NAV is taken as the correct one."
+    text = (
+        _(
+            "The test is that of point 1.12 of Bank of Russia Ordinance 3758-U; nothing is rounded "
+            "before comparing."
+        )
+        + " "
     )
+    if result.threshold.basis == AGREED:
+        text += _("The verdict is final: the manager's figures are tested against the agreed ones.")
+    else:
+        text += _(
+            "The verdict is provisional: until the parties agree, the depository's NAV is taken "
+            "as the correct one."
+        )
     if result.threshold.percent != ORDINANCE_PERCENT:
         text += " " + _("The fund's rulebook sets a stricter threshold than the ordinance's.")
     return text

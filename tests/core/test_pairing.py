@@ -58,7 +58,7 @@ def test_a_registration_number_pairs():
 def test_a_confirmed_alias_pairs():
     ours, theirs = "kind,id,value\ncash,Счёт 1,1", "kind,id,value\ncash,ACC-1,1"
     assert len(reconcile(ours, theirs).items) == 2
-    assert reconcile(ours, theirs, aliases={"Счёт 1": "ACC-1"}).verdict == "match"
+    assert reconcile(ours, theirs, 'aliases = {"Счёт 1" = "ACC-1"}').verdict == "match"
 
 
 def test_an_identical_name_pairs_unless_isins_contradict_it():

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from recon.core.calendar import is_working_day, moscow_date
+from recon.core.procedure import Calendar
 from recon.rules.rulebook import from_toml
 from tests.support.statements import outside, reconcile
 
@@ -130,4 +131,4 @@ def test_working_days_follow_the_decrees(year):
         dt.date(year, *map(int, day.get("d").split("."))): day.get("t") != "1" for day in days
     }
     for day in (dt.date(year, 1, 1) + dt.timedelta(days=n) for n in range(365)):
-        assert is_working_day(day) == decreed.get(day, day.weekday() < 5), day
+        assert is_working_day(day, Calendar()) == decreed.get(day, day.weekday() < 5), day

@@ -1,25 +1,22 @@
 import hashlib
 import io
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import openpyxl
 import pypdf
 import pytest
 
 from recon.documents.act import act_pdf
+from recon.documents.dossier import Dossier, Particulars, Party
 from recon.documents.findings_xlsx import findings_xlsx
 from recon.documents.pdf import html_to_pdf
-from recon.documents.report import Particulars
 from tests.support import pdfs
+from tests.support.receivers import http_server
 from tests.support.statements import DAY, reconcile
 
 PARTICULARS = Particulars(
-    number="7/2024",
-    issued_on=DAY,
-    fund_name="ОПИФ «Север»",
-    manager="ООО «УК»",
-    depository="АО «СД»",
+    "7/2024",
+    DAY,
+    Dossier(fund_name="ОПИФ «Север»", manager=Party("ООО «УК»"), depository=Party("АО «СД»")),
 )
 COLUMNS = "units,1000\nkind,id,quantity,price,price_type,value\ncash,ACC,,,,750000\n"
 MANAGER, DEPOSITORY = (
@@ -102,12 +99,9 @@ def test_a_match_gets_one_page_that_claims_only_what_was_checked():
     doubled = "kind,id,name,value\n" + "\n".join(
         f"share,{'Ж' * 90}{n // 2},Имя {n},1" for n in range(40)
     )
+    party = Party("Имя " * 75)
     long_names = Particulars(
-        number="1",
-        issued_on=DAY,
-        fund_name="Фонд " * 60,
-        manager="Имя " * 75,
-        depository="Имя " * 75,
+        "1", DAY, Dossier(fund_name="Фонд " * 60, manager=party, depository=party)
     )
     (page,) = pdfs.pages(act_pdf(reconcile(doubled, doubled), long_names))
     assert "Протокол сверки" in page
@@ -133,17 +127,14 @@ def test_a_number_too_long_for_a_spreadsheet_is_written_as_text():
 def test_the_renderer_loads_nothing_but_bundled_assets(tmp_path):
     requests = []
 
-    class Recorder(BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append(self.path)
-            self.send_error(404)
+    def answer(path, _headers, _body):
+        requests.append(path)
+        return 404, {}, b""
 
     private = tmp_path / "private.txt"
     private.write_text("private")
-    with HTTPServer(("127.0.0.1", 0), Recorder) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        image = f'<img src="http://127.0.0.1:{server.server_port}/a.png">'
+    with http_server(answer) as address:
+        image = f'<img src="{address}/a.png">'
         pdf = html_to_pdf(f'<link rel="attachment" href="{private.as_uri()}">{image}<p>текст</p>')
-        server.shutdown()
     assert (requests, pdfs.attachments(pdf)) == ([], {})
     assert "текст" in pdfs.text(pdf)

@@ -4,13 +4,13 @@ from decimal import Decimal
 import pytest
 from sqlmodel import func, select
 
-from recon.cases import directory
+from recon.cases.admin import people
 from recon.store.blobs import Blob
 from recon.store.cases import Case
 from recon.store.parties import Token
 from tests.support import pdfs
 from tests.support.statements import csv_file
-from tests.support.world import CASE, FUND, World, cash, upload
+from tests.support.world import ADMIN, CASE, FUND, World, cash, upload
 
 
 @pytest.mark.parametrize(
@@ -59,27 +59,27 @@ def test_a_correction_supersedes_the_act_and_the_old_one_stays_as_it_was(world):
 
     case = world.depository.get(CASE).json()
     assert case["result"]["verdict"] == "match"
-    assert "Протокол сверки № 2/" in pdfs.text(world.depository.get(f"{CASE}/act.pdf").content)
+    assert "Протокол сверки № 3/" in pdfs.text(world.depository.get(f"{CASE}/act.pdf").content)
     old = case["documents"][0]
     assert (old["current"], old["sha256"]) == (False, hashlib.sha256(first).hexdigest())
     assert world.depository.get(f"{CASE}/documents/{old['id']}.pdf").content == first
 
 
-@pytest.mark.parametrize("stranger", ["other_manager", "other_depository"])
+@pytest.mark.parametrize("stranger", ["UK2", "SD2"])
 def test_another_organisations_fund_looks_like_no_fund(world, stranger):
     world.submit_both(1, 1)
-    client = getattr(world, stranger)
+    client = world.system(stranger)
     missing = client.get(CASE.replace("DEMO", "NONE"))
     for reply in (client.get(CASE), client.get(f"{CASE}/act.pdf"), upload(client, cash(1))):
         assert (reply.status_code, reply.json()) == (404, missing.json())
 
 
 def test_a_token_is_stored_hashed_and_can_be_revoked(world):
-    secret = directory.add_token(world.database, "UK", "script")
+    secret = people.add_token(world.database, ADMIN, "script", organisation="UK").secret
     with world.database.read() as session:
         assert secret not in str([token.model_dump() for token in session.exec(select(Token))])
     assert upload(world.client(secret), cash(1)).status_code == 201
-    directory.revoke_token(world.database, secret)
+    people.revoke_token(world.database, ADMIN, secret)
     for client in (world.client(secret), world.client("wrong"), world.anonymous):
         assert client.get(CASE).status_code == 401
 
@@ -146,3 +146,36 @@ def test_the_largest_amount_comes_back_exactly(database):
     case = world.manager.get(CASE).json()
     assert case["statements"][0]["nav"] == case["result"]["nav"]["manager"] == amount
     assert Decimal(case["statements"][1]["nav"]) == Decimal("0.01")
+
+
+def test_a_saved_mapping_serves_its_own_side_only(world):
+    odd = csv_file("Гр.,Шифр,Оценка-2\nД1,ACC,5")
+    mapping = '[columns]\nkind = "Гр."\nid = "Шифр"\nvalue = "Оценка-2"\n[kinds]\n"Д1" = "cash"'
+    assert upload(world.manager, odd).status_code == 422
+    assert world.manager.put(f"{FUND}/mapping", files={"file": b"colums = 1"}).status_code == 422
+    assert world.manager.put(f"{FUND}/mapping", files={"file": mapping.encode()}).status_code == 200
+    preview = world.manager.post(f"{FUND}/statements/preview", files={"file": odd})
+    assert (preview.json()["totals"]["net"], world.manager.get(CASE).status_code) == ("5", 404)
+    assert upload(world.manager, odd).status_code == 201
+    assert upload(world.depository, odd).status_code == 422
+    assert world.depository.get(f"{FUND}/mapping").json() == {}
+
+
+def test_lists_are_paged_and_filtered(world):
+    world.add_fund("SOUTH", manager="UK2")
+    upload(world.system("UK2"), cash(1, fund="SOUTH"), fund="/api/v1/funds/SOUTH")
+    for day in ("2024-02-12", "2024-02-13", "2024-02-14"):
+        world.compare(1000, 1000 if day.endswith("3") else 2000, date=day)
+
+    def listed(client, **filters):
+        page = client.get("/api/v1/cases", params=filters).json()
+        return page["total"], [(case["fund"], case["date"][-2:]) for case in page["items"]]
+
+    assert listed(world.manager, limit=1, offset=1) == (3, [("DEMO", "13")])
+    assert listed(world.manager, status="in_dispute", date_to="2024-02-13") == (1, [("DEMO", "12")])
+    assert listed(world.manager, fund="SOUTH") == (0, [])
+    assert listed(world.depository, date_from="2024-02-14") == (
+        2,
+        [("DEMO", "14"), ("SOUTH", "14")],
+    )
+    assert listed(world.manager, my_move=True)[0] == 2

@@ -7,10 +7,12 @@ from sqlmodel import select
 
 from recon.cases import comparing, jobs
 from recon.cases.dispatching import ANNOUNCE_AGAIN, announce_due
-from recon.store.cases import Document
 from recon.store.columns import now
-from recon.store.jobs import Job, JobState
+from recon.store.documents import Document
+from recon.store.jobs import Job, JobKind, JobState
 from tests.support.world import CASE, World, cash, upload
+
+ATTEMPTS = jobs.HANDLERS[JobKind.COMPARE].most_attempts
 
 
 def every(world, table):
@@ -29,7 +31,7 @@ def test_a_job_delivered_many_times_at_once_takes_effect_once(database):
     (job,) = every(world, Job)
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(lambda _n: jobs.run_job(database, job.id), range(12)))
-    assert [document.serial for document in every(world, Document)] == [1]
+    assert [document.serial for document in every(world, Document)] == [1, 2]
     assert every(world, Job)[0].attempts == 1
 
 
@@ -51,13 +53,18 @@ def test_a_job_that_always_fails_is_shown_as_failed_and_never_as_a_verdict(
 
     monkeypatch.setattr(comparing, "compare", broken)
     world.submit_both(2, 1)
-    for _attempt in range(jobs.MOST_ATTEMPTS + 2):
+    for _attempt in range(ATTEMPTS + 2):
         world.run_jobs()
         change_jobs(world, due_at=now())
     case = world.manager.get(CASE).json()
     assert (case["status"], case["result"], case["error"]) == ("failed", None, "ArithmeticError")
-    assert every(world, Job)[0].attempts == jobs.MOST_ATTEMPTS
+    assert every(world, Job)[0].attempts == ATTEMPTS
     assert "777777" not in caplog.text
+
+    monkeypatch.undo()
+    assert world.manager.post(f"{CASE}/retry").json()["status"] == "comparing"
+    assert (world.case()["status"], world.case()["error"]) == ("in_dispute", None)
+    assert world.manager.post(f"{CASE}/retry").status_code == 409
 
 
 def test_an_overtaken_comparison_does_not_set_the_status(world):

@@ -1,5 +1,6 @@
 import io
 
+import docx
 import pypdf
 
 
@@ -15,3 +16,10 @@ def text(pdf):
 
 def attachments(pdf):
     return {name: found[0] for name, found in pypdf.PdfReader(io.BytesIO(pdf)).attachments.items()}
+
+
+def docx_text(content):
+    document = docx.Document(io.BytesIO(content))
+    cells = [cell for table in document.tables for row in table.rows for cell in row.cells]
+    parts = [*document.sections[0].header.paragraphs, *document.paragraphs, *cells]
+    return " ".join(" ".join(part.text for part in parts).split())

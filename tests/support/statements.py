@@ -11,7 +11,7 @@ from recon.intake.given import Given
 from recon.intake.mapping import parse_mapping
 from recon.intake.reader import read_statement
 from recon.problems import BadInputError
-from recon.rules.rulebook import preset
+from recon.rules.rulebook import from_text
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -39,11 +39,11 @@ def problems(content, given=GIVEN, mapping=None):
     return refused.value.problems
 
 
-def reconcile(manager, depository, rules="default", detected_on=DAY, given=GIVEN, **options):
+def reconcile(manager, depository, rules="default", detected_on=DAY, given=GIVEN):
     ours = read(manager, given, name="manager.csv")
     theirs = read(depository, given, name="depository.csv")
-    procedure = preset(rules) if isinstance(rules, str) else rules
-    return compare(ours, theirs, procedure, detected_on, **options)
+    procedure = from_text(rules) if isinstance(rules, str) else rules
+    return compare(ours, theirs, procedure, detected_on)
 
 
 def outside(relative):

@@ -115,3 +115,16 @@ def test_admin_mistakes_are_explained(tmp_path):
         "admin", "add-fund", "F", "--name", "Ф", "--manager", "UK", "--depository", "UK", env=env
     )
     assert (done.returncode, "не depository" in done.stderr) == (2, True)
+
+
+def test_the_notification_is_drafted_with_gaps_for_what_is_not_given(tmp_path):
+    files = EXAMPLES / "manager.csv", EXAMPLES / "depository.csv"
+    details, draft = EXAMPLES / "details.toml", tmp_path / "draft.docx"
+    assert (
+        run_recon("compare", *files, "--details", details, "--notification", draft).returncode == 1
+    )
+    text = pdfs.docx_text(draft.read_bytes())
+    for part in ("ИНН 0000000018", "+1 268 454,52", "Причины [не указано: заполните]"):
+        assert part in text
+    unneeded = run_recon("compare", files[0], files[0], "--notification", tmp_path / "none.pdf")
+    assert (unneeded.returncode, (tmp_path / "none.pdf").exists()) == (0, False)

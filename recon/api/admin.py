@@ -1,0 +1,203 @@
+"""The administrator's routes."""
+
+import datetime as dt
+
+from fastapi import APIRouter, Response
+
+from recon.api.context import Body, Caller, Id, RulesBody, TheDatabase, TheWindow
+from recon.api.responses import json_response, returns
+from recon.cases import retrying, timeline
+from recon.cases.admin import channels, directory, people
+from recon.cases.admin.channels import ChannelView, DeliveryView
+from recon.cases.admin.directory import OrganisationView
+from recon.cases.admin.people import TokenView, UserDetails, UserView
+from recon.cases.funds import FundView
+from recon.cases.shapes import Page
+from recon.core.statement import Side
+from recon.store.jobs import JobState
+from recon.store.parties import Role
+
+router = APIRouter(prefix="/admin", tags=["administration"])
+
+
+class OrganisationChange(Body):
+    name: str | None = None
+    licence: str | None = None
+    inn: str | None = None
+    ogrn: str | None = None
+    address: str | None = None
+
+
+class NewOrganisation(OrganisationChange):
+    code: str
+    name: str
+    role: Side
+
+
+class FundChange(Body):
+    name: str | None = None
+    reg_number: str | None = None
+    active_from: dt.date | None = None
+    active_until: dt.date | None = None
+
+
+class NewFund(FundChange, RulesBody):
+    code: str
+    name: str
+    manager: str
+    depository: str
+
+
+class UserChange(Body):
+    name: str | None = None
+    position: str | None = None
+    role: Role | None = None
+    disabled: bool | None = None
+
+    def details(self) -> UserDetails:
+        return UserDetails(self.name, self.position, self.role, self.disabled)
+
+
+class NewUser(UserChange):
+    login: str
+    name: str
+    role: Role
+    organisation: str | None = None
+
+
+class NewToken(Body):
+    name: str
+    organisation: str | None = None
+    user: str | None = None
+    role: Role = Role.OPERATOR
+
+
+class NewChannel(Body):
+    organisation: str
+    address: str
+
+
+@router.get("/organisations", responses=returns(Page[OrganisationView], "By code."))
+def list_organisations(
+    database: TheDatabase, caller: Caller, window: TheWindow, role: Side | None = None
+) -> Response:
+    return json_response(directory.list_organisations(database, caller, window, role))
+
+
+@router.post("/organisations", status_code=201, responses=returns(OrganisationView, "Added.", 201))
+def add_organisation(database: TheDatabase, caller: Caller, body: NewOrganisation) -> Response:
+    details = body.model_dump(include=set(OrganisationChange.model_fields))
+    return json_response(
+        directory.add_organisation(database, caller, body.code, body.role, details), 201
+    )
+
+
+@router.patch("/organisations/{code}", responses=returns(OrganisationView, "Changed."))
+def change_organisation(
+    database: TheDatabase, caller: Caller, code: str, body: OrganisationChange
+) -> Response:
+    details = body.model_dump(exclude_unset=True)
+    return json_response(directory.change_organisation(database, caller, code, details))
+
+
+@router.post("/funds", status_code=201, responses=returns(FundView, "Added.", 201))
+def add_fund(database: TheDatabase, caller: Caller, body: NewFund) -> Response:
+    parties = {Side.MANAGER: body.manager, Side.DEPOSITORY: body.depository}
+    details = body.model_dump(include=set(FundChange.model_fields))
+    return json_response(
+        directory.add_fund(database, caller, body.code, parties, body.parsed(), details), 201
+    )
+
+
+@router.patch("/funds/{code}", responses=returns(FundView, "Changed."))
+def change_fund(database: TheDatabase, caller: Caller, code: str, body: FundChange) -> Response:
+    return json_response(
+        directory.change_fund(database, caller, code, body.model_dump(exclude_unset=True))
+    )
+
+
+@router.get("/users", responses=returns(Page[UserView], "By login."))
+def list_users(
+    database: TheDatabase, caller: Caller, window: TheWindow, organisation: str | None = None
+) -> Response:
+    return json_response(people.list_users(database, caller, window, organisation))
+
+
+@router.post("/users", status_code=201, responses=returns(UserView, "Added.", 201))
+def add_user(database: TheDatabase, caller: Caller, body: NewUser) -> Response:
+    return json_response(
+        people.add_user(database, caller, body.login, body.organisation, body.details()), 201
+    )
+
+
+@router.patch("/users/{login}", responses=returns(UserView, "Changed."))
+def change_user(database: TheDatabase, caller: Caller, login: str, body: UserChange) -> Response:
+    """A disabled user's tokens stop working too."""
+    return json_response(people.change_user(database, caller, login, body.details()))
+
+
+@router.get("/tokens", responses=returns(Page[TokenView], "The oldest first."))
+def list_tokens(
+    database: TheDatabase, caller: Caller, window: TheWindow, organisation: str | None = None
+) -> Response:
+    return json_response(people.list_tokens(database, caller, window, organisation))
+
+
+@router.post(
+    "/tokens", status_code=201, responses=returns(TokenView, "With its secret, once.", 201)
+)
+def add_token(database: TheDatabase, caller: Caller, body: NewToken) -> Response:
+    token = people.add_token(
+        database, caller, body.name, organisation=body.organisation, login=body.user, role=body.role
+    )
+    return json_response(token, 201)
+
+
+@router.post("/tokens/{token}/revoke", responses=returns(TokenView, "Revoked."))
+def revoke_token(database: TheDatabase, caller: Caller, token: Id) -> Response:
+    return json_response(people.revoke_token(database, caller, str(token)))
+
+
+@router.get("/channels", responses=returns(Page[ChannelView], "The oldest first."))
+def list_channels(database: TheDatabase, caller: Caller, window: TheWindow) -> Response:
+    return json_response(channels.list_channels(database, caller, window))
+
+
+@router.post(
+    "/channels", status_code=201, responses=returns(ChannelView, "With its key, once.", 201)
+)
+def add_channel(database: TheDatabase, caller: Caller, body: NewChannel) -> Response:
+    """`address` is an email address or a webhook's URL."""
+    return json_response(
+        channels.add_channel(database, caller, body.organisation, body.address), 201
+    )
+
+
+@router.post("/channels/{channel}/disable", responses=returns(ChannelView, "Disabled."))
+def disable_channel(database: TheDatabase, caller: Caller, channel: Id) -> Response:
+    return json_response(channels.disable_channel(database, caller, channel))
+
+
+@router.get("/deliveries", responses=returns(Page[DeliveryView], "The newest first."))
+def list_deliveries(
+    database: TheDatabase, caller: Caller, window: TheWindow, state: JobState | None = None
+) -> Response:
+    return json_response(channels.list_deliveries(database, caller, window, state))
+
+
+@router.get("/jobs", responses=returns(Page[retrying.JobView], "The newest first."))
+def list_jobs(
+    database: TheDatabase, caller: Caller, window: TheWindow, state: JobState = JobState.FAILED
+) -> Response:
+    return json_response(retrying.list_jobs(database, caller, window, state))
+
+
+@router.post("/jobs/{job}/retry", responses=returns(retrying.JobView, "Queued again."))
+def retry_job(database: TheDatabase, caller: Caller, job: Id) -> Response:
+    return json_response(retrying.retry_job(database, caller, job))
+
+
+@router.get("/events", responses=returns(Page[timeline.EventView], "The newest first."))
+def list_setup_events(database: TheDatabase, caller: Caller, window: TheWindow) -> Response:
+    """The audit log of the set-up."""
+    return json_response(timeline.list_setup_events(database, caller, window))

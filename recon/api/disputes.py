@@ -1,0 +1,119 @@
+"""Discrepancies, and what the parties write about them."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, Response
+
+from recon.api.cases import CASE
+from recon.api.context import Body, Caller, Files, Id, TheCase, TheDatabase, TheWindow, files_of
+from recon.api.responses import file_response, json_response, returns, returns_file
+from recon.cases import attachments, discrepancies, messages
+from recon.cases.discrepancies import DiscrepancyFilter, DiscrepancyView, ThreadState
+from recon.cases.messages import MessageView
+from recon.cases.shapes import Page
+from recon.core.dispute import RootCause, Stance
+from recon.core.result import Check
+from recon.store.disputes import MessageKind, Progress
+
+router = APIRouter(prefix=CASE, tags=["disputes"])
+
+_WRITTEN = returns(MessageView, "Recorded.", 201)
+_Numbers = Annotated[
+    str,
+    Form(
+        alias="discrepancies",
+        pattern=r"^(all|[0-9]{1,9}(, ?[0-9]{1,9})*)$",
+        description="Their numbers, separated by commas, or `all`.",
+    ),
+]
+
+
+class Text(Body):
+    text: str
+
+
+@router.get("/discrepancies", responses=returns(Page[DiscrepancyView], "Largest first."))
+def list_discrepancies(
+    database: TheDatabase,
+    caller: Caller,
+    case: TheCase,
+    window: TheWindow,
+    check: Check | None = None,
+    state: ThreadState | None = None,
+    progress: Progress | None = None,
+    recurring: bool | None = None,
+) -> Response:
+    """Every discrepancy that the case has had. Its number survives a new comparison."""
+    wanted = DiscrepancyFilter(check, state, progress, recurring)
+    return json_response(discrepancies.list_discrepancies(database, caller, case, wanted, window))
+
+
+@router.post("/responses", status_code=201, responses=_WRITTEN)
+def respond(
+    database: TheDatabase,
+    caller: Caller,
+    case: TheCase,
+    numbers: _Numbers,
+    stance: Annotated[Stance, Form()],
+    cause: Annotated[RootCause | None, Form(description="Required with `accept`.")] = None,
+    comment: Annotated[str, Form()] = "",
+    comparison: Annotated[int | None, Form(description="The case's `comparison`.")] = None,
+    files: Files = None,
+) -> Response:
+    """Accept discrepancies as the caller's own error, dispute them, or comment on them."""
+    response = messages.Response(
+        numbers=list(map(int, re.findall("[0-9]+", numbers))) or None,
+        stance=stance,
+        cause=cause,
+        comment=comment,
+        files=files_of(files),
+        comparison_id=comparison,
+    )
+    return json_response(messages.respond(database, caller, case, response), 201)
+
+
+@router.post("/requests", status_code=201, responses=_WRITTEN)
+def request_documents(database: TheDatabase, caller: Caller, case: TheCase, body: Text) -> Response:
+    """Ask the other party for documents. The request is `open` until it is answered."""
+    return json_response(messages.request_documents(database, caller, case, body.text), 201)
+
+
+@router.post("/requests/{request}/answer", status_code=201, responses=_WRITTEN)
+def answer_request(
+    database: TheDatabase,
+    caller: Caller,
+    case: TheCase,
+    request: Id,
+    text: Annotated[str, Form()] = "",
+    files: Files = None,
+) -> Response:
+    answer = messages.answer_request(database, caller, case, request, text, files_of(files))
+    return json_response(answer, 201)
+
+
+@router.post("/measures", status_code=201, responses=_WRITTEN)
+def state_measures(database: TheDatabase, caller: Caller, case: TheCase, body: Text) -> Response:
+    """The caller's measures against a repeat. Its latest words stand."""
+    return json_response(messages.state_measures(database, caller, case, body.text), 201)
+
+
+@router.get("/messages", responses=returns(Page[MessageView], "The oldest first."))
+def list_messages(
+    database: TheDatabase,
+    caller: Caller,
+    case: TheCase,
+    window: TheWindow,
+    kind: MessageKind | None = None,
+    discrepancy: Annotated[int | None, Query(description="A discrepancy's number.")] = None,
+) -> Response:
+    return json_response(messages.list_messages(database, caller, case, window, kind, discrepancy))
+
+
+@router.get(
+    "/attachments/{attachment}", responses=returns_file("application/octet-stream", "The file.")
+)
+def get_attachment(
+    database: TheDatabase, caller: Caller, case: TheCase, attachment: Id
+) -> Response:
+    return file_response(attachments.download_attachment(database, caller, case, attachment))

@@ -1,0 +1,76 @@
+"""The depository's notification: a fresh draft, and the record that it was sent."""
+
+import datetime as dt
+
+from msgspec import Struct
+from msgspec.structs import replace
+from sqlmodel import Session, col, select
+
+from recon.cases import issuing, messages
+from recon.cases.access import Actor, CaseRef
+from recon.cases.audit import Event
+from recon.cases.desk import acting
+from recon.cases.documents import DocumentView, document_views
+from recon.cases.dossiers import dossier_for
+from recon.cases.refusals import ConflictError, ForbiddenError
+from recon.cases.shapes import bad_field, checked_name, checked_text
+from recon.cases.states import Action
+from recon.core.calendar import moscow_date
+from recon.core.result import Verdict
+from recon.core.statement import Side
+from recon.documents.dossier import Wording
+from recon.i18n import _
+from recon.store.cases import Case
+from recon.store.columns import now
+from recon.store.database import Database, save
+from recon.store.disputes import MessageKind
+from recon.store.documents import Dispatch, DocumentKind
+
+
+class DispatchView(Struct, frozen=True):
+    sent_on: dt.date
+    outgoing_number: str
+    recorded_by: str
+
+
+def draft_notification(
+    database: Database, actor: Actor, ref: CaseRef, wording: Wording | None, provision: str = ""
+) -> DocumentView:
+    """With the case as it now stands, whether or not a notification is required."""
+    with acting(database, actor, ref, Action.NOTIFY) as desk:
+        _require_depository(actor)
+        if wording is Wording.DEVIATION and desk.case.verdict is not Verdict.RECALCULATION:
+            raise ConflictError(_("The threshold is not reached, so this wording would be untrue."))
+        if provision := checked_text("provision", provision, required=False):
+            messages.write(desk, MessageKind.PROVISION, provision)
+        dossier = replace(dossier_for(desk, DocumentKind.NOTIFICATION), wording=wording)
+        draft = issuing.ensure(desk, DocumentKind.NOTIFICATION, dossier)
+        return next(v for v in document_views(desk.session, actor, desk.case) if v.id == draft.id)
+
+
+def record_dispatch(
+    database: Database, actor: Actor, ref: CaseRef, sent_on: dt.date, outgoing_number: str
+) -> DispatchView:
+    """The product itself sends nothing to the regulator."""
+    with acting(database, actor, ref, Action.NOTIFY) as desk:
+        _require_depository(actor)
+        case = desk.case
+        if not case.date <= sent_on <= moscow_date(now()):
+            raise bad_field("sent_on", sent_on, _("a date from the NAV date to today"))
+        number = checked_name("outgoing_number", outgoing_number)
+        dispatch = Dispatch(
+            case_id=case.id, sent_on=sent_on, outgoing_number=number, author=actor.name
+        )
+        desk.log(Event.NOTIFIED, [save(desk.session, dispatch)], sent_on=sent_on, number=number)
+        case.notified_on = case.notified_on or sent_on
+        return DispatchView(sent_on, number, actor.name)
+
+
+def dispatch_views(session: Session, case: Case) -> list[DispatchView]:
+    query = select(Dispatch).where(Dispatch.case_id == case.id).order_by(col(Dispatch.id))
+    return [DispatchView(d.sent_on, d.outgoing_number, d.author) for d in session.exec(query)]
+
+
+def _require_depository(actor: Actor) -> None:
+    if actor.side is not Side.DEPOSITORY:
+        raise ForbiddenError(_("It is the depository that notifies the Bank of Russia."))

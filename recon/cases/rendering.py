@@ -1,0 +1,63 @@
+"""Renders an ordered document from what was frozen with it."""
+
+from collections.abc import Callable
+from functools import partial
+
+from sqlmodel import Session
+
+from recon.cases import queries
+from recon.cases.audit import Event
+from recon.cases.desk import working_on
+from recon.core.calendar import moscow_date
+from recon.core.result import Result
+from recon.documents import closing, notification
+from recon.documents.act import act_pdf
+from recon.documents.dossier import Dossier, Particulars
+from recon.documents.letter import letter_docx, letter_pdf
+from recon.store import blobs
+from recon.store.cases import Settlement
+from recon.store.columns import now
+from recon.store.database import Database, save
+from recon.store.documents import Document, DocumentKind
+
+# For each format of a document, the slow step that makes it. It needs no session.
+Renderers = dict[str, Callable[[], bytes]]
+
+
+def renderers_of(session: Session, document: Document, *, translation: bool = False) -> Renderers:
+    dossier = blobs.load_value(session, document.dossier_id, Dossier)
+    about = Particulars(document.number, moscow_date(document.created_at), dossier, translation)
+    final = queries.load_final(session, document.settlement_id)
+    result = final or queries.load_result(session, document.comparison_id)
+    if result is None:
+        raise LookupError("a document was ordered before its comparison")
+    if document.kind is DocumentKind.NOTIFICATION:
+        letter = notification.draft_of(result, about)
+        return {"pdf": partial(letter_pdf, letter), "docx": partial(letter_docx, letter)}
+    if final is None:
+        return {"pdf": partial(act_pdf, result, about)}
+    settlement = session.get_one(Settlement, document.settlement_id)
+    if document.kind is DocumentKind.NAV_STATEMENT:
+        agreed = queries.load_statement(session, settlement.agreed_id)
+        return {"pdf": partial(closing.nav_statement_pdf, agreed, final, about)}
+    first = blobs.load_value(session, settlement.first_result_id or 0, Result)
+    is_deviation = document.kind is DocumentKind.DEVIATION_ACT
+    render = closing.deviation_act_pdf if is_deviation else closing.causes_act_pdf
+    return {"pdf": partial(render, first, final, about)}
+
+
+def render_document(database: Database, document_id: int) -> Callable[[Session], None]:
+    with database.read() as session:
+        ordered = session.get_one(Document, document_id)
+        renderers = renderers_of(session, ordered)
+    files = {extension: blobs.pack(render()) for extension, render in renderers.items()}
+
+    def record(session: Session) -> None:
+        with working_on(session, ordered.case_id) as desk:
+            document = session.get_one(Document, document_id)
+            for extension, blob in files.items():
+                setattr(document, f"{extension}_id", save(session, blob).id)
+            document.sha256, document.issued_at = files["pdf"].sha256, now()
+            desk.log(Event.ISSUED, [document], kind=document.kind, number=document.number)
+
+    return record

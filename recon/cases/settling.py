@@ -1,0 +1,127 @@
+"""The end of a dispute: the final test of the manager's figures, and the closing of the case."""
+
+from collections.abc import Callable
+
+from msgspec.structs import replace
+from sqlmodel import Session
+
+from recon.cases import issuing, queries, threads
+from recon.cases.access import Actor, CaseRef
+from recon.cases.audit import Event
+from recon.cases.desk import Desk, acting, working_on
+from recon.cases.outcome import show_outcome
+from recon.cases.refusals import ConflictError
+from recon.cases.states import Action, move
+from recon.cases.steps import before_closing
+from recon.cases.terms import terms_of
+from recon.cases.wording import obstacle_text
+from recon.core.dispute import final_test, on_agreed_figures
+from recon.core.result import Result, Verdict
+from recon.core.statement import Side
+from recon.i18n import _
+from recon.store import blobs
+from recon.store.cases import Case, Comparison, Settlement, Status, Submission
+from recon.store.database import Database, save
+from recon.store.disputes import Proposal, ProposalKind, ProposalState
+from recon.store.jobs import Job, JobKind
+
+
+def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
+    session, case = desk.session, desk.case
+    if session.get_one(Submission, comparison.manager_id).version > 1:
+        queue_settlement(desk, remainder=None)
+    elif not queries.count_threads(session, case):
+        # The usual day: the first figures are the agreed ones, and there is nothing to test.
+        move(case, Status.MATCHED)
+        show_outcome(case, result)
+    else:
+        final = on_agreed_figures(result)
+        _record(desk, _new_settlement(desk, remainder=None), final, final)
+
+
+def queue_settlement(desk: Desk, remainder: Proposal | None) -> None:
+    move(desk.case, Status.COMPARING)
+    settlement = _new_settlement(desk, remainder)
+    save(desk.session, Job(kind=JobKind.SETTLE, subject_id=settlement.id, case_id=desk.case.id))
+
+
+def _new_settlement(desk: Desk, remainder: Proposal | None) -> Settlement:
+    session, case = desk.session, desk.case
+    comparison = session.get_one(Comparison, case.comparison_id)
+    ours = [found for found in queries.submissions_of(session, case) if found.side is Side.MANAGER]
+    named = queries.proposals_of(session, case, ProposalState.AGREED, ProposalKind.USED_VERSION)
+    used = (terms_of(named[-1]).version or 1) if named else 1
+    by_manager = remainder and terms_of(remainder).correct_side is Side.MANAGER
+    settlement = Settlement(
+        case_id=case.id,
+        comparison_id=comparison.id,
+        agreed_id=comparison.manager_id if by_manager else comparison.depository_id,
+        first_id=ours[0].id,
+        used_id=ours[used - 1].id,
+        remainder_proposal_id=remainder.id if remainder else None,
+        used_proposal_id=named[-1].id if named else None,
+    )
+    case.settlement_id = save(session, settlement).id
+    issuing.supersede([d for d in queries.current_documents(session, case) if d.settlement_id])
+    return settlement
+
+
+def run_settlement(database: Database, settlement_id: int) -> Callable[[Session], None]:
+    with database.read() as session:
+        queued = session.get_one(Settlement, settlement_id)
+        provisional = queries.load_result(session, queued.comparison_id)
+        agreed = queries.load_statement(session, queued.agreed_id)
+        tested = {
+            key: queries.load_statement(session, key) for key in {queued.first_id, queued.used_id}
+        }
+        own_figures = session.get_one(Submission, queued.agreed_id).side is Side.MANAGER
+    if provisional is None:
+        raise LookupError("a settlement was queued before its comparison")
+    rules = replace(provisional.rules, aliases={}) if own_figures else provisional.rules
+    detected_on = provisional.deadlines.detected_on
+    results = {key: final_test(used, agreed, rules, detected_on) for key, used in tested.items()}
+
+    def record(session: Session) -> None:
+        with working_on(session, queued.case_id) as desk:
+            settlement = session.get_one(Settlement, settlement_id)
+            _record(desk, settlement, results[queued.first_id], results[queued.used_id])
+
+    return record
+
+
+def _record(desk: Desk, settlement: Settlement, first: Result, used: Result) -> None:
+    session, case = desk.session, desk.case
+    settlement.first_result_id = settlement.used_result_id = save(
+        session, blobs.pack_value(first)
+    ).id
+    if used is not first:
+        settlement.used_result_id = save(session, blobs.pack_value(used)).id
+    desk.log(Event.SETTLED, [settlement], verdict=used.verdict)
+    if case.settlement_id != settlement.id:
+        return
+    # Figures replaced before the depository saw them are still tested, as they may have been used.
+    if used.verdict is Verdict.RECALCULATION or queries.count_threads(session, case):
+        threads.add_removed(session, case, threads.sightings(used))
+        case.detected_on = used.deadlines.detected_on
+        move(case, Status.RESOLVED)
+    else:
+        move(case, Status.MATCHED)
+    show_outcome(case, used)
+    issuing.bring_up_to_date(desk)
+
+
+def settlement_failed(desk: Desk, settlement_id: int) -> None:
+    if desk.case.settlement_id == settlement_id:
+        move(desk.case, Status.FAILED)
+
+
+def obstacles_to_closing(session: Session, case: Case) -> list[str]:
+    return list(dict.fromkeys(obstacle_text(*found) for found in before_closing(session, case)))
+
+
+def close(database: Database, actor: Actor, ref: CaseRef, comparison_id: int | None) -> None:
+    with acting(database, actor, ref, Action.CLOSE, comparison_id) as desk:
+        if obstacles := obstacles_to_closing(desk.session, desk.case):
+            raise ConflictError(" ".join([_("The case cannot be closed yet."), *obstacles]))
+        move(desk.case, Status.CLOSED)
+        desk.log(Event.CLOSED)

@@ -1,0 +1,77 @@
+"""A case's statements, version by version."""
+
+import datetime as dt
+from decimal import Decimal
+
+from msgspec import Struct
+from sqlmodel import Session
+
+from recon.cases.access import Actor, CaseRef, find_case, may_see
+from recon.cases.queries import load_statement, submissions_of
+from recon.cases.refusals import NotFoundError
+from recon.cases.shapes import File
+from recon.core.statement import Side, Statement
+from recon.core.versions import Revision, revision_between
+from recon.i18n import _
+from recon.store import blobs
+from recon.store.cases import Submission
+from recon.store.database import Database
+
+
+class SubmissionView(Struct, frozen=True, kw_only=True):
+    """The other side's file and figures are null until both sides have submitted."""
+
+    side: Side
+    version: int
+    submitted_at: dt.datetime
+    author: str
+    file: str | None = None
+    sha256: str | None = None
+    nav: Decimal | None = None
+
+
+class VersionRef(Struct, frozen=True):
+    case: CaseRef
+    side: Side
+    version: int
+
+
+def submission_view(submission: Submission, *, disclosed: bool) -> SubmissionView:
+    return SubmissionView(
+        side=submission.side,
+        version=submission.version,
+        submitted_at=submission.created_at,
+        author=submission.author,
+        file=submission.file_name if disclosed else None,
+        sha256=submission.sha256 if disclosed else None,
+        nav=submission.nav if disclosed else None,
+    )
+
+
+def view_statement(database: Database, actor: Actor, ref: VersionRef) -> Statement:
+    with database.read() as session:
+        return load_statement(session, _find(session, actor, ref, ref.version).id)
+
+
+def download_statement(database: Database, actor: Actor, ref: VersionRef) -> File:
+    with database.read() as session:
+        submission = _find(session, actor, ref, ref.version)
+        return File(submission.file_name, blobs.load(session, submission.file_id))
+
+
+def view_revision(database: Database, actor: Actor, ref: VersionRef) -> Revision:
+    """What this version changed in the one before it."""
+    with database.read() as session:
+        old, new = (
+            load_statement(session, _find(session, actor, ref, version).id)
+            for version in (ref.version - 1, ref.version)
+        )
+    return revision_between(old, new)
+
+
+def _find(session: Session, actor: Actor, ref: VersionRef, version: int) -> Submission:
+    _fund, case = find_case(session, actor, ref.case)
+    for submission in submissions_of(session, case) if may_see(actor, case, ref.side) else ():
+        if (submission.side, submission.version) == (ref.side, version):
+            return submission
+    raise NotFoundError(_("There is no such version, or it is not disclosed yet."))

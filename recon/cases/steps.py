@@ -1,0 +1,87 @@
+"""Whose move it is in a case, and what still stands between a resolved case and its closing."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import and_, or_
+from sqlmodel import Session, col
+
+from recon.cases import queries
+from recon.cases.states import DISPUTED
+from recon.core.dispute import Stance
+from recon.core.statement import Side
+from recon.store.cases import Case, Status, Step
+from recon.store.disputes import Progress, ProposalState, Thread
+from recon.store.documents import DocumentKind
+
+Move = tuple[Side, Step]
+
+_TO_APPROVE = (DocumentKind.CAUSES_ACT, DocumentKind.DEVIATION_ACT)
+
+
+def refresh_steps(session: Session, case: Case) -> None:
+    first: dict[Side, Step] = {}
+    for side, step in _moves(session, case):
+        first.setdefault(side, step)
+    case.manager_step, case.depository_step = first.get(Side.MANAGER), first.get(Side.DEPOSITORY)
+
+
+def _moves(session: Session, case: Case) -> Iterator[Move]:
+    """The most pressing first."""
+    if case.comparison_id is None:
+        yield (
+            Side.MANAGER if case.status is Status.AWAITING_MANAGER else Side.DEPOSITORY,
+            Step.SUBMIT,
+        )
+    elif case.status is Status.FAILED:
+        yield from ((side, Step.RETRY) for side in Side)
+    elif case.status in DISPUTED:
+        yield from _replies_owed(session, case)
+        yield from _in_dispute(session, case)
+    elif case.status is Status.RESOLVED:
+        yield from (outstanding := before_closing(session, case))
+    if case.notify_by and not case.notified_on and case.status is not Status.COMPARING:
+        yield Side.DEPOSITORY, Step.NOTIFY
+    if case.status is Status.RESOLVED and not outstanding:
+        yield from ((side, Step.CLOSE) for side in Side)
+
+
+def _replies_owed(session: Session, case: Case) -> Iterator[Move]:
+    yield from ((m.side.other, Step.ANSWER) for m in queries.open_requests(session, case))
+    proposals = queries.proposals_of(session, case, ProposalState.OPEN)
+    yield from ((proposal.side.other, Step.DECIDE) for proposal in proposals)
+
+
+def _in_dispute(session: Session, case: Case) -> Iterator[Move]:
+    ours, theirs = col(Thread.manager_stance), col(Thread.depository_stance)
+    questions = (
+        (
+            and_(ours.is_(None), or_(theirs.is_(None), theirs == Stance.DISPUTE)),
+            [Side.MANAGER],
+            Step.RESPOND,
+        ),
+        (and_(ours == Stance.DISPUTE, theirs.is_(None)), [Side.DEPOSITORY], Step.RESPOND),
+        (ours == Stance.ACCEPT, [Side.MANAGER], Step.CORRECT),
+        (theirs == Stance.ACCEPT, [Side.DEPOSITORY], Step.CORRECT),
+        (and_(ours == Stance.DISPUTE, theirs == Stance.DISPUTE), list(Side), Step.SETTLE),
+    )
+    for condition, sides, step in questions:
+        if queries.count_threads(
+            session, case, condition, col(Thread.progress) != Progress.REMOVED
+        ):
+            yield from ((side, step) for side in sides)
+
+
+def unexplained(session: Session, case: Case) -> list[Move]:
+    """What the act on causes and removal still lacks."""
+    moves = []
+    if queries.count_threads(session, case, col(Thread.cause).is_(None)):
+        moves += [(side, Step.STATE_CAUSES) for side in Side]
+    measures = queries.measures_of(session, case)
+    return moves + [(side, Step.STATE_MEASURES) for side in Side if side not in measures]
+
+
+def before_closing(session: Session, case: Case) -> list[Move]:
+    moves = [*_replies_owed(session, case), *unexplained(session, case)]
+    approved = {(found.document_id, found.side) for found in queries.approvals_of(session, case)}
+    acts = [d for d in queries.current_documents(session, case) if d.kind in _TO_APPROVE]
+    return moves + [(s, Step.APPROVE) for s in Side if any((d.id, s) not in approved for d in acts)]

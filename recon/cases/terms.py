@@ -1,0 +1,32 @@
+"""What a proposal of each kind states."""
+
+import datetime as dt
+from decimal import Decimal
+
+from msgspec import Struct
+
+from recon.core.procedure import Procedure
+from recon.core.serial import from_json
+from recon.core.statement import Side
+from recon.store.disputes import Proposal, ProposalKind
+
+
+class Terms(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    # `alias` and `alias_withdrawal`: the item's id on each side.
+    manager_id: str | None = None
+    depository_id: str | None = None
+    # `used_version`: the manager's version that was published or used for operations.
+    version: int | None = None
+    # `remainder`: the NAV difference that stays, and whose figures are taken as correct.
+    amount: Decimal | None = None
+    correct_side: Side | None = None
+    # `rulebook`.
+    effective_from: dt.date | None = None
+    rulebook: Procedure | None = None
+
+
+ALIASES = (ProposalKind.ALIAS, ProposalKind.ALIAS_WITHDRAWAL)
+
+
+def terms_of(proposal: Proposal) -> Terms:
+    return from_json(proposal.terms.encode(), Terms)

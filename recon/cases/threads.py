@@ -1,0 +1,143 @@
+"""Follows each discrepancy from one comparison to the next, and from one date to the next."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import insert
+from sqlmodel import Session, col, select
+
+from recon.core.money import ZERO
+from recon.core.result import Check, Discrepancy, Finding, Result
+from recon.core.serial import from_json, to_json
+from recon.core.statement import Line, Side, folded
+from recon.store.cases import Case
+from recon.store.columns import now
+from recon.store.disputes import Progress, Thread
+
+# The columns of a thread that a result determines.
+Sighting = dict[str, Any]
+
+
+def sightings(result: Result) -> list[Sighting]:
+    found = [*map(_of_item, result.items), *map(_of_finding, result.findings)]
+    return [sighting | {"rank": rank} for rank, sighting in enumerate(found)]
+
+
+def detail_of(thread: Thread) -> Discrepancy | Finding:
+    detail = thread.detail.encode()
+    return from_json(detail, Finding) if thread.is_finding else from_json(detail, Discrepancy)
+
+
+def _key(*parts: object) -> str:
+    return hashlib.sha256(to_json(parts)).hexdigest()[:24]
+
+
+def _line_key(line: Line | None) -> str | None:
+    return _key(line.kind, folded(line.label)) if line else None
+
+
+def _of_item(item: Discrepancy) -> Sighting:
+    return {
+        "manager_key": _line_key(item.manager),
+        "depository_key": _line_key(item.depository),
+        "detail": to_json(item).decode(),
+        "is_finding": False,
+        "checks": " ".join(sorted({cause.check for cause in item.causes})),
+        "nav_effect": item.nav_effect,
+    }
+
+
+def _of_finding(finding: Finding) -> Sighting:
+    key = _key(finding.code, finding.field, finding.side, finding.label)
+    unitemised = finding.difference if finding.field == "nav" else ZERO
+    return {
+        "manager_key": key,
+        "depository_key": key,
+        "detail": to_json(finding).decode(),
+        "is_finding": True,
+        "checks": Check.INPUTS.value,
+        "nav_effect": unitemised.copy_negate()
+        if unitemised and finding.side is Side.DEPOSITORY
+        else unitemised,
+    }
+
+
+def follow(session: Session, case: Case, seen: list[Sighting]) -> None:
+    known = _threads(session, case)
+    continued, fresh = _match(known, seen)
+    for thread in known:
+        if sighting := continued.get(thread.id):
+            came_back = thread.progress is Progress.REMOVED
+            thread.sqlmodel_update(sighting)
+            thread.progress = Progress.NEW if came_back else Progress.REMAINING
+        else:
+            thread.progress = Progress.REMOVED
+    _add(session, case, fresh, len(known), Progress.NEW)
+
+
+def add_removed(session: Session, case: Case, seen: list[Sighting]) -> None:
+    """Errors that only the final test shows need a cause like any other."""
+    known = _threads(session, case)
+    _add(session, case, _match(known, seen)[1], len(known), Progress.REMOVED)
+
+
+def _threads(session: Session, case: Case) -> Sequence[Thread]:
+    query = select(Thread).where(Thread.case_id == case.id)
+    return session.exec(query.order_by(col(Thread.number))).all()
+
+
+def _match(
+    known: Sequence[Thread], seen: list[Sighting]
+) -> tuple[dict[int, Sighting], list[Sighting]]:
+    by_key: dict[str | None, list[int]] = {}
+    for thread in known:
+        for key in {thread.manager_key, thread.depository_key} - {None}:
+            by_key.setdefault(key, []).append(thread.id)
+    continued: dict[int, Sighting] = {}
+    fresh = []
+    for sighting in seen:
+        keys = sighting["depository_key"], sighting["manager_key"]
+        free = (found for key in keys for found in by_key.get(key, ()) if found not in continued)
+        if (thread_id := next(free, None)) is None:
+            fresh.append(sighting)
+        else:
+            continued[thread_id] = sighting
+    return continued, fresh
+
+
+def _add(
+    session: Session, case: Case, seen: list[Sighting], count: int, progress: Progress
+) -> None:
+    if not seen:
+        return
+    earlier, later = (_neighbour(session, case, later=later) for later in (False, True))
+    before = _keys(_threads(session, earlier)) if earlier else set()
+    common = {"case_id": case.id, "created_at": now(), "progress": progress}
+    rows = [
+        sighting | common | {"number": number, "recurring": _any_key(sighting, before)}
+        for number, sighting in enumerate(seen, count + 1)
+    ]
+    session.connection().execute(insert(Thread), rows)
+    # Dates are not always compared in order.
+    added = {sighting[side] for sighting in seen for side in ("manager_key", "depository_key")}
+    for thread in _threads(session, later) if later else ():
+        thread.recurring |= not _keys([thread]).isdisjoint(added)
+
+
+def _any_key(sighting: Sighting, keys: set[str | None]) -> bool:
+    return sighting["manager_key"] in keys or sighting["depository_key"] in keys
+
+
+def _keys(threads: Sequence[Thread]) -> set[str | None]:
+    return {key for thread in threads for key in (thread.manager_key, thread.depository_key)} - {
+        None
+    }
+
+
+def _neighbour(session: Session, case: Case, *, later: bool) -> Case | None:
+    date = col(Case.date)
+    query = select(Case).where(
+        Case.fund_id == case.fund_id, date > case.date if later else date < case.date
+    )
+    return session.exec(query.order_by(date if later else date.desc()).limit(1)).first()

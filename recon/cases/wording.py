@@ -1,0 +1,91 @@
+"""The procedure's codes as words."""
+
+import datetime as dt
+from typing import Any
+
+from recon.cases.audit import Event
+from recon.core.result import Verdict
+from recon.core.statement import Side
+from recon.i18n import _, later
+from recon.store.cases import Step
+from recon.store.disputes import ProposalKind
+from recon.wording.figures import day
+from recon.wording.names import DOCUMENTS, SHORT_SIDES, VERDICTS, in_sentence
+
+STEPS = {
+    Step.SUBMIT: later("Submit the statement"),
+    Step.RETRY: later("Run the failed job again"),
+    Step.ANSWER: later("Answer the request for documents"),
+    Step.DECIDE: later("Decide on the proposal"),
+    Step.RESPOND: later("Respond to the discrepancies"),
+    Step.CORRECT: later("Submit a corrected statement"),
+    Step.SETTLE: later("Agree on the disputed items"),
+    Step.STATE_CAUSES: later("State a cause for each discrepancy"),
+    Step.STATE_MEASURES: later("State the measures against a repeat"),
+    Step.APPROVE: later("Approve the acts"),
+    Step.NOTIFY: later("Notify the Bank of Russia"),
+    Step.CLOSE: later("Close the case"),
+}
+PROPOSALS = {
+    ProposalKind.ALIAS: later("Two lines are one item"),
+    ProposalKind.ALIAS_WITHDRAWAL: later("Withdrawal of an alias"),
+    ProposalKind.USED_VERSION: later("The version that was used"),
+    ProposalKind.REMAINDER: later("A remainder below the threshold"),
+    ProposalKind.RULEBOOK: later("A new version of the rulebook"),
+}
+DUTIES = {
+    "submission": later("Submission of the statement"),
+    "reconciliation": later("Unscheduled reconciliation"),
+    "notification": later("Notification to the Bank of Russia"),
+}
+_EVENTS = {
+    Event.SUBMITTED: later("Statement submitted, version {version}"),
+    Event.COMPARISON_ASKED: later("A new comparison was asked for"),
+    Event.COMPARED: later("Statements compared: {verdict}"),
+    Event.FAILED: later("A job failed: {reason}"),
+    Event.RETRIED: later("The failed job was queued again"),
+    Event.SETTLED: later("Final test against the agreed figures: {verdict}"),
+    Event.CLOSED: later("The case was closed"),
+    Event.RESPONDED: later("A response was given"),
+    Event.REQUESTED: later("Documents were requested"),
+    Event.ANSWERED: later("The request for documents was answered"),
+    Event.MEASURES_STATED: later("Measures against a repeat were stated"),
+    Event.PROVISION_STATED: later("The provision breached was stated"),
+    Event.PROPOSED: later("Proposed: {kind}"),
+    Event.AGREED: later("Agreed: {kind}"),
+    Event.DECLINED: later("Declined: {kind}"),
+    Event.ORDERED: later("Number {number} given to: {kind}"),
+    Event.ISSUED: later("Issued: {kind} No. {number}"),
+    Event.APPROVED: later("Approved: {kind} No. {number}"),
+    Event.SIGNATURE_STORED: later("Signature file stored: {kind} No. {number}"),
+    Event.NOTIFIED: later("Notification sent on {sent_on}, outgoing No. {number}"),
+    Event.EXPORTED: later("The evidence archive was downloaded"),
+    Event.DUE: later("Due on {due_on}: {duty} for {date} ({party})"),
+    Event.OVERDUE: later("Overdue since {due_on}: {duty} for {date} ({party})"),
+    Event.MAPPING_SAVED: later("A mapping was saved"),
+    Event.CALENDAR_AMENDED: later("The calendar was amended for {date}"),
+    Event.ADDED: later("Added: {code}"),
+    Event.CHANGED: later("Changed: {code}"),
+}
+
+
+def obstacle_text(side: Side, step: Step) -> str:
+    if step is Step.STATE_CAUSES:
+        return f"{_(STEPS[step])}."
+    return f"{_(SHORT_SIDES[side])}: {in_sentence(_(STEPS[step]))}."
+
+
+def event_text(event: Event, facts: dict[str, Any]) -> str:
+    return _(_EVENTS[event], **{name: _fact(name, value) for name, value in facts.items()})
+
+
+def _fact(name: str, value: Any) -> object:
+    if name in ("date", "due_on", "sent_on"):
+        return day(dt.date.fromisoformat(value))
+    if name == "verdict":
+        return in_sentence(_(VERDICTS[Verdict(value)]))
+    if name == "kind":
+        return in_sentence(_(DOCUMENTS.get(value) or PROPOSALS[ProposalKind(value)]))
+    if name == "party":
+        return _(SHORT_SIDES[Side(value)])
+    return in_sentence(_(DUTIES[value])) if name == "duty" else value

@@ -1,0 +1,63 @@
+"""Issued documents, their approvals, and the record of a notification sent."""
+
+import datetime as dt
+from enum import StrEnum
+
+from sqlalchemy import UniqueConstraint
+from sqlmodel import Field
+
+from recon.core.statement import Side
+from recon.store.base import Record, choice, optional_moment, optional_reference
+
+
+class DocumentKind(StrEnum):
+    DISCREPANCY_ACT = "discrepancy_act"
+    PROTOCOL = "protocol"
+    CAUSES_ACT = "causes_act"
+    DEVIATION_ACT = "deviation_act"
+    NAV_STATEMENT = "nav_statement"
+    NOTIFICATION = "notification"
+
+
+class Document(Record, table=True):
+    """Numbered when it is ordered, so that numbers have no gaps; rendered once, later."""
+
+    __table_args__ = (UniqueConstraint("fund_id", "year", "serial"),)
+
+    fund_id: int = Field(foreign_key="fund.id")
+    case_id: int = Field(foreign_key="nav_case.id", index=True)
+    comparison_id: int = Field(foreign_key="comparison.id")
+    settlement_id: int | None = optional_reference("settlement")
+    kind: DocumentKind = choice(DocumentKind)
+    year: int
+    serial: int
+    # Everything else that it states, frozen when it was ordered.
+    dossier_id: int = Field(foreign_key="blob.id")
+    pdf_id: int | None = optional_reference("blob")
+    docx_id: int | None = optional_reference("blob")
+    sha256: str | None = None
+    issued_at: dt.datetime | None = optional_moment()
+    superseded_at: dt.datetime | None = optional_moment()
+
+    @property
+    def number(self) -> str:
+        return f"{self.serial}/{self.year}"
+
+
+class Approval(Record, table=True):
+    __table_args__ = (UniqueConstraint("document_id", "side"),)
+
+    document_id: int = Field(foreign_key="document.id")
+    side: Side = choice(Side)
+    user_id: int = Field(foreign_key="person.id")
+    author: str
+    sha256: str
+
+
+class Dispatch(Record, table=True):
+    """The depository's word that it has sent a notification."""
+
+    case_id: int = Field(foreign_key="nav_case.id", index=True)
+    sent_on: dt.date
+    outgoing_number: str
+    author: str
