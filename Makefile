@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PDF_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
-TEST_PACKAGES := git postgresql redis-server
+TEST_PACKAGES := chromium git postgresql redis-server
 CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po
 
 # Without cached bytecode every process that a test starts takes seconds longer.
@@ -14,10 +14,11 @@ demo: install
 	$(BIN)/recon compare examples/manager.csv examples/depository.csv --rules examples/rules.toml \
 		--detected-on 2026-03-13 --details examples/details.toml \
 		--act out/act.pdf --xlsx out/findings.xlsx || [ $$? -eq 1 ]
+	$(BIN)/recon demo
 
 test: install-dev
 	@sh scripts/debian-packages.sh $(TEST_PACKAGES)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: install-dev
 	$(BIN)/ruff check .

@@ -1,6 +1,8 @@
 """The language that users see. Messages are written in English and shown in Russian by default."""
 
+import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -29,10 +31,13 @@ def speaking(code: str) -> Iterator[None]:
 @cache
 def _russian() -> dict[str, str]:
     # Read from the .po file itself, so that no compiled copy can go stale.
-    from babel.messages.pofile import read_po  # noqa: PLC0415 - JSON output never needs it
-
-    with CATALOGUE.open("rb") as file:
-        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.string}
+    # Babel's own reader would double the time that a command takes.
+    unwrapped = CATALOGUE.read_text(encoding="utf-8").replace('"\n"', "")
+    entries = re.findall(r'^msgid (".+")\nmsgstr (".+")$', unwrapped, re.MULTILINE)
+    pairs: list[tuple[str, str]] = json.loads(
+        "[" + ",".join(f"[{a},{b}]" for a, b in entries) + "]"
+    )
+    return dict(pairs)
 
 
 def _(message: str, /, **facts: object) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from recon.i18n import _
+from recon.i18n import _, later
 
 MOST_PROBLEMS = 1000
 _LONGEST_QUOTE = 120
@@ -22,11 +22,15 @@ class Problem(Struct, frozen=True, kw_only=True):
 
     @property
     def message(self) -> str:
+        is_field = self.code == "field"
         where = [
             self.file,
             self.sheet and _("sheet “{name}”", name=self.sheet),
             self.row and _("row {number}", number=self.row),
-            self.column and _("column “{name}”", name=self.column),
+            self.column
+            and _(
+                later("field “{name}”") if is_field else later("column “{name}”"), name=self.column
+            ),
         ]
         if self.found is None:
             what = _("expected {expected}", expected=self.expected)

@@ -17,12 +17,17 @@ TEMPLATES = (
 
 @cache
 def environment() -> Environment:
+    return new_environment()
+
+
+def new_environment() -> Environment:
     jinja = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     jinja.globals.update(_=_, language=language, side_names=verdicts.side_names)
     jinja.filters.update(day=figures.day, money=figures.money, percent=figures.percent, zip=zip)

@@ -3,7 +3,7 @@ import re
 from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import read_po
 
-from recon.i18n import CATALOGUE
+from recon.i18n import CATALOGUE, _
 from recon.wording.notices import NOTICES
 from tests.support.statements import ROOT
 
@@ -27,6 +27,7 @@ def test_every_message_has_a_russian_translation_with_the_same_placeholders():
     with CATALOGUE.open("rb") as file:
         russian = {entry.id: entry.string for entry in read_po(file) if entry.id and entry.string}
     assert used == russian.keys(), "run `make messages`, and translate what is new"
+    assert {text: _(text) for text in used} == russian
     assert [text for text in used if placeholders(text) != placeholders(russian[text])] == []
 
 

@@ -3,10 +3,11 @@
 import datetime as dt
 
 from fastapi import APIRouter, Response
+from msgspec import Struct
 
 from recon.api.context import Body, Caller, Id, RulesBody, TheDatabase, TheWindow
 from recon.api.responses import json_response, returns
-from recon.cases import retrying, timeline
+from recon.cases import accounts, retrying, timeline
 from recon.cases.admin import channels, directory, people
 from recon.cases.admin.channels import ChannelView, DeliveryView
 from recon.cases.admin.directory import OrganisationView
@@ -63,6 +64,10 @@ class NewUser(UserChange):
     name: str
     role: Role
     organisation: str | None = None
+
+
+class Password(Struct):
+    password: str
 
 
 class NewToken(Body):
@@ -134,6 +139,12 @@ def add_user(database: TheDatabase, caller: Caller, body: NewUser) -> Response:
 def change_user(database: TheDatabase, caller: Caller, login: str, body: UserChange) -> Response:
     """A disabled user's tokens stop working too."""
     return json_response(people.change_user(database, caller, login, body.details()))
+
+
+@router.post("/users/{login}/password", responses=returns(Password, "Shown once."))
+def reset_password(database: TheDatabase, caller: Caller, login: str) -> Response:
+    """A temporary password. The user's second factor is turned off, and their sessions end."""
+    return json_response(Password(accounts.reset_password(database, caller, login)))
 
 
 @router.get("/tokens", responses=returns(Page[TokenView], "The oldest first."))

@@ -11,11 +11,14 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import BaseModel, ConfigDict, Field
 
 from recon.cases.access import Actor, CaseRef, authenticate
+from recon.cases.accounts import visitor_of
 from recon.cases.dispatching import Dispatcher
 from recon.cases.shapes import LARGEST_ID, LARGEST_PAGE, File, Window
 from recon.core.procedure import Procedure
 from recon.rules.rulebook import DEFAULT, from_text
 from recon.store.database import Database
+
+SESSION_COOKIE = "recon_session"
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,13 @@ TheService = Annotated[Service, Depends(_service)]
 _Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-def _caller(service: TheService, credentials: _Credentials) -> Actor:
+def _caller(request: Request, service: TheService, credentials: _Credentials) -> Actor:
+    cookie = request.cookies.get(SESSION_COOKIE)
+    # The workspace links to the API's downloads. A cookie is good for reading only.
+    if cookie and credentials is None and request.method == "GET":
+        visitor = visitor_of(service.database, cookie)
+        if not visitor.must_change_password:
+            return visitor.actor
     return authenticate(service.database, credentials.credentials if credentials else "")
 
 

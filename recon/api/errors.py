@@ -15,6 +15,7 @@ from recon.cases.refusals import (
     ForbiddenError,
     NotFoundError,
     RefusedError,
+    ThrottledError,
     UnauthenticatedError,
 )
 from recon.i18n import _
@@ -25,6 +26,7 @@ _STATUSES: dict[type[RefusedError], int] = {
     ForbiddenError: 403,
     NotFoundError: 404,
     ConflictError: 409,
+    ThrottledError: 429,
 }
 
 log = logging.getLogger(__name__)
@@ -105,7 +107,7 @@ def _problem(fault: dict[str, object]) -> Problem:
     location, found = fault["loc"], fault.get("input")
     field = ".".join(map(str, location[1:])) if isinstance(location, tuple | list) else None
     if fault["type"] == "missing":
-        return Problem(code="missing", column=field, found="", expected=_("a value for this field"))
+        return Problem(code="field", column=field, found="", expected=_("a value for this field"))
     shown = str(found) if isinstance(found, str | int) else None
     expected = _("a valid value ({reason})", reason=fault["msg"])
-    return Problem(code=str(fault["type"]), column=field, found=shown, expected=expected)
+    return Problem(code="field", column=field, found=shown, expected=expected)

@@ -51,6 +51,7 @@ class Event(StrEnum):
     OVERDUE = "deadline.overdue"
     MAPPING_SAVED = "mapping.saved"
     CALENDAR_AMENDED = "calendar.amended"
+    SIGNED_IN = "user.signed_in"
     ADDED = "setup.added"
     CHANGED = "setup.changed"
 

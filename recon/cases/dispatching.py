@@ -46,12 +46,11 @@ def announce_due(database: Database, publish: Publish) -> bool:
 
 
 def run_next(database: Database, queue: str) -> bool:
-    """Run the queue's oldest due job; False if it has none."""
+    """Run the queue's oldest due job, protocols last; False if it has none."""
     kinds = [kind for kind, handler in HANDLERS.items() if handler.queue == queue]
     with database.read() as session:
-        query = (
-            select(Job.id).where(is_due(), col(Job.kind).in_(kinds)).order_by(col(Job.id)).limit(1)
-        )
+        due = select(Job.id).where(is_due(), col(Job.kind).in_(kinds))
+        query = due.order_by(col(Job.kind) == JobKind.RENDER_PROTOCOL, col(Job.id)).limit(1)
         job_id = session.exec(query).first()
     if job_id is not None:
         run_job(database, job_id)

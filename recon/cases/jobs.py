@@ -49,6 +49,7 @@ HANDLERS = {
     JobKind.COMPARE: Handler("verdicts", run_comparison, comparison_failed),
     JobKind.SETTLE: Handler("verdicts", run_settlement, settlement_failed),
     JobKind.RENDER: Handler("documents", render_document),
+    JobKind.RENDER_PROTOCOL: Handler("documents", render_document),
     JobKind.DELIVER: Handler("events", deliver, pauses=(2, 10, 60, 300, 1800, 7200, 21600, 43200)),
 }
 QUEUES = tuple(dict.fromkeys(handler.queue for handler in HANDLERS.values()))

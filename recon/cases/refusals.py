@@ -19,3 +19,7 @@ class ConflictError(RefusedError):
 
 class ForbiddenError(RefusedError):
     code = "forbidden"
+
+
+class ThrottledError(RefusedError):
+    code = "throttled"

@@ -52,7 +52,8 @@ def page_from(items: Sequence[Shown], window: Window) -> Page[Shown]:
 
 
 def bad_field(field: str, found: object, expected: str) -> BadInputError:
-    return BadInputError([Problem(code="field", column=field, found=str(found), expected=expected)])
+    shown = None if found is None else str(found)
+    return BadInputError([Problem(code="field", column=field, found=shown, expected=expected)])
 
 
 def checked_name(field: str, text: str) -> str:

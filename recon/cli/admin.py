@@ -122,6 +122,13 @@ def add_user(
     typer.echo(_("Added: {code}", code=login))
 
 
+@app.command(help=_("Print a temporary password for a user, and turn off their second factor."))
+def reset_password(login: str) -> None:
+    from recon.cases import accounts
+
+    typer.echo(accounts.reset_password(*as_admin(), login))
+
+
 @app.command(help=_("Print a new token. It cannot be shown again."))
 def add_token(
     org: Annotated[str | None, typer.Argument(help=_("The organisation's code."))] = None,

@@ -25,6 +25,7 @@ app.command(help=_("Compare two statements, and issue the act."))(compare.compar
 app.command(help=_("Show a statement as it was understood."))(read.read)
 app.command(help=_("Write a blank statement as a workbook."))(read.template)
 app.command(help=_("Run the HTTP service."))(service.serve)
+app.command(help=_("Start the service with invented funds, to look around."))(service.demo)
 app.command(help=_("Run a Celery worker for comparisons and documents."))(service.worker)
 app.command(help=_("Run the schedule of periodic jobs."))(service.schedule)
 app.command(help=_("Check that a running process is well."))(health.health)

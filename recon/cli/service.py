@@ -1,12 +1,16 @@
-"""`recon serve`, `recon worker` and `recon schedule`."""
+"""`recon serve`, `recon demo`, `recon worker` and `recon schedule`."""
 
 import logging
 import os
 import socket
+import tempfile
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from recon.cli.output import console, table
 from recon.i18n import _
 from recon.problems import refusal
 
@@ -21,10 +25,10 @@ def serve(
 ) -> None:
     import uvicorn
 
-    from recon.api.app import create_app
     from recon.documents.pdf import load_renderer
     from recon.settings import load_settings
     from recon.store.schema import open_database
+    from recon.web.app import create_site
 
     settings = load_settings()
     logging.basicConfig(level=logging.WARNING)
@@ -32,11 +36,48 @@ def serve(
     if settings.broker_url:
         from workers.app import broker_answers, publish
 
-        app = create_app(database, publish, broker_answers)
+        app = create_site(database, publish, broker_answers)
     else:
         load_renderer()
-        app = create_app(database)
+        app = create_site(database)
     uvicorn.run(app, host=host or settings.host, port=settings.port if port is None else port)
+
+
+def demo(
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, help=_("The port; 8000 by default."))
+    ] = 8000,
+) -> None:
+    import uvicorn
+
+    from recon.demo.story import set_up_demo
+    from recon.documents.pdf import load_renderer
+    from recon.settings import Settings
+    from recon.store.schema import open_database
+    from recon.web.app import create_site
+
+    load_renderer()
+    typer.echo(_("Preparing invented funds. Their data is discarded when the demo stops."))
+    with _listening(port) as listener, tempfile.TemporaryDirectory(prefix="recon-demo-") as folder:
+        # Built without the environment, so that a demo can never touch a real database.
+        database = open_database(Settings.model_construct(data_dir=Path(folder)))
+        logins = table(_("Who"), _("Login"), _("Password"))
+        for row in set_up_demo(database):
+            logins.add_row(*row)
+        console().print(logins)
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        typer.echo(_("Open {address} and press Ctrl+C here to stop.", address=address))
+        server = uvicorn.Server(uvicorn.Config(create_site(database), log_level="warning"))
+        with suppress(KeyboardInterrupt):
+            server.run([listener])
+
+
+def _listening(port: int) -> socket.socket:
+    """On this port or, if it is taken, on any free one."""
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError:
+        return socket.create_server(("127.0.0.1", 0))
 
 
 def worker(

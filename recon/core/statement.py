@@ -73,10 +73,10 @@ def folded(text: str) -> str:
 
 def same_fund(first: str, second: str) -> bool:
     """Whether two names are one: «Север» is ОПИФ «Север», but not ОПИФ «Север-2»."""
-    return not _spellings(first).isdisjoint(_spellings(second))
+    return not spellings(first).isdisjoint(spellings(second))
 
 
-def _spellings(name: str) -> set[str]:
+def spellings(name: str) -> set[str]:
     return {
         "".join(filter(str.isalnum, text)).casefold().replace("ё", "е") or text
         for text in (name, *_QUOTED.findall(name))

@@ -56,8 +56,12 @@ def _by_clause(clause: DisputeClause, nav: Decimal, item: Decimal, limit: Decima
 
 
 def limit_used(test: ThresholdTest) -> Decimal | None:
-    """The larger deviation as a percent of the limit, rounded down so that 100 means reached."""
-    deviation = max(test.nav_deviation, test.largest_item_deviation)
-    if not test.limit:
+    return share_of_limit(max(test.nav_deviation, test.largest_item_deviation), test.limit)
+
+
+def share_of_limit(deviation: Decimal, limit: Decimal) -> Decimal | None:
+    """In percent, rounded down so that 100 means reached; None if it exceeds a limit of zero."""
+    if not limit:
         return None if deviation else ZERO
-    return Decimal(int(Fraction(deviation) / Fraction(test.limit) * 10_000)).scaleb(-2, EXACT)
+    hundredths = int(Fraction(deviation) / Fraction(limit) * 10_000)
+    return Decimal(max(hundredths, 1 if deviation else 0)).scaleb(-2, EXACT)

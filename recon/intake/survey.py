@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 
 from msgspec import Struct
 
@@ -10,6 +11,7 @@ from recon.intake.cells import clean
 from recon.intake.draft import Heading, Row, Sheet, Workbook, text_of
 from recon.intake.fields import LINE_FIELDS
 from recon.intake.formats.detect import open_file
+from recon.intake.formats.form_0420502 import is_form
 from recon.intake.headings import headings_at
 from recon.intake.mapping import Mapping, mapping_text
 from recon.intake.numbers import looks_like_number
@@ -19,36 +21,55 @@ from recon.problems import BadInputError, refusal
 _TOP_ROWS = 200
 
 
+class SurveyedSheet(Struct, frozen=True):
+    sheet: Sheet
+    # Counted from 1; 0 for a sheet without words.
+    heading_row: int
+    headings: Sequence[Heading]
+
+
 class Survey(Struct, frozen=True):
-    sheets: list[Sheet]
+    sheets: list[SurveyedSheet]
     # The headings of every sheet's table, each once, with the fields that they seem to name.
     headings: list[Heading]
 
 
 def survey(content: bytes, mapping: Mapping) -> Survey:
     book = open_file(content, mapping)
-    if not isinstance(book, Workbook):
+    if not isinstance(book, Workbook) or is_form(book):
         raise refusal("no_table", _("a table with column names: JSON and XML need no mapping"))
-    sheets = [sheet for sheet in book.sheets if not sheet.hidden]
-    found = (heading for sheet in sheets for heading in _headings(sheet.rows, mapping))
-    return Survey(
-        sheets, list({heading.text: heading for heading in found if heading.text}.values())
-    )
+    sheets = [SurveyedSheet(s, *_headings(s.rows, mapping)) for s in book.sheets if not s.hidden]
+    found = {
+        heading.text: heading for sheet in sheets for heading in sheet.headings if heading.text
+    }
+    return Survey(sheets, list(found.values()))
 
 
-def _headings(rows: Sequence[Row], mapping: Mapping) -> Sequence[Heading]:
+def _headings(rows: Sequence[Row], mapping: Mapping) -> tuple[int, Sequence[Heading]]:
     """The row of column names, or else the widest row of words at the top."""
     top = range(min(len(rows), _TOP_ROWS))
     for index in top:
         if (known := headings_at(rows, index, mapping)) and known.complete:
-            return known.columns
+            return index + 1, known.columns
     worded = [index for index in top if not any(map(looks_like_number, rows[index]))]
     widest = max(worded, key=lambda n: sum(cell != "" for cell in rows[n]), default=None)
     if widest is None:
-        return ()
+        return 0, ()
     if known := headings_at(rows, widest, mapping):
-        return known.columns
-    return [mapping.column(clean(text_of(cell)[:200]).strip()) for cell in rows[widest]]
+        return widest + 1, known.columns
+    return widest + 1, [mapping.column(clean(text_of(c)[:200]).strip()) for c in rows[widest]]
+
+
+def opening_words(content: bytes) -> list[str]:
+    """The texts among which a file may name its fund."""
+    with suppress(BadInputError):
+        return [read_statement(content, "").statement.fund]
+    with suppress(BadInputError):
+        sheets = survey(content, Mapping()).sheets
+        return [
+            text_of(c) for s in sheets for row in s.sheet.rows[: s.heading_row] for c in row if c
+        ]
+    return []
 
 
 def unknown_kinds(content: bytes, mapping: Mapping) -> list[str]:

@@ -14,6 +14,7 @@ class JobKind(StrEnum):
     COMPARE = "compare"
     SETTLE = "settle"
     RENDER = "render"
+    RENDER_PROTOCOL = "render_protocol"
     DELIVER = "deliver"
 
 

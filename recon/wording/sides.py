@@ -2,16 +2,18 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from decimal import Decimal
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.causes import FX_FIELDS, SOURCE_FIELDS
-from recon.core.lots import unit_rate
+from recon.core.changes import EXTRA_PREFIX, fields_of
+from recon.core.lots import Item, unit_rate
 from recon.core.result import Cause, Change, Discrepancy
 from recon.core.statement import Kind, Line
 from recon.i18n import _
-from recon.intake.fields import LINE_FIELDS
+from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS
 from recon.wording.figures import NOT_STATED, day, money, number, pair
 from recon.wording.names import CAUSES, KINDS, field_name, term
 
@@ -44,6 +46,35 @@ def contrasts(item: Discrepancy, cause: Cause) -> list[Contrast]:
 def changed(change: Change) -> Contrast:
     ours, theirs = (_shown(change.field, text) for text in (change.manager, change.depository))
     return Contrast(field_name(change.field), ours, theirs, is_text=True)
+
+
+def side_by_side(item: Discrepancy) -> list[tuple[str, str, str, bool]]:
+    """Every field that either side states: its name, both values, and whether they differ."""
+    lines, differing = (item.manager, item.depository), {change.field for change in item.changes}
+
+    stated = [fields_of(Item(line, (line,))) if line else {} for line in lines]
+    own = sorted({field for fields in stated for field in fields if field.startswith(EXTRA_PREFIX)})
+    rows = []
+    for field in (*LINE_FIELDS, *own):
+        if field == "value":
+            ours, theirs = map(value_of, lines)
+            rows.append((field_name(field), ours, theirs, bool(item.difference)))
+        elif field != "recognized" and any(field in fields for fields in stated):
+            ours, theirs = (_cell(field, fields.get(field)) for fields in stated)
+            rows.append((field_name(field), ours, theirs, field in differing))
+    return rows
+
+
+def written(text: str | None, field: str) -> str:
+    """A field's canonical text, as users read it."""
+    is_number = (LINE_FIELDS | HEADER_FIELDS).get(field) == "number"
+    return _cell(field, Decimal(text) if text and is_number else text)
+
+
+def _cell(field: str, value: object) -> str:
+    return (
+        number(value) if value is None or isinstance(value, Decimal) else _shown(field, str(value))
+    )
 
 
 def value_of(line: Line | None) -> str:

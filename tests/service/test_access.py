@@ -85,7 +85,12 @@ ROUTES = [
     ),
     *(
         ("POST", f"/admin/{path}", ADMIN, {})
-        for path in ("tokens/{token}/revoke", "channels/{channel}/disable", "jobs/{job}/retry")
+        for path in (
+            "users/{login}/password",
+            "tokens/{token}/revoke",
+            "channels/{channel}/disable",
+            "jobs/{job}/retry",
+        )
     ),
 ]
 # The second document is the draft notification; the first is the act.

@@ -5,7 +5,6 @@ from functools import cached_property
 from fastapi.testclient import TestClient
 from sqlmodel import select
 
-from recon.api.app import create_app
 from recon.cases.access import Actor
 from recon.cases.admin import directory, people
 from recon.cases.dispatching import run_next
@@ -14,6 +13,7 @@ from recon.core.statement import Side
 from recon.rules.rulebook import from_text
 from recon.store.jobs import Job, JobKind
 from recon.store.parties import Role
+from recon.web.app import create_site
 from tests.support import pdfs
 from tests.support.statements import DAY, csv_file
 
@@ -31,7 +31,7 @@ ORGANISATIONS = {
 
 class World:
     def __init__(self, database, rules="default"):
-        self.database, self.app = database, create_app(database)
+        self.database, self.app = database, create_site(database)
         for code, (side, details) in ORGANISATIONS.items():
             directory.add_organisation(database, ADMIN, code, side, details)
         self.manager, self.depository = self.system("UK"), self.system("SD")

@@ -19,6 +19,13 @@ down_revision = None
 
 def upgrade() -> None:
     create_table(
+        "attempt",
+        column("login", sa.String()),
+        column("address", sa.String()),
+    )
+    index("attempt", "address")
+    index("attempt", "login")
+    create_table(
         "blob",
         column("sha256", sa.String()),
         column("size", sa.Integer()),
@@ -76,6 +83,15 @@ def upgrade() -> None:
         sa.UniqueConstraint("login"),
     )
     create_table(
+        "credential",
+        reference("user_id", "person"),
+        column("password_hash", sa.String()),
+        column("temporary", sa.Boolean()),
+        optional("totp_secret", sa.String()),
+        column("totp_step", sa.Integer()),
+        sa.UniqueConstraint("user_id"),
+    )
+    create_table(
         "flag",
         reference("fund_id", "fund"),
         column("key", sa.String()),
@@ -121,6 +137,19 @@ def upgrade() -> None:
     )
     index("saved_mapping", "fund_id")
     create_table(
+        "staged_file",
+        reference("user_id", "person"),
+        column("name", sa.String()),
+        column("content", sa.LargeBinary()),
+        reference("fund_id", "fund", nullable=True),
+        optional("date", sa.String()),
+        optional("currency", sa.String()),
+        optional("mapping", sa.String()),
+        column("summary", sa.String()),
+        column("submitted", sa.Boolean()),
+    )
+    index("staged_file", "user_id")
+    create_table(
         "token",
         reference("organisation_id", "organisation", nullable=True),
         reference("user_id", "person", nullable=True),
@@ -130,6 +159,14 @@ def upgrade() -> None:
         optional("revoked_at", Moment()),
         sa.UniqueConstraint("sha256"),
     )
+    create_table(
+        "web_session",
+        reference("user_id", "person"),
+        column("sha256", sa.String()),
+        column("seen_at", Moment()),
+        sa.UniqueConstraint("sha256"),
+    )
+    index("web_session", "user_id")
     create_table(
         "audit_entry",
         column("chain", sa.Integer()),

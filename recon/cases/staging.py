@@ -1,0 +1,199 @@
+"""Files that a user has dropped in the browser and is previewing before submitting them."""
+
+import datetime as dt
+import re
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+
+from msgspec import Struct
+from sqlalchemy import delete
+from sqlalchemy.orm import defer
+from sqlmodel import Session, col, select
+
+from recon.cases import submitting
+from recon.cases.access import Actor, case_on, find_fund, funds_of
+from recon.cases.refusals import NotFoundError
+from recon.cases.shapes import File, file_name, optional_name
+from recon.cases.submitting import Upload
+from recon.cases.viewing import CaseSummary, summary_of
+from recon.core.serial import from_json, to_json
+from recon.core.statement import nav_of, spellings
+from recon.core.totals import own_findings, totals_of
+from recon.i18n import _
+from recon.intake.mapping import Mapping, mapping_text, parse_mapping
+from recon.intake.survey import opening_words
+from recon.problems import BadInputError
+from recon.store.accounts import StagedFile
+from recon.store.columns import now
+from recon.store.database import Database, save
+from recon.store.parties import Fund, Role
+
+KEPT_FOR = dt.timedelta(days=1)
+
+
+class Summary(Struct, frozen=True):
+    date: dt.date | None = None
+    nav: Decimal | None = None
+    lines: int = 0
+    problems: int = 0
+    warnings: int = 0
+
+
+class Staged(Struct, frozen=True):
+    id: int
+    name: str
+    fund: str | None
+    summary: Summary
+    # The case that it went to.
+    case: CaseSummary | None
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.fund and self.summary.date and not self.summary.problems and not self.case)
+
+
+def stage(
+    database: Database, actor: Actor, files: Sequence[File], fund: str | None, date: str | None
+) -> list[int]:
+    actor.require(Role.OPERATOR)
+    with database.write() as session:
+        session.exec(delete(StagedFile).where(col(StagedFile.created_at) < now() - KEPT_FOR))
+        funds = (
+            [find_fund(session, actor, fund)]
+            if fund
+            else session.exec(select(Fund).where(funds_of(actor))).all()
+        )
+    by_spelling: dict[str, list[Fund]] = defaultdict(list)
+    for own in funds:
+        for spelling in spellings(own.code) | spellings(own.name):
+            by_spelling[spelling].append(own)
+    ids = []
+    for file in files:
+        meant = funds[0] if len(funds) == 1 else _fund_named_in(file, by_spelling)
+        upload = Upload(file.content, file_name(file.name), optional_name("date", date))
+        staged = StagedFile(
+            user_id=actor.person,
+            name=upload.name,
+            content=zlib.compress(file.content, 1),
+            fund_id=meant.id if meant else None,
+            date=upload.date,
+            summary=_summarise(database, actor, meant, upload),
+        )
+        with database.write() as session:
+            ids.append(save(session, staged).id)
+    return ids
+
+
+def _fund_named_in(file: File, by_spelling: dict[str, list[Fund]]) -> Fund | None:
+    """Only a proposal: the user sees it, and the reader still refuses another fund's file."""
+    words = re.split(r"[\s_.]+", file.name) + re.split(r"\W+|_", file.name)
+    for texts in (opening_words(file.content), words):
+        named = {
+            f.id: f for text in texts for key in spellings(text) for f in by_spelling.get(key, ())
+        }
+        if len(named) == 1:
+            return named.popitem()[1]
+    return None
+
+
+def _summarise(database: Database, actor: Actor, fund: Fund | None, upload: Upload) -> str:
+    summary = Summary()
+    try:
+        if fund:
+            read = submitting.preview(database, actor, fund.code, upload).statement
+            remarks = len(read.warnings) + len(own_findings(totals_of(read, 2)))
+            summary = Summary(read.date, nav_of(read), len(read.lines), 0, remarks)
+    except BadInputError as error:
+        summary = Summary(problems=len(error.problems) + error.omitted)
+    return to_json(summary).decode()
+
+
+def list_staged(database: Database, actor: Actor) -> list[Staged]:
+    actor.require(Role.OPERATOR)
+    query = select(StagedFile, Fund).outerjoin(Fund).where(StagedFile.user_id == actor.person)
+    query = query.options(defer(StagedFile.content)).order_by(col(StagedFile.id))  # type: ignore[arg-type]
+    with database.read() as session:
+        return [_view(session, staged, fund) for staged, fund in session.exec(query).all()]
+
+
+def open_staged(database: Database, actor: Actor, staged_id: int) -> tuple[Staged, Upload]:
+    with database.read() as session:
+        staged = _find(session, actor, staged_id)
+        fund = session.get_one(Fund, staged.fund_id) if staged.fund_id else None
+        mapping = None if staged.mapping is None else parse_mapping(staged.mapping.encode())
+        upload = Upload(
+            zlib.decompress(staged.content), staged.name, staged.date, staged.currency, mapping
+        )
+        return _view(session, staged, fund), upload
+
+
+def adjust(
+    database: Database, actor: Actor, staged_id: int, fund_code: str, upload: Upload
+) -> None:
+    """Read the file again, for this fund and with the upload's date, currency and mapping."""
+    with database.read() as session:
+        fund = find_fund(session, actor, fund_code)
+    summary = _summarise(database, actor, fund, upload)
+    with database.write() as session:
+        staged = _find(session, actor, staged_id)
+        staged.fund_id, staged.summary = fund.id, summary
+        staged.date, staged.currency = (
+            optional_name("date", upload.date),
+            optional_name("currency", upload.currency),
+        )
+        staged.mapping = (
+            mapping_text(upload.mapping) if isinstance(upload.mapping, Mapping) else None
+        )
+
+
+def submit_staged(database: Database, actor: Actor, staged_id: int) -> submitting.Receipt:
+    staged, upload = open_staged(database, actor, staged_id)
+    receipt = submitting.submit(database, actor, staged.fund or "", upload)
+    with database.write() as session:
+        done = _find(session, actor, staged_id)
+        done.submitted, done.content = True, b""
+        done.summary = to_json(
+            Summary(receipt.date, receipt.statement.nav, staged.summary.lines)
+        ).decode()
+    return receipt
+
+
+def submit_ready(database: Database, actor: Actor) -> Iterator[BadInputError]:
+    """Submit every file that reads cleanly, and give the refusals of those that still fail."""
+    for staged in filter(lambda found: found.ready, list_staged(database, actor)):
+        try:
+            with suppress(NotFoundError):
+                submit_staged(database, actor, staged.id)
+        except BadInputError as error:
+            yield error
+
+
+def discard(database: Database, actor: Actor, staged_id: int | None) -> None:
+    """One file or, with None, the whole list. What was submitted stays in its case."""
+    query = delete(StagedFile).where(col(StagedFile.user_id) == actor.person)
+    with database.write() as session:
+        session.exec(query.where(col(StagedFile.id) == staged_id) if staged_id else query)
+
+
+def _find(session: Session, actor: Actor, staged_id: int) -> StagedFile:
+    staged = session.get(StagedFile, staged_id)
+    if staged is None or staged.user_id != actor.person or staged.submitted:
+        raise NotFoundError(_("This file has been submitted or removed from the list."))
+    return staged
+
+
+def _view(session: Session, staged: StagedFile, fund: Fund | None) -> Staged:
+    summary = from_json(staged.summary.encode(), Summary)
+    case = (
+        case_on(session, fund, summary.date) if fund and summary.date and staged.submitted else None
+    )
+    return Staged(
+        staged.id,
+        staged.name,
+        fund.code if fund else None,
+        summary,
+        summary_of(fund, case) if fund and case else None,
+    )

@@ -1,0 +1,1 @@
+"""The browser workspace: pages over the same use cases as the API."""

@@ -1,0 +1,286 @@
+"""The administrator's pages."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import Depends, Form, Request, Response
+
+from recon.api.context import Id, TheDatabase
+from recon.cases import accounts, funds, retrying, timeline
+from recon.cases.admin import channels, directory, people
+from recon.cases.admin.people import UserDetails
+from recon.cases.shapes import Window
+from recon.core.statement import Side
+from recon.i18n import _
+from recon.rules.rulebook import DEFAULT, from_text, preset_names
+from recon.store.jobs import JobState
+from recon.store.parties import Role
+from recon.web.account import Text
+from recon.web.pages import PageWindow, done, into_form, page
+from recon.web.routing import page_router
+from recon.web.visitors import Reader, Writer
+
+router = page_router("/admin")
+
+_Day = Annotated[dt.date | None, Form()]
+_Role = Annotated[Role, Form()]
+
+
+def _organisation(
+    name: Text = "", licence: Text = "", inn: Text = "", ogrn: Text = "", address: Text = ""
+) -> directory.Details:
+    return {"name": name, "licence": licence, "inn": inn, "ogrn": ogrn, "address": address}
+
+
+def _fund(
+    name: Text = "", reg_number: Text = "", active_from: _Day = None, active_until: _Day = None
+) -> directory.Details:
+    return {
+        "name": name,
+        "reg_number": reg_number,
+        "active_from": active_from,
+        "active_until": active_until,
+    }
+
+
+def _choices(database: TheDatabase, actor: Reader) -> list[directory.OrganisationView]:
+    return directory.list_organisations(database, actor, Window(100_000)).items
+
+
+_Organisation = Annotated[directory.Details, Depends(_organisation)]
+_Fund = Annotated[directory.Details, Depends(_fund)]
+_Choices = Annotated[list[directory.OrganisationView], Depends(_choices)]
+
+
+@router.get("/organisations")
+def organisations_page(
+    request: Request, database: TheDatabase, actor: Reader, window: PageWindow
+) -> Response:
+    return page(
+        request, "admin/organisations", found=directory.list_organisations(database, actor, window)
+    )
+
+
+@router.post("/organisations")
+def add_organisation(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    code: Text,
+    role: Annotated[Side, Form()],
+    details: _Organisation,
+) -> Response:
+    directory.add_organisation(database, actor, code, role, details)
+    return done(request)
+
+
+@router.post("/organisations/{code}")
+def change_organisation(
+    request: Request, database: TheDatabase, actor: Writer, code: str, details: _Organisation
+) -> Response:
+    directory.change_organisation(database, actor, code, details)
+    return done(request)
+
+
+@router.get("/funds")
+def funds_page(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    organisations: _Choices,
+    search: str = "",
+) -> Response:
+    found = funds.list_funds(database, actor, window, search)
+    return page(
+        request,
+        "admin/funds",
+        found=found,
+        organisations=organisations,
+        presets=preset_names(),
+        search=search,
+    )
+
+
+@router.post("/funds")
+def add_fund(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    code: Text,
+    manager: Text,
+    depository: Text,
+    details: _Fund,
+    preset: Text = DEFAULT,
+    rules: Text = "",
+) -> Response:
+    parties = {Side.MANAGER: manager, Side.DEPOSITORY: depository}
+    directory.add_fund(database, actor, code, parties, from_text(rules.strip() or preset), details)
+    return done(request)
+
+
+@router.post("/funds/{code}")
+def change_fund(
+    request: Request, database: TheDatabase, actor: Writer, code: str, details: _Fund
+) -> Response:
+    directory.change_fund(database, actor, code, details)
+    return done(request)
+
+
+@router.get("/users")
+def users_page(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    organisations: _Choices,
+) -> Response:
+    return page(
+        request,
+        "admin/users",
+        found=people.list_users(database, actor, window),
+        organisations=organisations,
+    )
+
+
+@router.post("/users")
+def add_user(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    login: Text,
+    role: _Role,
+    name: Text = "",
+    position: Text = "",
+    organisation: Text = "",
+) -> Response:
+    people.add_user(database, actor, login, organisation, UserDetails(name, position, role))
+    return reset_password(request, database, actor, login)
+
+
+@router.post("/users/{login}")
+def change_user(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    login: str,
+    role: _Role,
+    name: Text = "",
+    position: Text = "",
+    disabled: Annotated[bool, Form()] = False,
+) -> Response:
+    people.change_user(database, actor, login, UserDetails(name, position, role, disabled))
+    return done(request)
+
+
+@router.post("/users/{login}/password")
+def reset_password(request: Request, database: TheDatabase, actor: Writer, login: str) -> Response:
+    label = _(
+        "The temporary password of {login}. It must be changed at the first sign-in.", login=login
+    )
+    return into_form(
+        request, "secret", label=label, secret=accounts.reset_password(database, actor, login)
+    )
+
+
+@router.get("/tokens")
+def tokens_page(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    organisations: _Choices,
+) -> Response:
+    return page(
+        request,
+        "admin/tokens",
+        found=people.list_tokens(database, actor, window),
+        organisations=organisations,
+    )
+
+
+@router.post("/tokens")
+def add_token(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    role: _Role,
+    name: Text = "",
+    organisation: Text = "",
+    login: Text = "",
+) -> Response:
+    token = people.add_token(
+        database, actor, name, organisation=organisation, login=login, role=role
+    )
+    return into_form(request, "secret", label=_("The new token."), secret=token.secret)
+
+
+@router.post("/tokens/{token}/revoke")
+def revoke_token(request: Request, database: TheDatabase, actor: Writer, token: Id) -> Response:
+    people.revoke_token(database, actor, str(token))
+    return done(request)
+
+
+@router.get("/channels")
+def channels_page(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    organisations: _Choices,
+) -> Response:
+    return page(
+        request,
+        "admin/channels",
+        channels=channels.list_channels(database, actor, Window(100_000)).items,
+        deliveries=channels.list_deliveries(database, actor, window),
+        organisations=organisations,
+        has_smtp=database.settings.smtp_host is not None,
+    )
+
+
+@router.post("/channels")
+def add_channel(
+    request: Request, database: TheDatabase, actor: Writer, organisation: Text, address: Text = ""
+) -> Response:
+    if secret := channels.add_channel(database, actor, organisation, address.strip()).secret:
+        return into_form(
+            request, "secret", label=_("The key that signs this webhook."), secret=secret
+        )
+    return done(request)
+
+
+@router.post("/channels/{channel}/disable")
+def disable_channel(
+    request: Request, database: TheDatabase, actor: Writer, channel: Id
+) -> Response:
+    channels.disable_channel(database, actor, channel)
+    return done(request)
+
+
+@router.get("/jobs")
+def jobs_page(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    state: JobState = JobState.FAILED,
+) -> Response:
+    return page(
+        request, "admin/jobs", found=retrying.list_jobs(database, actor, window, state), state=state
+    )
+
+
+@router.post("/jobs/{job}/retry")
+def retry_job(request: Request, database: TheDatabase, actor: Writer, job: Id) -> Response:
+    retrying.retry_job(database, actor, job)
+    return done(request)
+
+
+@router.get("/log")
+def log_page(
+    request: Request, database: TheDatabase, actor: Reader, window: PageWindow
+) -> Response:
+    return page(
+        request, "log", events=timeline.list_setup_events(database, actor, window), code=None
+    )

@@ -1,0 +1,98 @@
+"""The page of a case, and of each statement in it."""
+
+from fastapi import Request, Response
+
+from recon.api.cases import CASE, TheVersion
+from recon.api.context import TheCase, TheDatabase
+from recon.cases import discrepancies, funds, messages, proposals, statements, timeline, viewing
+from recon.cases.discrepancies import DiscrepancyFilter, ThreadState
+from recon.cases.proposing import unpaired
+from recon.cases.shapes import LARGEST_PAGE, Window, page_from
+from recon.cases.viewing import CaseView
+from recon.core.result import Check
+from recon.core.statement import Side
+from recon.core.threshold import share_of_limit
+from recon.core.totals import own_findings, totals_of
+from recon.documents.report import report_of
+from recon.store.cases import Status
+from recon.store.disputes import Progress
+from recon.web.pages import PageWindow, page
+from recon.web.routing import page_router
+from recon.web.visitors import Reader
+
+router = page_router(CASE)
+
+_MOST_CHOICES = 300
+
+
+@router.get("")
+def case_page(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    ref: TheCase,
+    window: PageWindow,
+    check: Check | None = None,
+    state: ThreadState | None = None,
+    progress: Progress | None = None,
+) -> Response:
+    case, everything = viewing.view_case(database, actor, ref), Window(LARGEST_PAGE)
+    wanted = DiscrepancyFilter(check, state, progress)
+    return page(
+        request,
+        "case",
+        case=case,
+        fund=funds.view_fund(database, actor, ref.fund),
+        wanted=wanted,
+        discrepancies=discrepancies.list_discrepancies(database, actor, ref, wanted, window),
+        messages=messages.list_messages(database, actor, ref, Window(100_000)).items,
+        proposals=proposals.list_proposals(
+            database, actor, ref.fund, everything, date=ref.date
+        ).items,
+        events=timeline.list_events(database, actor, ref.fund, everything, ref.date).items,
+        role_to_decide=proposals.role_to_decide,
+        **_figures(case),
+    )
+
+
+def _figures(case: CaseView) -> dict[str, object]:
+    result = case.final.result if case.final else case.result
+    if result is None or case.status in (Status.COMPARING, Status.FAILED):
+        return {"report": None}
+    test = result.threshold
+    return {
+        "report": report_of(result, 0),
+        "gauges": [
+            share_of_limit(size, test.limit)
+            for size in (test.nav_deviation, test.largest_item_deviation)
+        ],
+        "unpaired": {side: unpaired(result, side)[:_MOST_CHOICES] for side in Side},
+    }
+
+
+@router.get("/pulse")
+def pulse(database: TheDatabase, actor: Reader, ref: TheCase, status: Status) -> Response:
+    """Polled while the page waits; it reloads once the case has moved on."""
+    wanted = viewing.CaseFilter(ref.fund, ref.date, ref.date, status)
+    unchanged = viewing.list_cases(database, actor, wanted, Window(1)).total
+    return Response(status_code=204) if unchanged else Response(headers={"HX-Refresh": "true"})
+
+
+@router.get("/statements/{side}/{version}")
+def statement_page(
+    request: Request, database: TheDatabase, actor: Reader, version: TheVersion, window: PageWindow
+) -> Response:
+    statement = statements.view_statement(database, actor, version)
+    totals = totals_of(statement, 2)
+    return page(
+        request,
+        "statement",
+        ref=version,
+        statement=statement,
+        lines=page_from(statement.lines, window),
+        totals=totals,
+        findings=own_findings(totals),
+        revision=statements.view_revision(database, actor, version)
+        if version.version > 1
+        else None,
+    )

@@ -1,0 +1,112 @@
+"""The page of a fund, and its forms."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from fastapi import Form, Request, Response
+
+from recon.api.context import Id, TheDatabase
+from recon.cases import funds, history, mappings, proposals, proposing, rulebooks, timeline
+from recon.cases.shapes import LARGEST_PAGE, Window
+from recon.core.calendar import moscow_date
+from recon.documents.chart import deviation_chart
+from recon.intake.mapping import mapping_text
+from recon.rules.rulebook import from_text, preset_names, to_toml
+from recon.store.columns import now
+from recon.web.account import Text
+from recon.web.pages import PageWindow, done, page
+from recon.web.routing import page_router
+from recon.web.visitors import Reader, Writer
+from recon.wording.rulebooks import procedure_in_words
+
+router = page_router("/funds/{fund}")
+
+
+@router.get("")
+def fund_page(request: Request, database: TheDatabase, actor: Reader, fund: str) -> Response:
+    everything, today = Window(LARGEST_PAGE), moscow_date(now())
+    past = history.view_history(database, actor, fund)
+    versions = rulebooks.list_rulebooks(database, actor, fund, everything).items
+    effective = (found for found in versions if (found.effective_from or today) <= today)
+    present = max(effective, key=lambda found: (found.effective_from or dt.date.min, found.version))
+    compared = [(case.date, case.limit_used) for case in past.cases if case.verdict]
+    return page(
+        request,
+        "fund",
+        fund=funds.view_fund(database, actor, fund),
+        history=past,
+        chart=deviation_chart(compared, present.settings.threshold.percent),
+        versions=versions,
+        present=present,
+        in_words=procedure_in_words(present.settings),
+        rules_text=to_toml(present.settings),
+        presets=preset_names(),
+        aliases=funds.list_aliases(database, actor, fund, everything).items,
+        proposals=[
+            p
+            for p in proposals.list_proposals(database, actor, fund, everything).items
+            if not p.date
+        ],
+        role_to_decide=proposals.role_to_decide,
+        mapping=mapping_text(mappings.view_mapping(database, actor, fund)),
+    )
+
+
+@router.get("/log")
+def log_page(
+    request: Request, database: TheDatabase, actor: Reader, fund: str, window: PageWindow
+) -> Response:
+    return page(
+        request, "log", events=timeline.list_events(database, actor, fund, window), code=fund
+    )
+
+
+@router.post("/rulebook")
+def propose_rulebook(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    fund: str,
+    effective_from: Annotated[dt.date, Form()],
+    preset: Text = "",
+    rules: Text = "",
+    reason: Text = "",
+) -> Response:
+    proposing.propose_rulebook(
+        database, actor, fund, from_text(preset or rules), effective_from, reason
+    )
+    return done(request)
+
+
+@router.post("/alias-withdrawal")
+def withdraw_alias(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    fund: str,
+    manager_id: Text,
+    reason: Text = "",
+) -> Response:
+    proposing.propose_alias_withdrawal(database, actor, fund, manager_id, reason)
+    return done(request)
+
+
+@router.post("/proposals/{proposal}/{decision}")
+def decide(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    fund: str,
+    proposal: Id,
+    decision: Literal["agree", "decline"],
+) -> Response:
+    proposals.decide(database, actor, fund, proposal, agree=decision == "agree")
+    return done(request)
+
+
+@router.post("/mapping")
+def save_mapping(
+    request: Request, database: TheDatabase, actor: Writer, fund: str, text: Text = ""
+) -> Response:
+    mappings.save_mapping(database, actor, fund, text.encode(errors="replace"))
+    return done(request)

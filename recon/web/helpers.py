@@ -1,0 +1,153 @@
+"""The filters and names that the workspace's templates use."""
+
+import datetime as dt
+from decimal import Decimal
+from enum import StrEnum
+from functools import cache
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import Environment
+
+from recon import __version__
+from recon.cases import wording
+from recon.cases.day import Focus
+from recon.cases.discrepancies import ThreadState
+from recon.cases.states import STATUSES
+from recon.core.calendar import MOSCOW, moscow_date
+from recon.core.dispute import RootCause, Stance
+from recon.core.result import Cause, Check, Discrepancy, Finding, Verdict
+from recon.core.statement import Kind, Side
+from recon.i18n import _, later
+from recon.store.cases import Status, Step
+from recon.store.columns import now
+from recon.store.disputes import MessageKind, Progress, ProposalKind, ProposalState
+from recon.store.documents import DocumentKind
+from recon.store.jobs import JobKind, JobState
+from recon.store.parties import Role
+from recon.templating import new_environment
+from recon.web import charts
+from recon.wording import figures, names, notices, sides
+
+_NAMES: dict[type[StrEnum], dict[Any, str]] = {
+    Cause: names.CAUSES,
+    Check: names.CHECKS,
+    DocumentKind: names.DOCUMENTS,
+    Kind: names.KINDS,
+    ProposalKind: wording.PROPOSALS,
+    RootCause: names.ROOT_CAUSES,
+    Side: names.SHORT_SIDES,
+    Status: STATUSES,
+    Step: wording.STEPS,
+    Verdict: names.VERDICTS,
+    Focus: {
+        Focus.MINE: later("Our move"),
+        Focus.OVERDUE: later("Overdue"),
+        Focus.DISPUTED: later("With discrepancies"),
+        Focus.WAITING: later("Awaiting statements"),
+        Focus.DONE: later("Finished"),
+    },
+    JobKind: {
+        JobKind.COMPARE: later("Comparison"),
+        JobKind.SETTLE: later("Final test"),
+        JobKind.RENDER: later("Document"),
+        JobKind.RENDER_PROTOCOL: later("Reconciliation protocol"),
+        JobKind.DELIVER: later("Delivery"),
+    },
+    JobState: {
+        JobState.QUEUED: later("Queued"),
+        JobState.RUNNING: later("Running"),
+        JobState.DONE: later("Done"),
+        JobState.FAILED: later("Failed"),
+    },
+    MessageKind: {
+        MessageKind.RESPONSE: later("Response"),
+        MessageKind.REQUEST: later("Request for documents"),
+        MessageKind.ANSWER: later("Answer to the request"),
+        MessageKind.MEASURES: later("Measures against a repeat"),
+        MessageKind.PROVISION: later("The provision breached"),
+    },
+    Progress: {
+        Progress.NEW: later("New"),
+        Progress.REMAINING: later("Remaining"),
+        Progress.REMOVED: later("Removed"),
+    },
+    ProposalState: {
+        ProposalState.OPEN: later("Awaits a decision"),
+        ProposalState.AGREED: later("Agreed"),
+        ProposalState.DECLINED: later("Declined"),
+        ProposalState.OVERTAKEN: later("Out of date"),
+    },
+    Role: {
+        Role.VIEWER: later("Viewer"),
+        Role.OPERATOR: later("Operator"),
+        Role.SIGNER: later("Signer"),
+        Role.ADMIN: later("Administrator"),
+    },
+    Stance: {
+        Stance.ACCEPT: later("Our error"),
+        Stance.DISPUTE: later("We dispute it"),
+        Stance.COMMENT: later("Comment only"),
+    },
+    ThreadState: {
+        ThreadState.OPEN: later("No response"),
+        ThreadState.ACCEPTED: later("Accepted"),
+        ThreadState.DISPUTED: later("Disputed"),
+    },
+}
+
+
+def named(value: StrEnum | None) -> str:
+    return figures.NOT_STATED if value is None else _(_NAMES[type(value)][value])
+
+
+def moment(at: dt.datetime | None) -> str:
+    return (
+        f"{figures.day(moscow_date(at))} {at.astimezone(MOSCOW):%H:%M}"
+        if at
+        else figures.NOT_STATED
+    )
+
+
+def of_limit(used: Decimal | None) -> str:
+    if used is None:
+        return figures.NOT_STATED
+    return (
+        "<\u00a0" + figures.percent(Decimal(1))
+        if 0 < used < 1
+        else figures.percent(Decimal(int(used)))
+    )
+
+
+def title_of(detail: Discrepancy | Finding) -> str:
+    if isinstance(detail, Finding):
+        return detail.label or names.field_name(detail.field)
+    return detail.name or detail.id
+
+
+def fund_url(code: str, date: dt.date | None = None) -> str:
+    return f"/funds/{quote(code, safe='')}" + (f"/cases/{date}" if date else "")
+
+
+@cache
+def web_environment() -> Environment:
+    jinja = new_environment()
+    jinja.filters.update(
+        named=named,
+        moment=moment,
+        of_limit=of_limit,
+        title_of=title_of,
+        number=figures.number,
+        field_name=names.field_name,
+        rows=names.rows,
+        duty=lambda duty: _(wording.DUTIES[duty]),
+        finding_text=notices.finding_text,
+        notice_text=notices.notice_text,
+        side_by_side=sides.side_by_side,
+        value_of=sides.value_of,
+        written=sides.written,
+        gauge=charts.gauge,
+    )
+    jinja.globals.update({kind.__name__: kind for kind in _NAMES})
+    jinja.globals.update(fund_url=fund_url, today=lambda: moscow_date(now()), version=__version__)
+    return jinja

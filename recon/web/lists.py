@@ -1,0 +1,82 @@
+"""The day's funds, all cases, and the deadlines with their calendar."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import Form, Query, Request, Response
+
+from recon.api.context import TheDatabase
+from recon.cases import calendar, day, deadlines, viewing
+from recon.cases.shapes import Window
+from recon.core.result import Verdict
+from recon.store.cases import Status
+from recon.web.pages import PageWindow, done, page, redirect
+from recon.web.routing import page_router
+from recon.web.visitors import Reader, Writer
+
+router = page_router()
+
+_Day = Annotated[dt.date | None, Query(ge=dt.date(1950, 1, 1), le=dt.date(2199, 12, 31))]
+
+
+@router.get("/")
+def today(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    date: _Day = None,
+    search: str = "",
+    focus: day.Focus | None = None,
+) -> Response:
+    if actor.party is None:
+        return redirect(request, "/admin/organisations")
+    view = day.view_day(database, actor, date, search, focus, window)
+    return page(
+        request, "today", day=view, search=search, focus=focus, one_day=dt.timedelta(days=1)
+    )
+
+
+@router.get("/cases")
+def cases(
+    request: Request,
+    database: TheDatabase,
+    actor: Reader,
+    window: PageWindow,
+    fund: str | None = None,
+    date_from: _Day = None,
+    date_to: _Day = None,
+    status: Status | None = None,
+    verdict: Verdict | None = None,
+    my_move: bool = False,
+) -> Response:
+    wanted = viewing.CaseFilter(fund, date_from, date_to, status, verdict, my_move)
+    return page(
+        request, "cases", cases=viewing.list_cases(database, actor, wanted, window), wanted=wanted
+    )
+
+
+@router.get("/deadlines")
+def deadlines_page(
+    request: Request, database: TheDatabase, actor: Reader, window: PageWindow
+) -> Response:
+    return page(
+        request,
+        "deadlines",
+        deadlines=deadlines.list_deadlines(database, actor, window) if actor.party else None,
+        amendments=calendar.list_amendments(database, actor, Window()).items,
+        may_amend=calendar.may_amend(actor),
+    )
+
+
+@router.post("/calendar")
+def amend_calendar(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    date: Annotated[dt.date, Form()],
+    working: Annotated[bool, Form()],
+    reason: Annotated[str, Form()] = "",
+) -> Response:
+    calendar.amend(database, actor, date, working=working, reason=reason)
+    return done(request)

@@ -1,0 +1,77 @@
+"""What wraps every page: the language, and errors shown as pages rather than as JSON."""
+
+import json
+from collections.abc import Callable, Coroutine
+from typing import Any
+from urllib.parse import parse_qsl, quote, urlencode
+
+from fastapi import APIRouter, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from recon.api.errors import error_response
+from recon.cases.refusals import RefusedError, UnauthenticatedError
+from recon.i18n import LANGUAGES, _, language, speaking
+from recon.problems import BadInputError
+from recon.web.pages import by_htmx, into_form, page, redirect
+from recon.web.visitors import PasswordChangeDueError
+
+LANGUAGE_COOKIE = "recon_language"
+SIGN_IN = "/sign-in"
+_EXPECTED = (RefusedError, BadInputError, RequestValidationError, HTTPException, OperationalError)
+
+
+class Language:
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        chosen = Request(scope).cookies.get(LANGUAGE_COOKIE) if scope["type"] == "http" else None
+        with speaking(chosen if chosen in LANGUAGES else language()):
+            await self.app(scope, receive, send)
+
+
+class _PageRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_page(request: Request) -> Response:
+            # A filter left at "all" is sent as a blank, which `parse_qsl` drops.
+            request.scope["query_string"] = urlencode(parse_qsl(request.url.query)).encode()
+            try:
+                return await handle(Request(request.scope, request.receive))
+            except PasswordChangeDueError:
+                return redirect(request, "/account")
+            except _EXPECTED as error:
+                if isinstance(error, UnauthenticatedError) and request.url.path != SIGN_IN:
+                    return _ask_to_sign_in(request, error)
+                return error_page(request, error)
+
+        return handle_page
+
+
+def page_router(prefix: str = "") -> APIRouter:
+    return APIRouter(prefix=prefix, route_class=_PageRoute)
+
+
+def _ask_to_sign_in(request: Request, error: Exception) -> Response:
+    if request.method != "GET" and by_htmx(request):
+        # Leaving the page would lose what the user has typed.
+        return into_form(request, "error", message=str(error), problems=[], sign_in=True)
+    wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
+    back = request.method == "GET" and not by_htmx(request) and wanted != "/"
+    return redirect(request, f"{SIGN_IN}?next={quote(wanted)}" if back else SIGN_IN)
+
+
+def error_page(request: Request, error: Exception) -> Response:
+    reply = error_response(error)
+    told = json.loads(bytes(reply.body))["error"]
+    if told["code"] in ("not_found", "method_not_allowed") and isinstance(error, HTTPException):
+        told["message"] = _("There is no such page.")
+    facts = {"message": told["message"], "problems": told["problems"], "sign_in": False}
+    if by_htmx(request) and request.method != "GET":
+        return into_form(request, "error", **facts)
+    return page(request, "error", reply.status_code, **facts)
