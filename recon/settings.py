@@ -19,6 +19,12 @@ class Settings(BaseSettings):
     port: int = Field(default=8000, ge=0, le=65535)
     # The address at which users reach the service, for links in messages.
     public_url: str | None = Field(default=None, pattern=r"^https?://\S+$")
+    # Whether the schedule fetches each day's official data, and from where.
+    market_fetch: bool = False
+    cbr_url: str = Field(default="https://www.cbr.ru", pattern=r"^https?://\S+$")
+    moex_url: str = Field(default="https://iss.moex.com", pattern=r"^https?://\S+$")
+    market_proxy: str | None = Field(default=None, repr=False)
+    market_timeout: float = Field(default=20, gt=0)
     smtp_host: str | None = None
     smtp_port: int = Field(default=587, ge=1, le=65535)
     smtp_security: Literal["starttls", "tls", "none"] = "starttls"

@@ -5,6 +5,7 @@ from celery import Celery
 
 from recon.cases.dispatching import FLAG_SECONDS
 from recon.cases.jobs import QUEUES
+from recon.cases.market_fetching import FETCH_SECONDS
 from recon.i18n import _
 from recon.problems import UnavailableError
 from recon.settings import load_settings
@@ -47,6 +48,11 @@ app.conf.update(
             "task": "recon.flag_deadlines",
             "schedule": FLAG_SECONDS,
             "options": {"expires": FLAG_SECONDS, "queue": "events"},
+        },
+        "market": {
+            "task": "recon.fetch_market_data",
+            "schedule": FETCH_SECONDS,
+            "options": {"expires": FETCH_SECONDS, "queue": "events"},
         },
     },
 )

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from recon.cases import deadlines, dispatching, jobs
+from recon.cases import deadlines, dispatching, jobs, market_fetching
 from recon.store.database import Database
 from workers.app import app, publish, settings
 
@@ -29,3 +29,8 @@ def sweep() -> None:
 @app.task(name="recon.flag_deadlines")
 def flag_deadlines() -> None:
     deadlines.flag_deadlines(_database())
+
+
+@app.task(name="recon.fetch_market_data")
+def fetch_market_data() -> None:
+    market_fetching.fetch_missing_days(_database())

@@ -51,6 +51,8 @@ class Event(StrEnum):
     OVERDUE = "deadline.overdue"
     MAPPING_SAVED = "mapping.saved"
     CALENDAR_AMENDED = "calendar.amended"
+    MARKET_ADDED = "market.added"
+    MARKET_WITHDRAWN = "market.withdrawn"
     SIGNED_IN = "user.signed_in"
     ADDED = "setup.added"
     CHANGED = "setup.changed"

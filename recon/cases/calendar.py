@@ -13,9 +13,8 @@ from recon.cases.outcome import set_deadlines
 from recon.cases.refusals import ForbiddenError
 from recon.cases.rules_in_force import amendments_for, rules_on
 from recon.cases.shapes import Page, Window, bad_field, checked_name, page_from
-from recon.core.statement import Side
+from recon.core.statement import YEARS, Side
 from recon.i18n import _
-from recon.intake.dates import YEARS
 from recon.store.cases import Case
 from recon.store.database import Database, save
 from recon.store.parties import CalendarDay, Fund, Role

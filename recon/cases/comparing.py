@@ -7,7 +7,9 @@ from sqlmodel import Session
 from recon.cases import issuing, queries, settling, threads
 from recon.cases.access import Actor, CaseRef
 from recon.cases.audit import Event
+from recon.cases.checking import advised
 from recon.cases.desk import Desk, acting, working_on
+from recon.cases.market_data import market_for, nav_history
 from recon.cases.outcome import show_outcome
 from recon.cases.rules_in_force import in_force, rulebooks_of, rules_of
 from recon.cases.states import ENDED, Action, move
@@ -52,7 +54,8 @@ def _withdraw_outcome(desk: Desk) -> None:
     if case.status is Status.CLOSED:
         # Whatever is found now is a new matter, with deadlines of its own.
         case.detected_on = case.notified_on = case.notify_by = None
-    case.settlement_id = case.verdict = case.nav_difference = case.limit_used = None
+    case.settlement_id = case.verdict = case.nav_difference = None
+    case.limit_used = case.agreed_nav = None
     issuing.supersede(queries.current_documents(session, case))
     for proposal in queries.proposals_of(session, case, ProposalState.OPEN, ProposalKind.REMAINDER):
         proposal.state = ProposalState.OVERTAKEN
@@ -67,9 +70,11 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
         depository = queries.load_statement(session, queued.depository_id)
         fund = session.get_one(Fund, before.fund_id)
         rules = rules_of(session, fund, session.get_one(Rulebook, queued.rulebook_id))
+        navs = nav_history(session, fund, before.date, rules)
     # A correction that leaves a difference does not restart the deadlines.
     detected_on = before.detected_on or moscow_date(queued.created_at)
     result = compare(manager, depository, rules, detected_on)
+    result = advised(result, manager, depository, market_for(database, fund, before.date, navs))
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
     seen = threads.sightings(result)
 
@@ -77,6 +82,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
         with working_on(session, before.id) as desk:
             case, comparison = desk.case, session.get_one(Comparison, comparison_id)
             comparison.result_id = save(session, packed).id
+            comparison.navs_id = save(session, blobs.pack(navs)).id if navs else None
             comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
             desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
             kind = DocumentKind.PROTOCOL if matched else DocumentKind.DISCREPANCY_ACT

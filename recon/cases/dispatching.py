@@ -12,6 +12,7 @@ from sqlmodel import col, select
 
 from recon.cases.deadlines import flag_deadlines
 from recon.cases.jobs import HANDLERS, QUEUES, is_due, run_job
+from recon.cases.market_fetching import FETCH_SECONDS, fetch_missing_days
 from recon.store.columns import now
 from recon.store.database import Database
 from recon.store.jobs import Job, JobKind
@@ -79,6 +80,7 @@ class Dispatcher:
         if publish is None:
             steps = [partial(self._run_here, database, queue) for queue in QUEUES]
             steps.append(_every(FLAG_SECONDS, partial(flag_deadlines, database)))
+            steps.append(_every(FETCH_SECONDS, partial(fetch_missing_days, database)))
         else:
             steps = [partial(announce_due, database, publish)]
         self._bells = [threading.Event() for _step in steps]

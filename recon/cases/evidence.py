@@ -17,6 +17,7 @@ from recon.cases.attachments import attachments_of
 from recon.cases.audit import Event, log
 from recon.cases.discrepancies import discrepancy_view
 from recon.cases.documents import may_read, stored_files
+from recon.cases.market_data import files_used
 from recon.cases.messages import message_views
 from recon.cases.proposals import proposal_view
 from recon.cases.refusals import ConflictError
@@ -28,6 +29,7 @@ from recon.i18n import _
 from recon.rules.rulebook import to_toml
 from recon.store import blobs
 from recon.store.audit import AuditEntry
+from recon.store.blobs import Blob
 from recon.store.cases import Case, Comparison, Settlement, Submission
 from recon.store.database import Database
 from recon.store.disputes import Proposal, Thread
@@ -46,7 +48,12 @@ def export_evidence(database: Database, actor: Actor, ref: CaseRef) -> File:
         parts = dict(_files(session, actor, case))
         parts |= _records(session, actor, fund, case)
         parts |= _results(session, case, commands)
-    lines = [_("Run each command in this folder. Its output is the result named above it.")]
+    lines = [
+        _(
+            "Run each command in this folder. Its output is the result named above it, except "
+            "that it cannot say who supplied the market data."
+        )
+    ]
     lines += (f"\n# {path}\n{shlex.join(command)}" for path, command in commands.items())
     parts["README.txt"] = "\n".join(lines).encode() + b"\n"
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in parts.items()}
@@ -129,6 +136,8 @@ def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Pa
         ours, theirs = (session.get_one(Submission, key) for key in sides)
         yield f"results/{name}.json", _json(result)
         yield f"rules/{name}.toml", to_toml(result.rules).encode()
+        market = _market_files(session, case, result)
+        yield from market.items()
         commands[f"results/{name}.json"] = [
             *("recon", "compare", *(f"{_stem(side)}/{side.file_name}" for side in (ours, theirs))),
             *("--manager-mapping", f"{_stem(ours)}.mapping.toml"),
@@ -136,4 +145,17 @@ def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Pa
             *("--rules", f"rules/{name}.toml", "--fund", result.fund, "--date", str(result.date)),
             *("--detected-on", str(result.deadlines.detected_on), "--json"),
             *(["--final"] if name.startswith("final") else []),
+            *(part for path in market for part in ("--market", path)),
         ]
+
+
+def _market_files(session: Session, case: Case, result: Result) -> dict[str, bytes]:
+    sources = result.advice.market if result.advice else ()
+    histories = select(Blob.sha256, Blob.id).join(Comparison, col(Comparison.navs_id) == Blob.id)
+    stored = files_used(session, sources) | dict(
+        session.exec(histories.where(Comparison.case_id == case.id)).all()
+    )
+    return {
+        f"market/{found.sha256[:12]}/{found.name}": blobs.load(session, stored[found.sha256])
+        for found in sources
+    }

@@ -11,6 +11,7 @@ from recon.store.cases import Case
 def show_outcome(case: Case, result: Result) -> None:
     """`result` is the provisional one in a dispute, and the final one after it."""
     case.verdict, case.nav_difference = result.verdict, result.nav.difference
+    case.agreed_nav = None if case.status in DISPUTED else result.nav.depository
     case.limit_used = limit_used(result.threshold)
     set_deadlines(case, result.rules)
 

@@ -64,6 +64,8 @@ _EVENTS = {
     Event.OVERDUE: later("Overdue since {due_on}: {duty} for {date} ({party})"),
     Event.MAPPING_SAVED: later("A mapping was saved"),
     Event.CALENDAR_AMENDED: later("The calendar was amended for {date}"),
+    Event.MARKET_ADDED: later("Market data added: {name}"),
+    Event.MARKET_WITHDRAWN: later("Market data withdrawn: {name}"),
     Event.SIGNED_IN: later("Signed in"),
     Event.ADDED: later("Added: {code}"),
     Event.CHANGED: later("Changed: {code}"),

@@ -32,6 +32,7 @@ def compare(
     depository: Annotated[Path, typer.Argument(help=_("The depository's statement."))],
     *,
     rules: inputs.Rules = DEFAULT,
+    market: inputs.MarketFiles = None,
     fund: inputs.Fund = None,
     date: inputs.Date = None,
     currency: inputs.Currency = None,
@@ -65,7 +66,7 @@ def compare(
 ) -> None:
     today = moscow_date(dt.datetime.now(dt.UTC))
     written = [path for path in (act, xlsx, notification) if path]
-    protect_inputs([manager, depository], written)
+    protect_inputs([manager, depository, *(market or ())], written)
     inputs.require_letter_format(notification)
 
     def statement(path: Path, own_mapping: Path | None) -> Statement:
@@ -91,6 +92,10 @@ def compare(
             [Problem(code="date", column="--detected-on", found=detected_on, expected=expected)]
         )
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
+    if market or (procedure.valuation.has_rules and not final):
+        from recon.checking.advising import advise
+
+        result = advise(result, ours, theirs, inputs.load_market(market))
     dossier = replace(
         dossier,
         fund_name=fund_name or dossier.fund_name,

@@ -1,8 +1,9 @@
 """The files and options that several commands take."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 from msgspec.structs import asdict
@@ -15,6 +16,9 @@ from recon.intake.mapping import Mapping, parse_mapping
 from recon.problems import BadInputError, Problem, refusal
 from recon.rules.rulebook import from_toml, preset, preset_names
 from recon.settings_file import convert, parse_toml
+
+if TYPE_CHECKING:
+    from recon.market.lookup import MarketIndex
 
 Parsed = TypeVar("Parsed")
 
@@ -49,6 +53,10 @@ DetailsFile = Annotated[
         metavar="FILE", help=_("A TOML file with the parties' details, causes and measures.")
     ),
 ]
+MarketFiles = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help=_("Market data: a file or a folder. May be repeated.")),
+]
 AsJson = Annotated[bool, typer.Option("--json", help=_("Print one JSON document."))]
 
 
@@ -80,6 +88,28 @@ def load_rules(name: str) -> Procedure:
 
 def load_mapping(path: Path | None) -> Mapping:
     return Mapping() if path is None else parse_file(path, parse_mapping)
+
+
+def files_in(path: Path) -> list[Path]:
+    """The file itself, or a folder's files without the hidden ones and Excel's locks."""
+    if not path.is_dir():
+        return [path]
+    return sorted(
+        found
+        for found in path.iterdir()
+        if found.is_file() and not found.name.startswith((".", "~$"))
+    )
+
+
+def load_market(paths: list[Path] | None) -> "MarketIndex":
+    from recon.market.lookup import MarketIndex
+    from recon.market.reader import read_market
+
+    def load(path: Path) -> object:
+        return read_market(read_file(path), path.name, "")
+
+    files = [file for path in paths or () for file in files_in(path)]
+    return MarketIndex(all_or_problems(*(partial(load, file) for file in files)))
 
 
 def load_details(path: Path | None) -> Dossier:

@@ -9,7 +9,7 @@ import typer
 
 from recon import __version__
 from recon.cases.refusals import RefusedError
-from recon.cli import admin, compare, health, read, service
+from recon.cli import admin, check, compare, health, market, read, service
 from recon.cli.output import TROUBLE, report_problems
 from recon.i18n import _
 from recon.problems import BadInputError, UnavailableError
@@ -22,6 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command(help=_("Compare two statements, and issue the act."))(compare.compare)
+app.command(help=_("Check one statement against the rulebook and market data."))(check.check)
 app.command(help=_("Show a statement as it was understood."))(read.read)
 app.command(help=_("Write a blank statement as a workbook."))(read.template)
 app.command(help=_("Run the HTTP service."))(service.serve)
@@ -29,6 +30,7 @@ app.command(help=_("Start the service with invented funds, to look around."))(se
 app.command(help=_("Run a Celery worker for comparisons and documents."))(service.worker)
 app.command(help=_("Run the schedule of periodic jobs."))(service.schedule)
 app.command(help=_("Check that a running process is well."))(health.health)
+app.add_typer(market.app, name="market")
 app.add_typer(admin.app, name="admin")
 
 

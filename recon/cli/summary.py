@@ -22,6 +22,9 @@ def print_summary(result: Result, written: list[Path]) -> None:
     screen.print(f"{result.fund} · {day(result.date)} · {result.rules.name}", style="dim")
     screen.print(report.headline, style=_STYLES[result.verdict])
     screen.print(*report.grounds, end="\n\n")
+    if report.shared_warning:
+        screen.print(report.shared_warning, style="yellow")
+        screen.print(*report.shared_errors, sep="\n", end="\n\n")
 
     figures = table("", *report.sides, _("Difference"), figures=range(1, 4))
     for row in report.figures:
@@ -47,9 +50,8 @@ def print_summary(result: Result, written: list[Path]) -> None:
         items = table(title, _("Effect on NAV"), _("Causes"), figures=range(1, 2))
         for item in report.items:
             name = f"{item.id} {item.name}".strip()
-            items.add_row(
-                name, item.nav_effect, item.causes, style="bold" if item.breached else None
-            )
+            causes = item.causes if item.undecided else f"{item.causes}\n{item.supported}".strip()
+            items.add_row(name, item.nav_effect, causes, style="bold" if item.breached else None)
         blocks.append(items)
     for block in blocks:
         screen.print(block)

@@ -1,6 +1,7 @@
 """The Russian production calendar, and the dates and deadlines counted on it."""
 
 import datetime as dt
+from calendar import monthrange
 from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING
@@ -72,3 +73,13 @@ def deadlines_for(verdict: Verdict, detected_on: dt.date, procedure: Procedure) 
             notify_by = add_working_days(detected_on, terms.notify_days, calendar)
     verified = all(day.year in VERIFIED_YEARS for day in (reconcile_by, notify_by) if day)
     return Deadlines(detected_on, reconcile_by, notify_by, verified)
+
+
+def add_months(day: dt.date, months: int) -> dt.date:
+    """The same day of the month, or the month's last where it has no such day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return dt.date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def any_working_day(first: dt.date, last: dt.date, calendar: Calendar) -> bool:
+    return any(is_working_day(day, calendar) for day in days_between(first, last))

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from recon.core.lots import Item
 from recon.core.money import plain
@@ -11,7 +12,7 @@ from recon.core.result import Change
 from recon.core.statement import Line, folded
 
 EXTRA_PREFIX = "extra."
-_FIELDS = tuple(name for name in Line.__struct_fields__ if name not in {"extra", "places"})
+_FIELDS = tuple(name for name in Line.__struct_fields__ if name not in {"facts", "extra", "places"})
 
 
 class FieldChange(Struct, frozen=True):
@@ -73,8 +74,16 @@ def fields_of(item: Item) -> dict[str, Any]:
             value = _listed(item, field)
         if value is not None:
             fields[field] = value
+    facts = asdict(item.line.facts) if item.line.facts else {}
+    fields |= {field: _flat(value) for field, value in facts.items() if value is not None}
     extra = sorted((item.line.extra or {}).items())
     return fields | {EXTRA_PREFIX + column: text for column, text in extra}
+
+
+def _flat(value: object) -> object:
+    if isinstance(value, tuple):
+        return "; ".join(f"{flow.date}: {plain(flow.amount)}" for flow in value)
+    return value
 
 
 def _listed(item: Item, field: str) -> str | None:

@@ -16,7 +16,7 @@ AVERAGE_PLACES = 20
 _IDENTIFIERS = ("id", "isin", "reg_number", "name")
 _DESCRIPTIONS = (
     *("currency", "fx_source", "fx_date", "price_source", "price_type", "price_date"),
-    *("level", "recognized_on", "due_date"),
+    *("level", "recognized_on", "due_date", "facts"),
 )
 
 

@@ -1,10 +1,12 @@
-"""The settings of a fund's rulebook that the comparison needs."""
+"""A fund's rulebook: its procedure, with its valuation rules and fees."""
 
 import datetime as dt
 from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
+
+from recon.core.valuation import Fees, Valuation
 
 
 class Trigger(StrEnum):
@@ -71,6 +73,8 @@ class Procedure(Settings, frozen=True, kw_only=True):
     notification: NotificationSettings
     deadlines: DeadlineSettings
     precision: Precision
+    valuation: Valuation = Valuation()
+    fees: Fees | None = None
     calendar: Calendar = Calendar()
     # The depository's id of an item, by the manager's.
     aliases: dict[str, str] = {}

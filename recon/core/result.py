@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from recon.core.advice import Advice, LineCheck, Supported
 from recon.core.procedure import Procedure
 from recon.core.statement import Kind, Line, Notice, Place, Side, SourceFile
 
@@ -82,7 +83,7 @@ class Change(Struct, frozen=True):
     depository: str
 
 
-class Discrepancy(Struct, frozen=True, kw_only=True):
+class Discrepancy(Struct, frozen=True, kw_only=True, omit_defaults=True):
     id: str
     kind: Kind
     name: str | None
@@ -95,6 +96,9 @@ class Discrepancy(Struct, frozen=True, kw_only=True):
     manager: Line | None
     depository: Line | None
     changes: tuple[Change, ...]
+    # Present when the sides were checked against the rulebook.
+    supported_side: Supported | None = None
+    rule_checks: dict[Side, LineCheck] | None = None
 
 
 class Finding(Struct, frozen=True, omit_defaults=True, kw_only=True):
@@ -161,3 +165,4 @@ class Result(Struct, frozen=True, kw_only=True):
     files: Files
     rules: Procedure
     product_version: str
+    advice: Advice | None = None

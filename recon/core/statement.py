@@ -7,7 +7,11 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from recon.core.facts import Facts
 from recon.core.money import EXACT, total
+
+# A date outside these years is a slip.
+YEARS = range(1950, 2200)
 
 
 class Side(StrEnum):
@@ -124,6 +128,7 @@ class Line(Struct, frozen=True, omit_defaults=True, gc=False):
     recognized_on: dt.date | None = None
     due_date: dt.date | None = None
     value: Decimal | None = None
+    facts: Facts | None = None
     extra: dict[str, str] | None = None
     places: tuple[Place, ...] = ()
 

@@ -129,3 +129,19 @@ def no_audit_fee(book: Book) -> None:
 
 def own_name(book: Book) -> None:
     book["ДЗ-17"] = book.pop("С-0309") | {"name": "Расчёты по сделкам с акциями"}
+
+
+def market_file(dates: list[dt.date]) -> bytes:
+    """The invented prices and rates that the portfolio is rightly valued at."""
+    rows: list[tuple[object, ...]] = [("date", "id", "type", "value")]
+    for date in dates:
+        rows.append((date, "CNY", "rate", YUAN))
+        for key, line in book_on(date, 1).items():
+            if "price" in line:
+                figures = {"close": line["price"], "trades": 640, "turnover": 48_000_000}
+                if "accrued" in line:
+                    figures["accrued"] = line["accrued"] / line["quantity"]
+                rows += ((date, key, kind, value) for kind, value in figures.items())
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()

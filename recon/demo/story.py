@@ -4,12 +4,22 @@ import datetime as dt
 
 from sqlmodel import select
 
-from recon.cases import accounts, documents, messages, notifying, settling, submitting, viewing
+from recon.cases import (
+    accounts,
+    documents,
+    market_files,
+    messages,
+    notifying,
+    settling,
+    submitting,
+    viewing,
+)
 from recon.cases.access import Actor, CaseRef, actor_of
 from recon.cases.admin import directory, people
 from recon.cases.admin.common import by_code
 from recon.cases.dispatching import run_next
 from recon.cases.jobs import run_job
+from recon.cases.shapes import File
 from recon.core.calendar import DAY, days_between, is_working_day, moscow_date
 from recon.core.dispute import RootCause, Stance
 from recon.core.procedure import Calendar
@@ -65,6 +75,8 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
         "admin": _("Administrator"),
     }
     play, last = _Players(database), dates[-1]
+    market = File("рынок.csv", slips.market_file(dates))
+    market_files.add_files(database, play.actors[Side.DEPOSITORY], [market])
 
     for date in dates[:-1]:
         mistaken = {dates[3]: [slips.stale_rate], dates[-2]: [slips.short_coupon]}.get(date, [])
@@ -77,7 +89,8 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
     play.respond(
         ref, [2], RootCause.SOURCE_ORDER, "Загрузилась средневзвешенная цена вместо цены закрытия."
     )
-    play.day("LADOGA", last)
+    for side in Side:
+        play.submit(side, "LADOGA", last, slips.stale_rate)
     play.submit(Side.DEPOSITORY, "ONEGA", last)
     play.day("TAIGA", last, slips.unsettled_purchase, slips.its_payment)
     play.day("VOLGA", last, slips.own_name, slips.short_coupon)

@@ -7,7 +7,7 @@ from recon.documents.pdf import render_pdf
 from recon.documents.report import report_of
 
 ATTACHMENT_NAME = "findings.xlsx"
-# So many warnings fit on the protocol's one page, unless the names take their room.
+# So many warnings fit on the protocol's one page, unless names or advice take their room.
 _NOTES_IN_PROTOCOL = 3
 _LONG_NAMES = 400
 
@@ -16,10 +16,11 @@ def act_pdf(result: Result, particulars: Particulars) -> bytes:
     matched = result.verdict is Verdict.MATCH
     dossier = particulars.dossier
     names = (result.fund, dossier.fund_name, dossier.manager.name, dossier.depository.name)
-    notes = 0 if sum(map(len, filter(None, names))) > _LONG_NAMES else _NOTES_IN_PROTOCOL
+    warned = bool(result.advice and result.advice.shared_errors)
+    notes = 0 if warned or sum(map(len, filter(None, names))) > _LONG_NAMES else _NOTES_IN_PROTOCOL
     report = report_of(result, most_notes=notes) if matched else report_of(result)
     attachments = {}
-    if not matched or report.omitted_notes:
+    if not matched or warned or report.omitted_notes:
         attachments[ATTACHMENT_NAME] = findings_xlsx(result, particulars.issued_on)
     return render_pdf(
         "protocol.html" if matched else "act.html",

@@ -3,12 +3,13 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 
+from recon.core.advice import Advice
 from recon.core.result import Cause, Discrepancy, Result
 from recon.core.statement import Line
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
 from recon.intake.fields import LINE_FIELDS
-from recon.wording import verdicts
+from recon.wording import advice, verdicts
 from recon.wording.names import CAUSES, KINDS, field_name, in_sentence, rows, term
 from recon.wording.notices import finding_text, notice_text, suggestion_text
 from recon.wording.sides import changed
@@ -40,7 +41,46 @@ def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
         *map(suggestion_text, result.suggestions),
     )
     book.add_table(_("Remarks"), [(_("Remarks"), 160)], ([text] for text in remarks))
+    if result.advice:
+        _add_advice(book, result, result.advice)
     return book.finish()
+
+
+def _add_advice(book: Spreadsheet, result: Result, found: Advice) -> None:
+    columns = [
+        (_("No."), 7),
+        (field_name("id"), 22),
+        (_("Conclusion"), 36),
+        (_("Effect on NAV"), 18),
+        (_("Working"), 160),
+    ]
+    rulings: list[list[Value]] = [
+        [
+            number,
+            item.id,
+            _(advice.SUPPORTED[item.supported_side]),
+            item.nav_effect,
+            " ".join(advice.workings_of(item)),
+        ]
+        for number, item in enumerate(result.items, 1)
+        if item.supported_side
+    ]
+    rulings += (
+        [
+            None,
+            e.check.id,
+            _("Both sides depart from the rules"),
+            e.nav_effect,
+            advice.shared_error_text(e),
+        ]
+        for e in found.shared_errors
+    )
+    book.add_table(_("Rules"), columns, rulings)
+    book.add_table(
+        _("Market data"),
+        [(_("File"), 44), ("SHA-256", 70), (_("Supplied by"), 44)],
+        ([source.name, source.sha256, source.supplied_by] for source in found.market),
+    )
 
 
 def _item_columns(details: Sequence[str], sides: Sequence[str]) -> list[tuple[str, int]]:

@@ -4,11 +4,12 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from recon.core.advice import Supported
 from recon.core.result import Check, Discrepancy, Result, Verdict
 from recon.core.statement import Line
 from recon.documents.waterfall import Waterfall, waterfall_of
 from recon.i18n import _
-from recon.wording import verdicts
+from recon.wording import advice, verdicts
 from recon.wording.figures import money, number, pair, share_of
 from recon.wording.names import CAUSES, CHECKS, KINDS, field_name, in_sentence, rows
 from recon.wording.notices import finding_text, notice_text, suggestion_text
@@ -51,6 +52,10 @@ class ItemRow(Struct, frozen=True, kw_only=True):
     share: str
     breached: bool
     causes: str
+    # What the rules say; blank where they were not asked.
+    supported: str
+    undecided: bool
+    workings: list[str]
 
 
 class Section(Struct, frozen=True, kw_only=True):
@@ -79,6 +84,9 @@ class Report(Struct, frozen=True, kw_only=True):
     sections: tuple[Section, ...]
     findings: tuple[str, ...]
     notes: tuple[str, ...]
+    shared_warning: str
+    shared_errors: tuple[str, ...]
+    advice_basis: str
 
     @property
     def omitted_items(self) -> int:
@@ -103,7 +111,7 @@ def report_of(
         *map(notice_text, result.warnings[:most_notes]),
         *map(suggestion_text, result.suggestions[:most_notes]),
     ]
-    matched = result.verdict is Verdict.MATCH
+    matched, advised = result.verdict is Verdict.MATCH, result.advice
     return Report(
         result=result,
         title=_("Reconciliation protocol") if matched else _("Discrepancy act"),
@@ -120,6 +128,13 @@ def report_of(
         sections=tuple(_section(check, result, shown) for check in Check),
         findings=tuple(map(finding_text, result.findings[:most_items])),
         notes=tuple(notes[:most_notes]),
+        shared_warning=advice.shared_warning(result),
+        shared_errors=tuple(
+            map(advice.shared_error_text, advised.shared_errors[:most_notes] if advised else ())
+        ),
+        advice_basis=f"{advice.extent_of(advised)} {advice.data_used(advised.market)}"
+        if advised
+        else "",
     )
 
 
@@ -173,6 +188,9 @@ def _item_row(position: int, item: Discrepancy, result: Result) -> ItemRow:
         share=share_of(item.difference, result.threshold.correct_nav, result.threshold.percent),
         breached=item.breached,
         causes=", ".join(in_sentence(_(CAUSES[cause])) for cause in item.causes),
+        supported=_(advice.SUPPORTED[item.supported_side]) if item.supported_side else "",
+        undecided=item.supported_side is Supported.UNKNOWN,
+        workings=advice.workings_of(item),
     )
 
 

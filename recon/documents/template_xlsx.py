@@ -6,6 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
+from recon.core.facts import Event, Nature
 from recon.i18n import _
 from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS
 from recon.wording.names import KINDS, field_name, term
@@ -25,6 +26,9 @@ def _choices() -> dict[str, list[str]]:
         ],
         "level": ["I", "II", "III"],
         "flag": [_("yes"), _("no")],
+        "optional_flag": [_("yes"), _("no")],
+        "event": list(map(term, Event)),
+        "nature": list(map(term, Nature)),
     }
 
 
@@ -71,5 +75,5 @@ def _list_rule(lists: Any, column: int, sort: str, names: list[str]) -> dict[str
         "validate": "list",
         "source": f"=lists!${letter}$1:${letter}${len(names)}",
         # Other currencies, sources and price types may be typed in.
-        "show_error": sort in ("kind", "level", "flag"),
+        "show_error": sort not in ("currency", "source", "price_type"),
     }

@@ -4,7 +4,9 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 
+from recon.core.facts import Event, Nature
 from recon.i18n import _
 from recon.intake import limits, vocabulary
 from recon.intake.draft import Cell, CellError, Unreadable, text_of
@@ -112,6 +114,13 @@ def read_level(cell: Cell) -> int | None:
     raise CellError("level", _("a fair value level: 1, 2 or 3"))
 
 
+def read_choice(section: str, cell: Cell) -> str | None:
+    """One of a section's meanings in the synonyms."""
+    if (text := _stated(cell)) is None or (meaning := vocabulary.meaning(section, text)):
+        return text and meaning
+    raise CellError(section, _("one of: {names}", names=", ".join(vocabulary.choices(section))))
+
+
 WORD_READERS: dict[str, Callable[[Cell], object]] = {
     "text": read_own_text,
     "kind": read_text,
@@ -121,4 +130,8 @@ WORD_READERS: dict[str, Callable[[Cell], object]] = {
     "price_type": read_price_type,
     "flag": read_flag,
     "level": read_level,
+    "optional_flag": lambda cell: None if is_blank(cell) else read_flag(cell),
+    "event": lambda cell: (name := read_choice("events", cell)) and Event(name),
+    "nature": lambda cell: (name := read_choice("natures", cell)) and Nature(name),
+    "operation": partial(read_choice, "operation_types"),
 }

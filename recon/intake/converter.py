@@ -10,7 +10,8 @@ from recon.i18n import _
 from recon.intake.cells import WORD_READERS
 from recon.intake.dates import DateStyle, day_comes_first, read_date
 from recon.intake.draft import Cell, CellError, Column, Draft, Heading
-from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS, POSITIVE_FIELDS
+from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS, POSITIVE_FIELDS
+from recon.intake.flows import read_flows
 from recon.intake.mapping import Mapping
 from recon.intake.numbers import NumberColumn, read_number
 
@@ -28,7 +29,7 @@ class Converter:
         self.numbers = {
             id(column): NumberColumn(column.cells)
             for column in columns
-            if _type_of(column.heading) == "number"
+            if _type_of(column.heading) in NUMBERS
         }
         totals = [marker.value for table in draft.tables for marker in table.markers]
         totals += [found.cell for found in draft.header if _type_of(found.heading) == "number"]
@@ -41,7 +42,7 @@ class Converter:
     def column(self, column: Column, place_of: Callable[[int], Place | None]) -> list[Any]:
         """The column's values; None for a blank, and for a cell that has been reported."""
         heading, cells = column.heading, column.cells
-        if _type_of(heading) == "number":
+        if _type_of(heading) in NUMBERS:
             numbers = self.numbers.get(id(column)) or NumberColumn(cells)
             mark = self.mapping.decimal or numbers.mark or self.mark
             if mark is None and self.draft.decimal_point and not numbers.has_commas:
@@ -52,6 +53,10 @@ class Converter:
             return self._each(column, lambda cell: self._number(cell, heading, mark), place_of)
         if _type_of(heading) == "date":
             return self._each(column, lambda cell: read_date(cell, self.dates), place_of)
+        if _type_of(heading) == "flows":
+            return self._each(
+                column, lambda cell: read_flows(cell, self.dates, self.mark), place_of
+            )
         return self._each(column, WORD_READERS[_type_of(heading)], place_of)
 
     def cell(self, heading: Heading, cell: Cell, place: Place | None) -> Any:
@@ -81,7 +86,7 @@ class Converter:
         number, unit = read_number(cell, mark)
         if number is None:
             return None
-        if unit == "%" and heading.field != "price":
+        if unit == "%" and heading.field != "price" and _type_of(heading) != "percent":
             raise CellError("number", _("an amount, not a percent"))
         if heading.field in _MONEY_IN_FUND_CURRENCY and unit not in (None, self.currency):
             expected = _("an amount in the fund's currency, {code}", code=self.currency)
@@ -92,7 +97,7 @@ class Converter:
 
 
 def _type_of(heading: Heading) -> str:
-    return _TYPES.get(heading.field or "", "text")
+    return heading.sort or _TYPES.get(heading.field or "", "text")
 
 
 def _breaks_sign_rule(heading: Heading, numbers: Sequence[Decimal | None]) -> bool:

@@ -7,11 +7,11 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from recon.core.statement import YEARS
 from recon.i18n import _
 from recon.intake.draft import Cell, CellError, Unreadable
 from recon.intake.numbers import is_blank, unreadable
 
-YEARS = range(1950, 2200)
 # Serial numbers of the years 1954 to 2173; a smaller number is more likely a slip.
 _SERIALS = range(20_000, 100_000)
 _CENTURY_PIVOT = 69

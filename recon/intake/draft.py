@@ -70,6 +70,8 @@ class Heading(Struct, frozen=True):
     currency: str | None = None
     # The text without the date or period that it names.
     bare_name: str | None = None
+    # The type of its cells, for a field that is not a statement's.
+    sort: str | None = None
 
 
 class Column(Struct):

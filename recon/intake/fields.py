@@ -26,6 +26,36 @@ LINE_FIELDS = {
     "due_date": "date",
     "value": "number",
 }
+FACT_FIELDS = {
+    "nature": "nature",
+    "contract_rate": "percent",
+    "market_rate": "percent",
+    "start_date": "date",
+    "interest_from": "date",
+    "cash_flows": "flows",
+    "systemic_bank": "optional_flag",
+    "debtor_group": "identifier",
+    "pd": "percent",
+    "collateral": "number",
+    "foreign": "optional_flag",
+    "value_when_due": "number",
+    "cost": "number",
+    "analogues": "identifier",
+    "margined": "optional_flag",
+    "event": "event",
+    "event_date": "date",
+    "event_ratio": "number",
+    "base_id": "identifier",
+    "settlement_date": "date",
+    "record_date": "date",
+    "notice_date": "date",
+    "handover_date": "date",
+    "registration_date": "date",
+    "paid_in_on": "date",
+    "fees_charged": "number",
+}
+LINE_FIELDS |= FACT_FIELDS
+NUMBERS = ("number", "percent")
 HEADER_FIELDS = {
     "fund": "identifier",
     "date": "date",
@@ -38,4 +68,4 @@ HEADER_FIELDS = {
 }
 IDENTIFIERS = ("id", "isin", "reg_number", "name")
 # These divide other numbers or scale them, so zero and less can only be a slip.
-POSITIVE_FIELDS = frozenset({"face_value", "fx_rate", "fx_nominal"})
+POSITIVE_FIELDS = frozenset({"face_value", "fx_rate", "fx_nominal", "event_ratio"})

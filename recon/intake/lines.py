@@ -4,13 +4,16 @@ from collections.abc import Iterable
 from itertools import repeat
 from typing import Any
 
+from recon.core.facts import NO_FACTS, Facts
 from recon.core.statement import Kind, Line, Place
 from recon.i18n import _
 from recon.intake.draft import CellError
-from recon.intake.fields import IDENTIFIERS
+from recon.intake.fields import FACT_FIELDS, IDENTIFIERS
 from recon.intake.records import Records
 
-_COLUMNS = tuple(name for name in Line.__struct_fields__ if name not in ("extra", "places"))
+_COLUMNS = tuple(
+    name for name in Line.__struct_fields__ if name not in ("facts", "extra", "places")
+)
 
 
 def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> list[Line]:
@@ -24,8 +27,16 @@ def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> 
     )
     places = zip(map(Place, records.table.rows, repeat(records.table.sheet)), strict=True)
     arguments: list[Iterable[Any]] = [columns.get(name) or repeat(None) for name in _COLUMNS]
-    arguments += [extras if records.extras else repeat(None), places]
+    arguments += [_facts(records), extras if records.extras else repeat(None), places]
     return [Line(*fields) for fields in zip(*arguments, strict=False) if fields[0] is not None]
+
+
+def _facts(records: Records) -> Iterable[Facts | None]:
+    if not (stated := [field for field in FACT_FIELDS if field in records.fields]):
+        return repeat(None)
+    rows = zip(*(records[field] for field in stated), strict=True)
+    facts = (Facts(**dict(zip(stated, row, strict=True))) for row in rows)
+    return (None if found == NO_FACTS else found for found in facts)
 
 
 def _require_identifier_and_value(

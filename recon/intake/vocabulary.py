@@ -8,6 +8,7 @@ from typing import Any
 
 from recon.core.statement import LIABILITIES, Kind
 from recon.intake.draft import Heading
+from recon.intake.fields import FACT_FIELDS
 
 _FOOTNOTE = re.compile(r"[*¹²³⁰⁴-⁹†‡]+|[\[<(]\d{1,2}[\]>)]|(?<=[^\W\d])\s?\d\)$")
 _WORD = re.compile(r"[^\W_]+|[%№+$€£₽]")
@@ -56,6 +57,17 @@ def _columns() -> dict[str, tuple[str, int]]:
 
 def meaning(section: str, text: str) -> str | None:
     return _meanings(section).get(key_of(text))
+
+
+def choices(section: str) -> list[str]:
+    return list(_data()[section])
+
+
+def named_in(section: str, text: str) -> str | None:
+    """What a column's name means, with or without its units."""
+    return next(
+        filter(None, (_meanings(section).get(name) for name, _units in _readings(text))), None
+    )
 
 
 def flag(text: str) -> bool | None:
@@ -113,7 +125,7 @@ def column(text: str) -> Heading:
         if found := _columns().get(name):
             field, rank = found
             # «Стоимость, %» is a share of the portfolio, not a value.
-            if "%" not in units or field == "price":
+            if "%" not in units or field == "price" or FACT_FIELDS.get(field) == "percent":
                 return with_units(text, field, rank)
     return Heading(text)
 

@@ -13,6 +13,7 @@ from recon.core.money import plain
 from recon.core.procedure import Procedure
 from recon.i18n import _
 from recon.problems import BadInputError, Problem, refusal
+from recon.rules.ranges import valuation_out_of_range
 from recon.settings_file import bad_setting, convert, parse_toml
 
 DEFAULT = "default"
@@ -53,7 +54,10 @@ def to_toml(rulebook: Procedure) -> str:
     """Every setting, so that the text means the same whatever becomes of the presets."""
     import tomli_w  # noqa: PLC0415 - a comparison never needs it
 
-    return tomli_w.dumps(_stated(as_table(rulebook)))
+    table = _stated(as_table(rulebook))
+    # The text extends the default preset, whose one rule must not show through.
+    table["valuation"].setdefault("fx", False)
+    return tomli_w.dumps(table)
 
 
 def as_table(rulebook: Procedure) -> dict[str, Any]:
@@ -83,6 +87,9 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     for key in base.keys() & changes.keys():
         if isinstance(base[key], dict) and isinstance(changes[key], dict):
             merged[key] = _merged(base[key], changes[key])
+        elif isinstance(base[key], dict) and changes[key] is False:
+            # TOML has no null, so this is how a fund drops a rule of its preset.
+            del merged[key]
     return merged
 
 
@@ -95,6 +102,7 @@ def _out_of_range(rulebook: Procedure) -> Iterator[Problem]:
     for key in ("submit_days", "reconcile_days", "notify_days"):
         if not 1 <= (days := getattr(rulebook.deadlines, key)) <= LONGEST_TERM_DAYS:
             yield bad_setting(f"deadlines.{key}", days, _("from 1 to 30 working days"))
+    yield from valuation_out_of_range(rulebook)
     if rulebook.precision.unit_value not in UNIT_VALUE_PLACES:
         expected = _("from 2 to 10 decimal places")
         yield bad_setting("precision.unit_value", rulebook.precision.unit_value, expected)

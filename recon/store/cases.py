@@ -58,6 +58,8 @@ class Case(Record, table=True):
     # The rest follows from the other tables, and is kept here so that a list needs one query.
     verdict: Verdict | None = choice(Verdict, default=None)
     nav_difference: Decimal | None = optional_money()
+    # None until the parties agree.
+    agreed_nav: Decimal | None = optional_money()
     # The larger of the two deviations, as a percent of the limit.
     limit_used: Decimal | None = optional_money()
     reconcile_by: dt.date | None = None
@@ -95,6 +97,8 @@ class Comparison(Record, table=True):
     depository_id: int = Field(foreign_key="submission.id")
     rulebook_id: int = Field(foreign_key="rulebook.id")
     result_id: int | None = optional_reference("blob")
+    # The earlier NAVs that the fee reserve was checked against.
+    navs_id: int | None = optional_reference("blob")
     verdict: Verdict | None = choice(Verdict, default=None)
     nav_difference: Decimal | None = optional_money()
 

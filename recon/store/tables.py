@@ -1,6 +1,17 @@
 """Importing this module declares every table."""
 
-from recon.store import accounts, audit, blobs, cases, disputes, documents, events, jobs, parties
+from recon.store import (
+    accounts,
+    audit,
+    blobs,
+    cases,
+    disputes,
+    documents,
+    events,
+    jobs,
+    market,
+    parties,
+)
 
 __all__ = [
     "accounts",
@@ -11,5 +22,6 @@ __all__ = [
     "documents",
     "events",
     "jobs",
+    "market",
     "parties",
 ]

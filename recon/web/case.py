@@ -60,8 +60,11 @@ def _figures(case: CaseView) -> dict[str, object]:
     if result is None or case.status in (Status.COMPARING, Status.FAILED):
         return {"report": None}
     test = result.threshold
+    report = report_of(result, 0)
     return {
-        "report": report_of(result, 0),
+        "report": report,
+        # The final test is not advised on; the comparison that led to it was.
+        "advised": report_of(case.result, 0) if case.final and case.result else report,
         "gauges": [
             share_of_limit(size, test.limit)
             for size in (test.nav_deviation, test.largest_item_deviation)

@@ -14,6 +14,7 @@ from recon.cases import wording
 from recon.cases.day import Focus
 from recon.cases.discrepancies import ThreadState
 from recon.cases.states import STATUSES
+from recon.core.advice import Supported
 from recon.core.calendar import MOSCOW, moscow_date
 from recon.core.dispute import RootCause, Stance
 from recon.core.result import Cause, Check, Discrepancy, Finding, Verdict
@@ -27,7 +28,7 @@ from recon.store.jobs import JobKind, JobState
 from recon.store.parties import Role
 from recon.templating import new_environment
 from recon.web import charts
-from recon.wording import figures, names, notices, sides
+from recon.wording import advice, figures, names, notices, sides
 
 _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     Cause: names.CAUSES,
@@ -38,6 +39,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     RootCause: names.ROOT_CAUSES,
     Side: names.SHORT_SIDES,
     Status: STATUSES,
+    Supported: advice.SUPPORTED,
     Step: wording.STEPS,
     Verdict: names.VERDICTS,
     Focus: {
@@ -146,6 +148,10 @@ def web_environment() -> Environment:
         side_by_side=sides.side_by_side,
         value_of=sides.value_of,
         written=sides.written,
+        working_of=advice.working_of,
+        workings_of=advice.workings_of,
+        counts_text=advice.counts_text,
+        data_used=advice.data_used,
         gauge=charts.gauge,
     )
     jinja.globals.update({kind.__name__: kind for kind in _NAMES})

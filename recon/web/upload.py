@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from starlette.datastructures import FormData
 
 from recon.api.context import Files, Id, TheDatabase, files_of
-from recon.cases import funds, mappings, staging, submitting
+from recon.cases import checking, funds, mappings, staging, submitting
 from recon.cases.access import Actor
 from recon.cases.shapes import Window, bad_field, page_from
 from recon.cases.staging import Staged
@@ -90,6 +90,7 @@ def preview_page(
             statement, totals = reading.statement, totals_of(reading.statement, 2)
             shown = {"reading": reading, "statement": statement, "totals": totals}
             shown |= {"lines": page_from(statement.lines, window), "findings": own_findings(totals)}
+            shown["checked"] = checking.check_own(database, actor, staged.fund, statement)
     except BadInputError as error:
         refusal = error
     mapping = _mapping_of(database, actor, staged, upload)

@@ -3,6 +3,7 @@
 from recon.core.procedure import NavDates, NotifyOn, Procedure, Trigger
 from recon.i18n import _, later
 from recon.wording.figures import percent
+from recon.wording.valuation import valuation_in_words
 
 _NAV_DATES = {
     NavDates.WORKING_DAYS: later("Every working day."),
@@ -46,4 +47,5 @@ def procedure_in_words(rules: Procedure) -> list[tuple[str, str]]:
             ),
         ),
         (_("Unit value"), _("Decimal places: {count}.", count=rules.precision.unit_value)),
+        *valuation_in_words(rules.valuation, rules.fees),
     ]

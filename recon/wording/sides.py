@@ -13,7 +13,7 @@ from recon.core.lots import Item, unit_rate
 from recon.core.result import Cause, Change, Discrepancy
 from recon.core.statement import Kind, Line
 from recon.i18n import _
-from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS
+from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS
 from recon.wording.figures import NOT_STATED, day, money, number, pair
 from recon.wording.names import CAUSES, KINDS, field_name, term
 
@@ -67,7 +67,7 @@ def side_by_side(item: Discrepancy) -> list[tuple[str, str, str, bool]]:
 
 def written(text: str | None, field: str) -> str:
     """A field's canonical text, as users read it."""
-    is_number = (LINE_FIELDS | HEADER_FIELDS).get(field) == "number"
+    is_number = (LINE_FIELDS | HEADER_FIELDS).get(field) in NUMBERS
     return _cell(field, Decimal(text) if text and is_number else text)
 
 
@@ -122,6 +122,8 @@ def _shown(field: str, text: str) -> str:
         return _(KINDS[Kind(text)])
     if sort == "date":
         return "; ".join(day(dt.date.fromisoformat(part)) for part in text.split("; "))
-    if sort in ("source", "price_type"):
+    if sort in ("source", "price_type", "event", "nature"):
         return "; ".join(map(term, text.split("; ")))
+    if sort in ("flag", "optional_flag"):
+        return term(text.lower())
     return text

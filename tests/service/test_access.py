@@ -27,6 +27,11 @@ def body(**fields):
 ROUTES = [
     ("POST", F + "/statements", OPERATORS, FILE),
     ("POST", F + "/statements/preview", OPERATORS, FILE),
+    ("POST", F + "/statements/check", OPERATORS, FILE),
+    ("GET", "/market", EVERYONE, {}),
+    ("GET", "/market/{file}", EVERYONE, {}),
+    ("POST", "/market", OPERATORS | STRANGERS | ADMIN, FILE),
+    ("POST", "/market/{file}/withdraw", OPERATORS | STRANGERS | ADMIN, {}),
     ("PUT", F + "/mapping", OPERATORS, FILE),
     *(
         ("GET", F + tail, PARTIES, {})
@@ -95,7 +100,9 @@ ROUTES = [
 ]
 # The second document is the draft notification; the first is the act.
 VALUES = {"fund": "DEMO", "date": "2024-02-14", "side": "manager", "version": 1, "proposal": 1}
-VALUES |= dict.fromkeys(("attachment", "request", "code", "login", "token", "channel", "job"), 999)
+VALUES |= dict.fromkeys(
+    ("attachment", "request", "code", "login", "token", "channel", "job", "file"), 999
+)
 
 
 def everyone(world):

@@ -113,7 +113,10 @@ def test_a_one_time_code_is_required_once_turned_on_and_works_once(world, signer
     setting = {"password": signer.password, "secret": totp.secret}
     assert signer.post("/account/totp", code="abcdef", **setting).status_code == 422
     signer.post("/account/totp", code=totp.now(), **setting)
-    other, code = Browser(world, password=signer.password), totp.at(now() + dt.timedelta(seconds=30))
+    other, code = (
+        Browser(world, password=signer.password),
+        totp.at(now() + dt.timedelta(seconds=30)),
+    )
     assert [other.sign_in(code=typed).status_code for typed in ("", code, code)] == [401, 303, 401]
 
 

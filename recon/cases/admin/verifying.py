@@ -18,6 +18,7 @@ from recon.store.cases import Comparison, Settlement, Submission
 from recon.store.database import Database
 from recon.store.disputes import Attachment, Message, Proposal
 from recon.store.documents import Approval, Dispatch, Document
+from recon.store.market import StoredMarketFile
 from recon.store.parties import CalendarDay, Rulebook, SavedMapping
 
 # For each chain, its length and last hash. Kept elsewhere, they expose a rewritten or cut chain.
@@ -25,7 +26,7 @@ Anchors = dict[int, tuple[int, str]]
 
 _SEALED: tuple[type[Record], ...] = (
     *(Submission, Comparison, Settlement, Message, Attachment, Proposal, Document, Approval),
-    *(Dispatch, Rulebook, SavedMapping, CalendarDay),
+    *(Dispatch, Rulebook, SavedMapping, CalendarDay, StoredMarketFile),
 )
 _TABLES = {str(table.__tablename__): table for table in _SEALED}
 # These are sealed when their job has finished.

@@ -20,7 +20,7 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
 
 
 def read_json(text: str, draft: Draft, mapping: Mapping) -> Draft:
-    document = _parse(text)
+    document = parse_json(text)
     if isinstance(document, list):
         document = {"lines": document}
     keys = [key for key in document if vocabulary.key_of(key) == vocabulary.key_of("lines")]
@@ -45,7 +45,8 @@ def _table(lines: list[Any], draft: Draft, mapping: Mapping) -> Table:
         if isinstance(line, dict):
             line.pop("places", None)
             extra = line.pop("extra") if isinstance(line.get("extra"), dict) else {}
-            fields = line | {OWN + key: value for key, value in extra.items()}
+            facts = line.pop("facts") if isinstance(line.get("facts"), dict) else {}
+            fields = facts | line | {OWN + key: value for key, value in extra.items()}
             records[number] = {key: _cell(value) for key, value in fields.items()}
         else:
             error = CellError("not_object", _("an object with a line's fields"))
@@ -63,7 +64,7 @@ def _cell(value: object) -> Cell:
     return json.dumps(value, ensure_ascii=False, sort_keys=True, default=text_of)
 
 
-def _parse(text: str) -> Any:
+def parse_json(text: str) -> Any:
     _check_size(text)
     try:
         return json.loads(

@@ -100,6 +100,22 @@ def upgrade() -> None:
     )
     index("flag", "due_on")
     create_table(
+        "market_file",
+        reference("organisation_id", "organisation", nullable=True),
+        reference("fund_id", "fund", nullable=True),
+        column("name", sa.String()),
+        column("sha256", sa.String()),
+        column("supplied_by", sa.String()),
+        reference("file_id", "blob"),
+        reference("data_id", "blob"),
+        column("figures", sa.Integer()),
+        optional("first_date", sa.Date()),
+        optional("last_date", sa.Date()),
+        optional("withdrawn_at", Moment()),
+    )
+    index("market_file", "last_date")
+    index("market_file", "sha256")
+    create_table(
         "nav_case",
         reference("fund_id", "fund"),
         column("date", sa.Date()),
@@ -111,6 +127,7 @@ def upgrade() -> None:
         optional("notified_on", sa.Date()),
         optional("verdict", CHOICE),
         optional("nav_difference", Money()),
+        optional("agreed_nav", Money()),
         optional("limit_used", Money()),
         optional("reconcile_by", sa.Date()),
         optional("notify_by", sa.Date()),
@@ -273,6 +290,7 @@ def upgrade() -> None:
         reference("depository_id", "submission"),
         reference("rulebook_id", "rulebook"),
         reference("result_id", "blob", nullable=True),
+        reference("navs_id", "blob", nullable=True),
         optional("verdict", CHOICE),
         optional("nav_difference", Money()),
     )

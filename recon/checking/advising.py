@@ -1,0 +1,175 @@
+"""One statement against the rules, and a comparison with the rules' word on each side."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from recon.checking import recognition
+from recon.checking.lines import Checked, check_line
+from recon.checking.working import Context
+from recon.core.advice import Advice, SharedError, Standing, StatementCheck, Supported
+from recon.core.money import as_money, exact, total
+from recon.core.procedure import Procedure
+from recon.core.result import Cause, Discrepancy, Result
+from recon.core.statement import LIABILITIES, Line, Place, Side, Statement
+from recon.core.terms import ROUNDING_LIMIT
+from recon.core.threshold import reaches
+from recon.market.lookup import Market, MarketIndex
+
+_WORST_FIRST = (Standing.CONTRADICTED, Standing.UNVERIFIED, Standing.CONFIRMED)
+
+
+@exact
+def check_statement(statement: Statement, rules: Procedure, index: MarketIndex) -> StatementCheck:
+    context = Context(statement, rules, Market(index))
+    lines = tuple(check_line(line, context).as_check() for line in statement.lines)
+    return StatementCheck(
+        fund=statement.fund,
+        date=statement.date,
+        currency=statement.currency,
+        file=statement.file,
+        rules=rules.name,
+        counts=_counts([line.status for line in lines]),
+        lines=lines,
+        market=context.market.used,
+    )
+
+
+@exact
+def advise(result: Result, manager: Statement, depository: Statement, index: MarketIndex) -> Result:
+    """The same result, with the side that the rules support and the errors that both share."""
+    market = Market(index)
+    contexts = dict(
+        zip(Side, (Context(s, result.rules, market) for s in (manager, depository)), strict=True)
+    )
+    unsettled = {side: _by_place(context.statement) for side, context in contexts.items()}
+
+    def check(item: Discrepancy, side: Side) -> Checked | None:
+        line: Line | None = getattr(item, side)
+        lots = (
+            [
+                lot
+                for place in line.places
+                for lot in unsettled[side].pop(replace(place, file=None), ())
+            ]
+            if line
+            else []
+        )
+        return (
+            _together(line, [check_line(lot, contexts[side]) for lot in lots])
+            if line and lots
+            else None
+        )
+
+    items = []
+    for item in result.items:
+        checks = {side: found for side in Side if (found := check(item, side))}
+        shown = {side: found.as_check() for side, found in checks.items()}
+        items.append(replace(item, supported_side=_supported(item, checks), rule_checks=shown))
+    agreed = [
+        check_line(line, contexts[Side.DEPOSITORY])
+        for lines in unsettled[Side.DEPOSITORY].values()
+        for line in lines
+    ]
+    errors = [
+        _shared_error(found, result) for found in agreed if found.status is Standing.CONTRADICTED
+    ]
+    errors.sort(
+        key=lambda error: (-abs(error.nav_effect or Decimal(0)), error.check.kind, error.check.id)
+    )
+    effect = total(error.nav_effect or Decimal(0) for error in errors)
+    advice = Advice(
+        market=market.used,
+        agreed_items=_counts([found.status for found in agreed]),
+        shared_errors=tuple(errors),
+        shared_nav_effect=as_money(effect),
+        shared_breached=reaches(effect, result.threshold.limit) or any(e.breached for e in errors),
+    )
+    return replace(result, items=tuple(items), advice=advice)
+
+
+def _counts(statuses: list[Standing]) -> dict[Standing, int]:
+    counts = Counter(statuses)
+    return {status: counts[status] for status in Standing}
+
+
+def _by_place(statement: Statement) -> dict[Place, list[Line]]:
+    lines: dict[Place, list[Line]] = {}
+    for line in statement.lines:
+        lines.setdefault(line.places[0], []).append(line)
+    return lines
+
+
+def _together(line: Line, lots: Sequence[Checked]) -> Checked:
+    status = next(s for s in _WORST_FIRST if any(lot.status is s for lot in lots))
+    # A lot that could not be verified counts as it stands beside one that is contradicted.
+    derivable = all(lot.expected is not None or lot.status is Standing.UNVERIFIED for lot in lots)
+    values = (lot.line.booked if lot.expected is None else lot.expected for lot in lots)
+    expected = as_money(total(values)) if derivable and status is not Standing.UNVERIFIED else None
+    return Checked(line, status, expected, [step for lot in lots for step in lot.steps])
+
+
+def _shared_error(found: Checked, result: Result) -> SharedError:
+    effect = None if found.expected is None else as_money(found.line.booked - found.expected)
+    if effect and found.line.kind in LIABILITIES:
+        effect = -effect
+    return SharedError(
+        found.as_check(), effect, effect is not None and reaches(effect, result.threshold.limit)
+    )
+
+
+def _supported(item: Discrepancy, checks: dict[Side, Checked]) -> Supported:
+    right = {side: _is_right(item, side, checks) for side in Side}
+    if all(right.values()):
+        # Each value follows from its own holding, and the rules cannot show which holding is real.
+        return Supported.UNKNOWN if _holdings_differ(item) else Supported.BOTH
+    if all(verdict is False for verdict in right.values()):
+        return Supported.NEITHER
+    for side in Side:
+        if right[side] and right[side.other] is False:
+            return Supported(side.value)
+    return Supported.UNKNOWN
+
+
+def _holdings_differ(item: Discrepancy) -> bool:
+    return bool(item.difference) and not {Cause.QUANTITY, Cause.AMOUNT}.isdisjoint(item.causes)
+
+
+def _is_right(item: Discrepancy, side: Side, checks: dict[Side, Checked]) -> bool | None:
+    """A side that cannot be verified by itself may be by what the rules made of the other."""
+    own, other = checks.get(side), checks.get(side.other)
+    if own and own.status is Standing.CONTRADICTED:
+        return False
+    if own is None or (not own.line.recognized and own.status is Standing.UNVERIFIED):
+        return _is_right_to_leave_out(other)
+    if other is None:
+        # A value that is derived rightly does not show that the item exists.
+        return _is_right_to_leave_out(own) is False or None
+    if own.status is Standing.CONFIRMED:
+        return True
+    faults = {step.rule for step in other.steps if step.status is Standing.CONTRADICTED}
+    if faults and faults <= {step.rule for step in own.steps if step.status is Standing.CONFIRMED}:
+        return True
+    derived = all(step.status is not Standing.UNVERIFIED for step in other.steps)
+    same_holding = not {"quantity", "amount", "accrued"} & {change.field for change in item.changes}
+    if (
+        derived
+        and other.expected is not None
+        and (same_holding or other.status is Standing.CONTRADICTED)
+    ):
+        matches = abs(own.line.booked - other.expected) <= ROUNDING_LIMIT
+        return matches or (False if same_holding else None)
+    return None
+
+
+def _is_right_to_leave_out(other: Checked | None) -> bool | None:
+    if other is None:
+        return None
+    if other.expected == 0:
+        return True
+    on_the_books = any(
+        s.rule == recognition.NAME and s.status is not Standing.UNVERIFIED for s in other.steps
+    )
+    return False if on_the_books else None

@@ -1,0 +1,188 @@
+"""Bonds, their accrued coupon, and coupons or principal that have not been paid."""
+
+import datetime as dt
+from fractions import Fraction
+
+from recon.checking import debts, deposits, prices
+from recon.checking.quotes import Trading
+from recon.checking.working import Say, Working, left_to_judgement
+from recon.core.calendar import DAY
+from recon.core.facts import Event
+from recon.core.statement import Kind
+from recon.core.terms import ROUNDING_LIMIT
+from recon.core.valuation import DefaultedBond, Rule
+from recon.i18n import later
+from recon.market.data import Point
+
+NAME = "accrued"
+_COUPON_LINES = (Kind.ACCRUED_INTEREST, Kind.COUPON_RECEIVABLE)
+
+
+def value_bond(working: Working) -> None:
+    due = working.line.due_date
+    if due and due <= working.date:
+        _matured(working, due)
+    else:
+        prices.value_security(working)
+        if working.rules.coupon and not any(step.rule == "like_bonds" for step in working.steps):
+            _accrued_coupon(working, working.rules.coupon.inside)
+
+
+def coupon_per_bond(working: Working, trading: Trading) -> Point | None:
+    # It grows on days off too, so only the very day's figure will do.
+    return working.market.at(trading.names, "accrued", working.date, None, trading.board)
+
+
+def _accrued_coupon(working: Working, inside: bool) -> None:
+    line, rule = working.line, working.rules.coupon
+    if line.accrued is None and working.context.related(line, *_COUPON_LINES):
+        return
+    point = coupon_per_bond(working, prices.trading_of(working))
+    if point is None or working.quantity is None or line.face_value == 1:
+        if line.accrued is not None or inside:
+            # A line that shows no coupon may have it in its price, so the price proves nothing.
+            working.lack(NAME, rule, _no_coupon(working), open_ended=line.accrued is None)
+        return
+    accrued = working.quantity * Fraction(point.value)
+    # Shown apart or within the bond, it is the same NAV.
+    if line.accrued is not None or inside or _has_it_in_the_value(working, accrued):
+        working.note(
+            NAME,
+            rule,
+            _coupon_sentence(point, working.quantity),
+            differs=accrued != working.accrued,
+        )
+        working.accrued = accrued
+
+
+def _has_it_in_the_value(working: Working, accrued: Fraction) -> bool:
+    if working.principal is None or working.rate is None:
+        return False
+    return (
+        abs((working.principal + accrued) * working.rate - Fraction(working.line.booked))
+        <= ROUNDING_LIMIT
+    )
+
+
+def _no_coupon(working: Working) -> Say:
+    return Say(
+        later("The accrued coupon of {id} on {date} is missing."),
+        id=working.line.label,
+        date=working.date,
+    )
+
+
+def _coupon_sentence(point: Point, quantity: Fraction) -> Say:
+    message = later("The accrued coupon on {date} is {coupon} a bond, for {quantity} bonds.")
+    return Say(message, date=point.date, coupon=point.value, quantity=quantity)
+
+
+def value_accrued_line(working: Working) -> None:
+    """Interest shown on a line of its own is derived from the instrument with the same id."""
+    line, rule = working.line, working.rules.coupon
+    if held := working.context.related(line, Kind.DEPOSIT):
+        deposits.value_interest_line(working, held)
+        return
+    bonds = working.context.related(line, Kind.BOND)
+    if rule is None:
+        debts.value_at_balance(working, has_rule=False)
+    elif not bonds or any(bond.quantity is None for bond in bonds):
+        working.lack(
+            NAME,
+            rule,
+            Say(later("The statement has no bond or deposit with this id and a quantity.")),
+        )
+    elif point := coupon_per_bond(working, Trading(working, line.id, line.isin, bonds[0].isin)):
+        quantity = sum((Fraction(bond.quantity or 0) for bond in bonds), Fraction(0))
+        working.set_principal(
+            NAME, rule, _coupon_sentence(point, quantity), quantity * Fraction(point.value)
+        )
+        working.accrued = Fraction(0)
+    else:
+        working.lack(NAME, rule, _no_coupon(working))
+
+
+def value_coupon(working: Working) -> None:
+    due = working.line.due_date
+    if (
+        (due is None or due > working.date)
+        and working.context.related(working.line, Kind.BOND)
+        and working.rules.coupon
+    ):
+        if due is None:
+            # It may as well be a coupon that has fallen due as one that is still accruing.
+            working.lack_fields(NAME, working.rules.coupon, "due_date", open_ended=True)
+        else:
+            value_accrued_line(working)
+    else:
+        debts.while_unpaid(working, working.rules.unpaid_coupon, prices.is_foreign(working))
+
+
+def _matured(working: Working, due: dt.date) -> None:
+    line, rules = working.line, working.rules
+    if rules.defaulted_bond:
+        _by_formula(working, rules.defaulted_bond, (working.date - due) // DAY)
+    elif rules.unpaid_principal is None:
+        left_to_judgement(working, debts.UNPAID)
+    elif (
+        working.facts.event is Event.DEFAULT
+        and (working.facts.event_date or dt.date.max) <= working.date
+    ):
+        working.set_zero(
+            debts.UNPAID,
+            rules.unpaid_principal,
+            Say(
+                later("The value is 0 from {date}: {event}."),
+                date=working.facts.event_date,
+                event=Event.DEFAULT,
+            ),
+        )
+    else:
+        if working.quantity is not None and line.face_value is not None:
+            working.principal = working.quantity * Fraction(line.face_value)
+        debts.while_unpaid(working, rules.unpaid_principal, prices.is_foreign(working))
+
+
+def _by_formula(working: Working, rule: DefaultedBond, days: int) -> None:
+    if (when_due := _value_when_due(working, rule)) is None:
+        return
+    share = Fraction(1)
+    if days >= rule.from_day:
+        share = max(
+            Fraction(0), Fraction(rule.percent - rule.less_a_day * (days - rule.from_day)) / 100
+        )
+    message = later(
+        "It is unpaid for {days} days, and keeps {percent}% of its value when due, {value}."
+    )
+    working.set_principal(
+        debts.UNPAID,
+        rule,
+        Say(message, days=days, percent=share * 100, value=when_due),
+        when_due * share,
+    )
+    working.steps[-1].differs, working.accrued = True, Fraction(0)
+
+
+def _value_when_due(working: Working, rule: Rule) -> Fraction | None:
+    line = working.line
+    for stated in (working.facts.value_when_due, line.amount):
+        if stated is not None:
+            return Fraction(stated)
+    if working.principal is None or working.quantity is None:
+        working.lack_fields(debts.UNPAID, rule, "value_when_due", open_ended=True)
+        return None
+    # A price that gives the line's value may be the written-down one.
+    if line.face_value and _has_it_in_the_value(working, working.accrued):
+        working.assume(
+            Say(later("Its value when due is not stated, and is assumed to be its face value."))
+        )
+        return working.quantity * Fraction(line.face_value)
+    working.assume(
+        Say(
+            later(
+                "Its value when due is not stated, and is assumed to be its quantity at the "
+                "line's price."
+            )
+        )
+    )
+    return working.principal

@@ -1,0 +1,151 @@
+"""Runs the rules on one line, and sets the derived value against the stated one."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+from msgspec import Struct
+
+from recon.checking import (
+    appraisals,
+    bonds,
+    debts,
+    deposits,
+    events,
+    fx,
+    instruments,
+    prices,
+    recognition,
+    reserves,
+)
+from recon.checking.working import Context, Say, Step, Working
+from recon.core.advice import LineCheck, Standing
+from recon.core.money import ZERO, as_money, decimals, round_half_up
+from recon.core.statement import Kind, Line
+from recon.core.terms import ROUNDING_LIMIT
+from recon.i18n import later
+from recon.market.lookup import ConflictingDataError
+
+ARITHMETIC = "arithmetic"
+_VALUERS: dict[Kind, Callable[[Working], None]] = {
+    Kind.SHARE: prices.value_security,
+    Kind.DEPOSITARY_RECEIPT: prices.value_security,
+    Kind.BOND: bonds.value_bond,
+    Kind.FUND_UNIT: instruments.value_fund_unit,
+    Kind.DERIVATIVE: instruments.value_derivative,
+    Kind.PRECIOUS_METAL: instruments.value_metal,
+    Kind.DEPOSIT: deposits.value_deposit,
+    Kind.ACCRUED_INTEREST: bonds.value_accrued_line,
+    Kind.COUPON_RECEIVABLE: bonds.value_coupon,
+    Kind.DIVIDEND_RECEIVABLE: debts.value_dividend,
+    Kind.RECEIVABLE: debts.value_receivable,
+    Kind.LOAN: debts.value_loan,
+    Kind.FEE_RESERVE: reserves.value_reserve,
+    Kind.LEASE_RIGHT: appraisals.value_lease,
+    **dict.fromkeys(
+        (Kind.REAL_ESTATE, Kind.PROPERTY_RIGHT, Kind.OTHER_ASSET), appraisals.value_appraised
+    ),
+}
+
+
+class Checked(Struct):
+    line: Line
+    status: Standing
+    expected: Decimal | None
+    steps: list[Step]
+
+    def as_check(self) -> LineCheck:
+        line = self.line
+        return LineCheck(
+            id=line.label,
+            kind=line.kind,
+            name=line.name,
+            status=self.status,
+            value=as_money(line.booked),
+            expected_value=self.expected,
+            reasons=tuple(dict.fromkeys(step.reason() for step in self.steps)),
+            places=line.places,
+        )
+
+
+def check_line(line: Line, context: Context) -> Checked:
+    working = Working(line, context)
+    if recognition.check_recognition(working) and not events.writes_off(working):
+        _apply(working, _VALUERS.get(line.kind, debts.value_at_balance))
+        if not working.is_zero:
+            _apply(working, fx.convert)
+    expected = _expected(working)
+    if expected is not None and abs(expected - line.booked) > ROUNDING_LIMIT:
+        _blame(working, expected)
+    if not working.steps:
+        working.lack(
+            ARITHMETIC, None, Say(later("The rulebook has no rule for this that can be checked."))
+        )
+    statuses = {step.status for step in working.steps}
+    status = next(
+        s for s in (Standing.CONTRADICTED, Standing.UNVERIFIED, Standing.CONFIRMED) if s in statuses
+    )
+    return Checked(line, status, None if status is Standing.UNVERIFIED else expected, working.steps)
+
+
+def _apply(working: Working, rule: Callable[[Working], None]) -> None:
+    try:
+        rule(working)
+    except ConflictingDataError as error:
+        sentence = Say(
+            later("The market data for {id} on {date} differs between: {files}."),
+            id=error.point.id,
+            date=error.point.date,
+            files=error.files,
+        )
+        working.lack("market_data", None, sentence, open_ended=True)
+
+
+def _expected(working: Working) -> Decimal | None:
+    if working.is_zero:
+        return ZERO
+    rate, stated_rate = working.rate, working.stated_rate
+    if rate is not None and working.principal is not None:
+        return round_half_up((working.principal + working.accrued) * rate)
+    if rate is not None and stated_rate not in (None, rate) and stated_rate:
+        # The amount itself is in doubt, but it was converted at the wrong rate whatever it is.
+        return round_half_up(Fraction(working.line.booked) / stated_rate * rate)
+    if not any(step.status is not Standing.CONFIRMED for step in working.steps):
+        working.lack_fields(ARITHMETIC, None, "amount" if rate else "fx_rate")
+    return None
+
+
+def _blame(working: Working, expected: Decimal) -> None:
+    """The steps that found another input than the line's; failing those, the line's own sum."""
+    derived = [step for step in working.steps if step.status is Standing.CONFIRMED]
+    own_sum_holds = _own_miss(working) in (None, Fraction(0))
+    blamed = [step for step in derived if step.differs]
+    blamed = blamed or [step for step in derived if step.differs is None and own_sum_holds]
+    for step in blamed:
+        step.status = Standing.CONTRADICTED
+    if blamed or not working.line.recognized:
+        return
+    if not derived and abs(expected - working.line.booked) <= _display_rounding(working):
+        working.lack(
+            ARITHMETIC, None, Say(later("The printed price is too rounded to check the value."))
+        )
+    else:
+        sentence = Say(later("The line's own inputs give {value}."), value=expected)
+        working.contradict(ARITHMETIC, None, sentence)
+
+
+def _own_miss(working: Working) -> Fraction | None:
+    line = working.line
+    if working.stated_principal is None or working.stated_rate is None:
+        return None
+    own = (working.stated_principal + Fraction(line.accrued or 0)) * working.stated_rate
+    miss = abs(own - Fraction(line.booked))
+    return miss if miss > ROUNDING_LIMIT else Fraction(0)
+
+
+def _display_rounding(working: Working) -> Fraction:
+    price, principal = working.line.price, working.stated_principal
+    if not price or principal is None or working.quantity is None:
+        return Fraction(0)
+    half_digit = Fraction(1, 2 * 10 ** max(2, decimals(price)))
+    return abs(principal * (working.rate or 1) * half_digit / Fraction(price))

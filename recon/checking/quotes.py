@@ -1,0 +1,106 @@
+"""One security's trading on the exchange, day by day, and whether its market is active."""
+
+import datetime as dt
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from msgspec import Struct
+
+from recon.checking.working import Say, Working
+from recon.core.calendar import DAY, days_between
+from recon.core.valuation import Activity
+from recon.i18n import later
+from recon.market.data import MOEX, Point
+
+_SIGNS_OF_A_SESSION = ("trades", "close", "bid", "waprice", "settlement")
+
+
+class Quote(Struct, frozen=True):
+    """A price as it is quoted: per unit or, for a bond, in percent."""
+
+    price: Fraction
+    sentence: Say
+    currency: str | None = None
+
+
+class Trading:
+    def __init__(self, working: Working, *identifiers: str | None) -> None:
+        self.working, self.market = working, working.market
+        self.names = self.market.names_of(*identifiers)
+        self.board = self.market.main_board(self.names) if self.names else ""
+
+    def point(self, kind: str, day: dt.date) -> Point | None:
+        return self.market.at(self.names, kind, day, MOEX, self.board)
+
+    def number(self, kind: str, day: dt.date) -> Decimal | None:
+        found = self.point(kind, day)
+        return found.value if found else None
+
+    def covers(self, day: dt.date) -> bool:
+        return bool(self.names) and any(self.point(kind, day) for kind in _SIGNS_OF_A_SESSION)
+
+    def sessions(self, last: dt.date, first: dt.date) -> Iterator[tuple[dt.date, bool]]:
+        """Trading days from the latest back, each with whether the data covers it."""
+        for offset in range((last - first).days + 1):
+            day = last - DAY * offset
+            if (covered := self.covers(day)) or self.working.context.has_working_day(day, day):
+                yield day, covered
+
+    def is_active(self, rule: Activity, date: dt.date) -> bool:
+        """Days that the data lacks could only add trades, so they cannot make a market inactive."""
+        trades = turnover = Decimal(0)
+        first, complete = date - DAY * (rule.days - 1), True
+        for day, covered in self.sessions(date, first):
+            count = self.number("trades", day) if covered else None
+            complete &= count is not None
+            trades, turnover = trades + (count or 0), turnover + (self.number("turnover", day) or 0)
+            enough = turnover > rule.turnover or (
+                rule.turnover_inclusive and turnover == rule.turnover
+            )
+            if enough and trades >= rule.trades:
+                return True
+        facts = {"days": rule.days, "trades": trades, "turnover": turnover}
+        if complete:
+            self.working.assume(
+                Say(
+                    later(
+                        "The market is not active: in {days} days there were {trades} trades for "
+                        "{turnover}."
+                    ),
+                    **facts,
+                )
+            )
+        else:
+            self.working.assume(
+                Say(
+                    later(
+                        "The data covers only part of the last {days} days; the market is assumed "
+                        "to be active."
+                    ),
+                    **facts,
+                )
+            )
+        return not complete
+
+    def traded_since(self, first: dt.date, last: dt.date) -> bool:
+        return bool(self.names) and any(
+            self.number("close", day) for day in days_between(first, last)
+        )
+
+
+def no_quotes(name: str, date: dt.date) -> Say:
+    return Say(
+        later("The Moscow Exchange's results for {id} on {date} are missing."), id=name, date=date
+    )
+
+
+def quote_of(point: Point, kind: str | None = None) -> Quote:
+    sentence = Say(
+        later("{source}, {date}: {type} {price}."),
+        source=point.source,
+        date=point.date,
+        type=kind or point.type,
+        price=point.value,
+    )
+    return Quote(Fraction(point.value), sentence, point.currency)

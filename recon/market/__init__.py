@@ -1,0 +1,1 @@
+"""Official and vendors' data: parsers, a lookup over it, and clients that fetch it."""
