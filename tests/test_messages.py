@@ -5,6 +5,7 @@ from babel.messages.pofile import read_po
 
 from recon.i18n import CATALOGUE, _
 from recon.wording.notices import NOTICES
+from recon.wording.periods import WARNINGS
 from tests.support.statements import ROOT
 
 
@@ -24,6 +25,9 @@ def test_every_message_has_a_russian_translation_with_the_same_placeholders():
             DEFAULT_KEYWORDS | {"later": None},
         )
     }
+    # Babel does not look inside f-strings.
+    sources = "".join(path.read_text() for path in (ROOT / "recon").rglob("*.py"))
+    assert set(re.findall(r"\{_\('([^']+)'", sources)) <= used
     with CATALOGUE.open("rb") as file:
         russian = {entry.id: entry.string for entry in read_po(file) if entry.id and entry.string}
     assert used == russian.keys(), "run `make messages`, and translate what is new"
@@ -35,4 +39,4 @@ def test_every_warning_has_a_wording():
     sources = "".join(path.read_text() for path in (ROOT / "recon").rglob("*.py"))
     codes = set(re.findall(r'(?:Notice\(|warn\(records, )\s*"(\w+)"', sources))
     assert codes
-    assert codes <= NOTICES.keys()
+    assert codes <= NOTICES.keys() | WARNINGS.keys()

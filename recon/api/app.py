@@ -8,7 +8,17 @@ from fastapi import FastAPI, Response
 from prometheus_client import CollectorRegistry
 
 from recon import __version__
-from recon.api import admin, cases, disputes, documents, funds, market, probes, proposals
+from recon.api import (
+    admin,
+    cases,
+    disputes,
+    documents,
+    funds,
+    market,
+    probes,
+    proposals,
+    recalculations,
+)
 from recon.api.context import Service
 from recon.api.errors import ERRORS, handle_errors
 from recon.api.guard import Guard
@@ -51,7 +61,7 @@ def create_app(
     app.state.service = Service(database, dispatcher, broker_answers)
     app.state.metrics = CollectorRegistry()
     app.state.metrics.register(probes.JobMetrics(database))
-    for part in (cases, disputes, proposals, documents, funds, market, admin):
+    for part in (cases, disputes, proposals, documents, funds, market, recalculations, admin):
         app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
     app.include_router(probes.router)
     app.add_middleware(Guard, after_change=dispatcher.wake)

@@ -22,6 +22,7 @@ from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.events import Flag
 from recon.store.parties import Fund, Rulebook
+from recon.store.recalculations import StoredRecalculation
 
 # How far back a NAV date with no statement at all is looked for.
 LOOK_BACK = dt.timedelta(days=45)
@@ -34,6 +35,8 @@ class Deadline(Struct, frozen=True):
     side: Side
     due_on: dt.date
     overdue: bool
+    # For the notification of a whole period; `date` is then its last.
+    recalculation: int | None = None
 
 
 class Schedules:
@@ -128,6 +131,27 @@ def _outstanding(
         yield from (
             (fund, found) for found in deadlines_of(fund, case.date, case, schedules, today)
         )
+    period = StoredRecalculation
+    unsent = (
+        select(period)
+        .join(Fund)
+        .where(scope, col(period.notified_on).is_(None), col(period.replaced_by_id).is_(None))
+    )
+    for stored in session.exec(unsent).all():
+        if by := stored.notify_by:
+            fund = funds[stored.fund_id]
+            yield (
+                fund,
+                Deadline(
+                    fund.code,
+                    stored.last_date,
+                    "notification",
+                    Side.DEPOSITORY,
+                    by,
+                    by < today,
+                    stored.id,
+                ),
+            )
     begun = set(
         session.exec(
             select(Case.fund_id, col(Case.date)).join(Fund).where(scope, Case.date >= since)

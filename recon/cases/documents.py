@@ -43,6 +43,7 @@ class DocumentView(Struct, frozen=True, kw_only=True):
     issued_at: dt.datetime | None
     sha256: str | None
     current: bool
+    recalculation: int | None
     # The formats that the caller can download.
     formats: list[str]
     approvals: list[ApprovalView]
@@ -51,7 +52,7 @@ class DocumentView(Struct, frozen=True, kw_only=True):
 
 def may_read(actor: Actor, document: Document) -> bool:
     """The notification is the depository's own letter."""
-    return document.kind is not DocumentKind.NOTIFICATION or actor.side is Side.DEPOSITORY
+    return not document.kind.is_notification or actor.side is Side.DEPOSITORY
 
 
 def stored_files(document: Document) -> dict[str, int]:
@@ -69,6 +70,7 @@ def document_views(session: Session, actor: Actor, case: Case) -> list[DocumentV
             issued_at=document.issued_at,
             sha256=document.sha256,
             current=document.superseded_at is None,
+            recalculation=document.recalculation_id,
             formats=list(stored_files(document)) if may_read(actor, document) else [],
             approvals=[
                 ApprovalView(found.side, found.author, found.created_at, found.sha256)
@@ -123,7 +125,7 @@ def approve(
     """`sha256` is that of the PDF which the signer has read. A repeat changes nothing."""
     with acting(database, actor, ref, Action.APPROVE) as desk:
         document = _find(desk.session, desk.case, document_id)
-        if document.kind is DocumentKind.NOTIFICATION:
+        if document.kind.is_notification:
             raise ConflictError(
                 _("A draft notification is not approved here: it is edited and sent.")
             )

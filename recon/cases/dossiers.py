@@ -98,7 +98,7 @@ def _enclosures(desk: Desk) -> tuple[Enclosure, ...]:
     documents = queries.documents_of(desk.session, desk.case)
     # The act that found the discrepancy is enclosed even after a correction has superseded it.
     acts = [d for d in documents if d.kind is DocumentKind.DISCREPANCY_ACT][:1]
-    current = [d for d in documents if d.superseded_at is None and d not in acts]
+    current = [d for d in queries.current_documents(desk.session, desk.case) if d not in acts]
     return tuple(
         Enclosure(found.kind.value, found.number, moscow_date(found.created_at))
         for found in (*acts, *current)

@@ -26,6 +26,12 @@ def order_act(desk: Desk, comparison: Comparison, kind: DocumentKind) -> Documen
     return _order(desk, kind, parties_dossier(desk.session, desk.fund), comparison.id, None)
 
 
+def order_for_period(
+    desk: Desk, kind: DocumentKind, dossier: Dossier, recalculation_id: int
+) -> Document:
+    return _order(desk, kind, dossier, desk.case.comparison_id or 0, None, recalculation_id)
+
+
 def reissue(database: Database, actor: Actor, ref: CaseRef) -> None:
     """For when a party's details have changed since the documents were drawn up."""
     with acting(database, actor, ref, Action.REISSUE) as desk:
@@ -70,7 +76,12 @@ def supersede(documents: Iterable[Document]) -> None:
 
 
 def _order(
-    desk: Desk, kind: DocumentKind, dossier: Dossier, comparison_id: int, settlement_id: int | None
+    desk: Desk,
+    kind: DocumentKind,
+    dossier: Dossier,
+    comparison_id: int,
+    settlement_id: int | None,
+    recalculation_id: int | None = None,
 ) -> Document:
     session, case, moment = desk.session, desk.case, now()
     year = moscow_date(moment).year
@@ -84,6 +95,7 @@ def _order(
         case_id=case.id,
         comparison_id=comparison_id,
         settlement_id=settlement_id,
+        recalculation_id=recalculation_id,
         kind=kind,
         year=year,
         serial=(session.exec(last).one() or 0) + 1,

@@ -16,6 +16,7 @@ from recon.cases.audit import Event
 from recon.cases.comparing import comparison_failed, run_comparison
 from recon.cases.delivering import deliver
 from recon.cases.desk import Desk, working_on
+from recon.cases.recalculating import run_recalculation
 from recon.cases.rendering import render_document
 from recon.cases.settling import run_settlement, settlement_failed
 from recon.i18n import speaking
@@ -48,6 +49,7 @@ class Handler(Struct, frozen=True):
 HANDLERS = {
     JobKind.COMPARE: Handler("verdicts", run_comparison, comparison_failed),
     JobKind.SETTLE: Handler("verdicts", run_settlement, settlement_failed),
+    JobKind.RECALCULATE: Handler("documents", run_recalculation),
     JobKind.RENDER: Handler("documents", render_document),
     JobKind.RENDER_PROTOCOL: Handler("documents", render_document),
     JobKind.DELIVER: Handler("events", deliver, pauses=(2, 10, 60, 300, 1800, 7200, 21600, 43200)),

@@ -53,17 +53,24 @@ def record_dispatch(
 ) -> DispatchView:
     """The product itself sends nothing to the regulator."""
     with acting(database, actor, ref, Action.NOTIFY) as desk:
-        _require_depository(actor)
         case = desk.case
-        if not case.date <= sent_on <= moscow_date(now()):
-            raise bad_field("sent_on", sent_on, _("a date from the NAV date to today"))
-        number = checked_name("outgoing_number", outgoing_number)
+        number = checked_dispatch(actor, sent_on, outgoing_number, case.date)
         dispatch = Dispatch(
             case_id=case.id, sent_on=sent_on, outgoing_number=number, author=actor.name
         )
         desk.log(Event.NOTIFIED, [save(desk.session, dispatch)], sent_on=sent_on, number=number)
         case.notified_on = case.notified_on or sent_on
         return DispatchView(sent_on, number, actor.name)
+
+
+def checked_dispatch(
+    actor: Actor, sent_on: dt.date, outgoing_number: str, nav_date: dt.date
+) -> str:
+    """Returns the outgoing number."""
+    _require_depository(actor)
+    if not nav_date <= sent_on <= moscow_date(now()):
+        raise bad_field("sent_on", sent_on, _("a date from the NAV date to today"))
+    return checked_name("outgoing_number", outgoing_number)
 
 
 def dispatch_views(session: Session, case: Case) -> list[DispatchView]:

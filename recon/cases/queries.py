@@ -77,7 +77,8 @@ def documents_of(session: Session, case: Case) -> Sequence[Document]:
 
 
 def current_documents(session: Session, case: Case) -> list[Document]:
-    return [found for found in documents_of(session, case) if found.superseded_at is None]
+    """The case's own: a recalculation's documents are only filed in it."""
+    return [d for d in documents_of(session, case) if not (d.superseded_at or d.recalculation_id)]
 
 
 def approvals_of(session: Session, case: Case) -> Sequence[Approval]:

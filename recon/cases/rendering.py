@@ -9,16 +9,18 @@ from recon.cases import queries
 from recon.cases.audit import Event
 from recon.cases.desk import working_on
 from recon.core.calendar import moscow_date
+from recon.core.recalculation import Recalculation
 from recon.core.result import Result
-from recon.documents import closing, notification
+from recon.documents import closing, notification, period
 from recon.documents.act import act_pdf
 from recon.documents.dossier import Dossier, Particulars
-from recon.documents.letter import letter_docx, letter_pdf
+from recon.documents.letter import Letter, letter_docx, letter_pdf
 from recon.store import blobs
 from recon.store.cases import Settlement
 from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.documents import Document, DocumentKind
+from recon.store.recalculations import StoredRecalculation
 
 # For each format of a document, the slow step that makes it. It needs no session.
 Renderers = dict[str, Callable[[], bytes]]
@@ -27,13 +29,14 @@ Renderers = dict[str, Callable[[], bytes]]
 def renderers_of(session: Session, document: Document, *, translation: bool = False) -> Renderers:
     dossier = blobs.load_value(session, document.dossier_id, Dossier)
     about = Particulars(document.number, moscow_date(document.created_at), dossier, translation)
+    if document.recalculation_id:
+        return _for_period(session, document, about)
     final = queries.load_final(session, document.settlement_id)
     result = final or queries.load_result(session, document.comparison_id)
     if result is None:
         raise LookupError("a document was ordered before its comparison")
     if document.kind is DocumentKind.NOTIFICATION:
-        letter = notification.draft_of(result, about)
-        return {"pdf": partial(letter_pdf, letter), "docx": partial(letter_docx, letter)}
+        return _as_letter(notification.draft_of(result, about))
     if final is None:
         return {"pdf": partial(act_pdf, result, about)}
     settlement = session.get_one(Settlement, document.settlement_id)
@@ -44,6 +47,22 @@ def renderers_of(session: Session, document: Document, *, translation: bool = Fa
     is_deviation = document.kind is DocumentKind.DEVIATION_ACT
     render = closing.deviation_act_pdf if is_deviation else closing.causes_act_pdf
     return {"pdf": partial(render, first, final, about)}
+
+
+def _for_period(session: Session, document: Document, about: Particulars) -> Renderers:
+    stored = session.get_one(StoredRecalculation, document.recalculation_id)
+    found = blobs.load_value(session, stored.summary_id or 0, Recalculation)
+    if document.kind.is_notification:
+        return _as_letter(period.period_draft(found, about))
+    return {
+        "pdf": partial(
+            period.period_act_pdf, found, about, blobs.load(session, stored.schedule_id or 0)
+        )
+    }
+
+
+def _as_letter(letter: Letter) -> Renderers:
+    return {"pdf": partial(letter_pdf, letter), "docx": partial(letter_docx, letter)}
 
 
 def render_document(database: Database, document_id: int) -> Callable[[Session], None]:

@@ -19,9 +19,8 @@ from recon.core.result import Result, Verdict
 from recon.core.statement import Statement
 from recon.documents.dossier import Enclosure, Particulars, Wording
 from recon.i18n import _
-from recon.intake.header import given_from, read_option
+from recon.intake.header import given_from
 from recon.intake.reader import read_statement, require_comparable
-from recon.problems import BadInputError, Problem
 from recon.rules.rulebook import DEFAULT
 
 _Name = Annotated[str | None, typer.Option(metavar="TEXT", help=_("The name to print in the act."))]
@@ -36,15 +35,12 @@ def compare(
     fund: inputs.Fund = None,
     date: inputs.Date = None,
     currency: inputs.Currency = None,
-    detected_on: Annotated[
-        str | None,
-        typer.Option(metavar="DATE", help=_("When the discrepancy was found; today by default.")),
-    ] = None,
+    detected_on: inputs.DetectedOn = None,
     mapping: inputs.MappingFile = None,
     manager_mapping: inputs.MappingFile = None,
     depository_mapping: inputs.MappingFile = None,
     as_json: inputs.AsJson = False,
-    act: Annotated[Path | None, typer.Option(metavar="FILE.pdf", help=_("Write the act."))] = None,
+    act: inputs.ActFile = None,
     xlsx: Annotated[
         Path | None, typer.Option(metavar="FILE", help=_("Write every finding as a workbook."))
     ] = None,
@@ -57,9 +53,7 @@ def compare(
         bool, typer.Option("--final", help=_("The second file holds the agreed figures."))
     ] = False,
     details: inputs.DetailsFile = None,
-    act_number: Annotated[
-        str | None, typer.Option(metavar="TEXT", help=_("The act's number."))
-    ] = None,
+    act_number: inputs.ActNumber = None,
     fund_name: _Name = None,
     manager_name: _Name = None,
     depository_name: _Name = None,
@@ -78,19 +72,14 @@ def compare(
         )
         return read_statement(inputs.read_file(path), name, given, layout).statement
 
-    ours, theirs, procedure, detected, dossier = inputs.all_or_problems(
+    ours, theirs, procedure, dossier = inputs.all_or_problems(
         lambda: statement(manager, manager_mapping),
         lambda: statement(depository, depository_mapping),
         lambda: inputs.load_rules(rules),
-        lambda: read_option("date", detected_on, "--detected-on"),
         lambda: inputs.load_details(details),
     )
     require_comparable(ours, theirs)
-    if detected and detected < theirs.date:
-        expected = _("a date not before the NAV date, {date}", date=theirs.date)
-        raise BadInputError(
-            [Problem(code="date", column="--detected-on", found=detected_on, expected=expected)]
-        )
+    detected = inputs.detection_date(detected_on, theirs.date)
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
     if market or (procedure.valuation.has_rules and not final):
         from recon.checking.advising import advise

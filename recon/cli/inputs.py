@@ -1,5 +1,6 @@
 """The files and options that several commands take."""
 
+import datetime as dt
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from recon.core.procedure import Procedure
 from recon.documents.dossier import Details, Dossier
 from recon.i18n import _
 from recon.intake import limits
+from recon.intake.header import read_option
 from recon.intake.mapping import Mapping, parse_mapping
 from recon.problems import BadInputError, Problem, refusal
 from recon.rules.rulebook import from_toml, preset, preset_names
@@ -57,6 +59,12 @@ MarketFiles = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help=_("Market data: a file or a folder. May be repeated.")),
 ]
+DetectedOn = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help=_("When the discrepancy was found; today by default.")),
+]
+ActFile = Annotated[Path | None, typer.Option(metavar="FILE.pdf", help=_("Write the act."))]
+ActNumber = Annotated[str | None, typer.Option(metavar="TEXT", help=_("The act's number."))]
 AsJson = Annotated[bool, typer.Option("--json", help=_("Print one JSON document."))]
 
 
@@ -117,6 +125,16 @@ def load_details(path: Path | None) -> Dossier:
         return Dossier(**asdict(convert(parse_toml(content), Details)))
 
     return Dossier() if path is None else parse_file(path, parse)
+
+
+def detection_date(text: str | None, nav_date: dt.date) -> dt.date | None:
+    detected: dt.date | None = read_option("date", text, "--detected-on")
+    if detected and detected < nav_date:
+        expected = _("a date not before the NAV date, {date}", date=nav_date)
+        raise BadInputError(
+            [Problem(code="date", column="--detected-on", found=text, expected=expected)]
+        )
+    return detected
 
 
 def require_letter_format(path: Path | None) -> None:

@@ -9,7 +9,7 @@ import typer
 
 from recon import __version__
 from recon.cases.refusals import RefusedError
-from recon.cli import admin, check, compare, health, market, read, service
+from recon.cli import admin, check, compare, health, market, read, recalc, service
 from recon.cli.output import TROUBLE, report_problems
 from recon.i18n import _
 from recon.problems import BadInputError, UnavailableError
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 app.command(help=_("Compare two statements, and issue the act."))(compare.compare)
 app.command(help=_("Check one statement against the rulebook and market data."))(check.check)
+app.command(help=_("Follow an error through a period, and work out compensation."))(recalc.recalc)
 app.command(help=_("Show a statement as it was understood."))(read.read)
 app.command(help=_("Write a blank statement as a workbook."))(read.template)
 app.command(help=_("Run the HTTP service."))(service.serve)

@@ -2,6 +2,9 @@
 
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,14 +42,14 @@ def report_problems(error: BadInputError, *, as_json: bool) -> None:
 
 def write_file(path: Path, content: bytes) -> None:
     """Write whole or not at all, so that a failure cannot leave half a document."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content)
-        partial.replace(path)
+        draft.write_bytes(content)
+        draft.replace(path)
     except OSError as error:
-        if partial.parent.is_dir():
-            partial.unlink(missing_ok=True)
+        if draft.parent.is_dir():
+            draft.unlink(missing_ok=True)
         expected = _("a file that can be written ({reason})", reason=error.strerror)
         raise BadInputError(
             [Problem(code="unwritable", file=str(path), expected=expected)]
@@ -85,6 +88,17 @@ def console() -> "Console":
     return Console(markup=False, emoji=False, highlight=False, width=width)
 
 
+@contextmanager
+def progress_bar(title: str, steps: int) -> Iterator[Callable[[], object]]:
+    """Shown on standard error, and only to a person at a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    screen = Console(stderr=True)
+    with Progress(console=screen, transient=True, disable=not screen.is_terminal) as progress:
+        yield partial(progress.advance, progress.add_task(title, total=steps))
+
+
 def table(*headings: str, figures: range = range(0)) -> "Table":
     """A plain table; the columns numbered in `figures` are aligned right and never cut."""
     from rich.table import Table
@@ -95,6 +109,6 @@ def table(*headings: str, figures: range = range(0)) -> "Table":
             heading,
             justify="right" if index in figures else "left",
             overflow="fold",
-            no_wrap=index in figures,
+            no_wrap=index in figures and len(headings) < 7,
         )
     return grid

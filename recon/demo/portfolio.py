@@ -3,7 +3,7 @@
 import csv
 import datetime as dt
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -88,12 +88,11 @@ def statement_file(fund: str, date: dt.date, size: int, *slips: Slip) -> bytes:
         {"id": key} | line | {"value": _value(line)} for key, line in book.items()
     ]
     nav = total(-row["value"] if row["kind"] in LIABILITIES else row["value"] for row in rows)
-    units, text = Decimal("212806.53127") * size, io.StringIO()
+    units = Decimal("212806.53127") * size
     header = {"fund": fund, "date": date, "units": units, "nav": nav}
     header["unit_value"] = round_half_up(Fraction(nav) / Fraction(units))
     table = [[row.get(column) for column in _COLUMNS] for row in rows]
-    csv.writer(text).writerows([*header.items(), _COLUMNS, *table])
-    return text.getvalue().encode()
+    return _csv([*header.items(), _COLUMNS, *table])
 
 
 def _value(line: dict[str, Any]) -> Decimal:
@@ -142,6 +141,29 @@ def market_file(dates: list[dt.date]) -> bytes:
                 if "accrued" in line:
                     figures["accrued"] = line["accrued"] / line["quantity"]
                 rows += ((date, key, kind, value) for kind, value in figures.items())
+    return _csv(rows)
+
+
+def late_error(dates: list[dt.date]) -> bytes:
+    """Shares that had left the portfolio, in two lots, and that neither side wrote off."""
+    rows = [(PORT, dates[1], dates[4], 3_138_000), (PORT, dates[5], "", 3_060_000)]
+    return _csv([("id", "from", "to", "quantity"), *rows])
+
+
+def operations_file(fund: str, dates: list[dt.date]) -> bytes:
+    rows: list[Sequence[object]] = [("date", "account", "type", "units", "amount")]
+    for number, date in enumerate(dates[4:-1]):
+        header = dict(
+            row[:2] for row in csv.reader(io.StringIO(statement_file(fund, date, 1).decode()))
+        )
+        for kind, units in (("issue", 120 + 35 * number), ("redemption", 80 - 9 * number)):
+            rows.append(
+                (date, f"ЛС-{1000 + units}", kind, units, units * Decimal(header["unit_value"]))
+            )
+    return _csv(rows)
+
+
+def _csv(rows: Sequence[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue().encode()

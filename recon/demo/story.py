@@ -10,6 +10,7 @@ from recon.cases import (
     market_files,
     messages,
     notifying,
+    recalculating,
     settling,
     submitting,
     viewing,
@@ -98,6 +99,7 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
     play.correct(ref, RootCause.LATE_DOCUMENT)
     notifying.record_dispatch(database, play.actors[Side.DEPOSITORY], ref, today, "418-СД")
     play.close(ref)
+    play.recalculate("MERIDIAN", dates[:-1])
     return [
         (who, login, accounts.reset_password(database, _SET_UP, login, temporary=False))
         for login, who in logins.items()
@@ -174,12 +176,29 @@ class _Players:
                 self._approve(ref, document.id)
         settling.close(database, manager, ref, None)
 
-    def _approve(self, ref: CaseRef, document_id: int) -> None:
+    def recalculate(self, fund: str, dates: list[dt.date]) -> None:
+        errors, operations = slips.late_error(dates), slips.operations_file(fund, dates)
+        request = recalculating.Request(
+            first=dates[0],
+            last=dates[-1],
+            errors=File("ошибки.csv", errors),
+            operations=File("операции.csv", operations),
+            causes="Списание акций после частичного выкупа не было отражено обеими сторонами.",
+        )
+        key = recalculating.order_recalculation(
+            self.database, self.actors[Side.DEPOSITORY], fund, request
+        )
+        self._run(JobKind.RECALCULATE, key)
+
+    def _run(self, kind: JobKind, subject_id: int) -> None:
         with self.database.read() as session:
             job_id = session.exec(
-                select(Job.id).where(Job.kind == JobKind.RENDER, Job.subject_id == document_id)
+                select(Job.id).where(Job.kind == kind, Job.subject_id == subject_id)
             ).one()
         run_job(self.database, job_id)
+
+    def _approve(self, ref: CaseRef, document_id: int) -> None:
+        self._run(JobKind.RENDER, document_id)
         for actor in self.actors.values():
             issued = viewing.view_case(self.database, actor, ref).documents
             sha256 = next(found.sha256 for found in issued if found.id == document_id)

@@ -101,6 +101,6 @@ def _type_of(heading: Heading) -> str:
 
 
 def _breaks_sign_rule(heading: Heading, numbers: Sequence[Decimal | None]) -> bool:
-    if heading.field == "units":
+    if heading.field == "units" and not heading.sort:
         return any(number is not None and number < 0 for number in numbers)
     return heading.field in POSITIVE_FIELDS and any(n is not None and n <= 0 for n in numbers)

@@ -24,7 +24,7 @@ from recon.intake.draft import (
     Workbook,
     text_of,
 )
-from recon.intake.formats.detect import JsonText, XmlTree
+from recon.intake.formats.detect import JsonText, XmlTree, open_file
 from recon.intake.formats.json_file import parse_json
 from recon.intake.mapping import Mapping
 from recon.intake.reader import draft_for
@@ -32,6 +32,8 @@ from recon.intake.rows import is_signature, label_of, numbers_the_columns, witho
 from recon.problems import BadInputError, refusal
 
 Record = dict[str, Any]
+# Names a record's faulty field, if it has one, and what was expected in it.
+Check = Callable[[Record], tuple[str, str] | None]
 _TOP_ROWS = 50
 
 
@@ -41,14 +43,23 @@ class Shape(Struct, frozen=True):
     # The type of cell that each field is read from.
     fields: dict[str, str]
     required: tuple[str, ...]
+    # A column that is read as a field only where the table has no better one.
+    stand_ins: dict[str, str] = {}
+
+
+def read_list(content: bytes, name: str, shape: Shape, check: Check) -> list[tuple[Place, Record]]:
+    try:
+        return read_records(open_file(content, Mapping()), shape, check, name)
+    except BadInputError as error:
+        raise error.in_file(name) from None
 
 
 def read_records(
     opened: Workbook | JsonText | XmlTree,
     shape: Shape,
-    check: Callable[[Record], tuple[str, str] | None] | None = None,
+    check: Check,
+    name: str | None = None,
 ) -> list[tuple[Place, Record]]:
-    """`check` may name a record's faulty field, and what was expected in it."""
     book = _as_workbook(opened)
     draft = draft_for(book)
     draft.decimal_point |= book.format == "json"
@@ -61,7 +72,7 @@ def read_records(
         )
     converter, records = Converter(draft, Mapping()), []
     for table in draft.tables:
-        places = [Place(row, table.sheet) for row in table.rows]
+        places = [Place(row, table.sheet, name) for row in table.rows]
         columns = {
             c.heading.field or "": converter.column(c, places.__getitem__) for c in table.columns
         }
@@ -83,13 +94,11 @@ def read_records(
     return records
 
 
-def _fault(
-    record: Record, shape: Shape, check: Callable[[Record], tuple[str, str] | None] | None
-) -> tuple[str, str] | None:
+def _fault(record: Record, shape: Shape, check: Check) -> tuple[str, str] | None:
     for field in shape.required:
         if record[field] is None:
             return field, _("a value for this field")
-    return check(record) if check else None
+    return check(record)
 
 
 def _as_workbook(opened: Workbook | JsonText | XmlTree) -> Workbook:
@@ -118,6 +127,10 @@ def _tables(sheet: Sheet, shape: Shape, draft: Draft) -> Iterator[Table]:
     for top, row in enumerate(sheet.rows[:_TOP_ROWS]):
         texts = [clean(text_of(cell)[:200]) for cell in row]
         fields = [vocabulary.named_in(shape.section, text) for text in texts]
+        stand_ins = {
+            name: None if field in fields else field for name, field in shape.stand_ins.items()
+        }
+        fields = [stand_ins.get(field or "", field) for field in fields]
         if set(fields) >= set(shape.required):
             for field in {found for found in fields if found and fields.count(found) > 1}:
                 error = CellError("repeated_column", _("one column for {field}", field=field))

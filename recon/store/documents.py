@@ -17,6 +17,12 @@ class DocumentKind(StrEnum):
     DEVIATION_ACT = "deviation_act"
     NAV_STATEMENT = "nav_statement"
     NOTIFICATION = "notification"
+    PERIOD_ACT = "period_act"
+    PERIOD_NOTIFICATION = "period_notification"
+
+    @property
+    def is_notification(self) -> bool:
+        return self in (DocumentKind.NOTIFICATION, DocumentKind.PERIOD_NOTIFICATION)
 
 
 class Document(Record, table=True):
@@ -28,6 +34,7 @@ class Document(Record, table=True):
     case_id: int = Field(foreign_key="nav_case.id", index=True)
     comparison_id: int = Field(foreign_key="comparison.id")
     settlement_id: int | None = optional_reference("settlement")
+    recalculation_id: int | None = optional_reference("recalculation")
     kind: DocumentKind = choice(DocumentKind)
     year: int
     serial: int

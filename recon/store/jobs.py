@@ -13,6 +13,7 @@ from recon.store.columns import Moment, now
 class JobKind(StrEnum):
     COMPARE = "compare"
     SETTLE = "settle"
+    RECALCULATE = "recalculate"
     RENDER = "render"
     RENDER_PROTOCOL = "render_protocol"
     DELIVER = "deliver"

@@ -11,6 +11,7 @@ from recon.store import (
     jobs,
     market,
     parties,
+    recalculations,
 )
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "jobs",
     "market",
     "parties",
+    "recalculations",
 ]

@@ -11,7 +11,17 @@ from recon.api.errors import error_response
 from recon.cases.dispatching import Publish
 from recon.store.database import Database
 from recon.templating import TEMPLATES
-from recon.web import account, admin, case, case_actions, fund, lists, market, upload
+from recon.web import (
+    account,
+    admin,
+    case,
+    case_actions,
+    fund,
+    lists,
+    market,
+    recalculations,
+    upload,
+)
 from recon.web.routing import Language, error_page
 
 _ASSETS = {
@@ -27,7 +37,7 @@ def create_site(
     broker_answers: Callable[[], bool] | None = None,
 ) -> FastAPI:
     app = create_app(database, publish, broker_answers)
-    for part in (account, lists, upload, case, case_actions, fund, market, admin):
+    for part in (account, lists, upload, case, case_actions, fund, market, recalculations, admin):
         app.include_router(part.router, include_in_schema=False)
     app.add_api_route("/static/{name}", _asset, include_in_schema=False)
     app.add_middleware(Language)

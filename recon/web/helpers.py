@@ -52,6 +52,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     JobKind: {
         JobKind.COMPARE: later("Comparison"),
         JobKind.SETTLE: later("Final test"),
+        JobKind.RECALCULATE: later("Recalculation"),
         JobKind.RENDER: later("Document"),
         JobKind.RENDER_PROTOCOL: later("Reconciliation protocol"),
         JobKind.DELIVER: later("Delivery"),

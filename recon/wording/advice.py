@@ -106,6 +106,5 @@ def data_used(sources: tuple[MarketSource, ...], most: int = 10) -> str:
     if not sources:
         return _("No market data was used.")
     text = _("Market data used: {files}.", files=", ".join(map(source_text, sources[:most])))
-    return (
-        f"{text} {_('More files: {count}.', count=len(sources) - most)}" if sources[most:] else text
-    )
+    more = _("More files: {count}.", count=len(sources) - most)
+    return f"{text} {more}" if sources[most:] else text

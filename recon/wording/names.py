@@ -83,6 +83,8 @@ DOCUMENTS = {
     "deviation_act": later("Act on the detected deviation"),
     "nav_statement": later("Corrected NAV statement"),
     "notification": later("Draft notification to the Bank of Russia"),
+    "period_act": later("Act on the deviation over a period"),
+    "period_notification": later("Draft notification for a period"),
 }
 SIDES = {
     Side.MANAGER: later("Management company"),

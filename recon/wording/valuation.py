@@ -164,7 +164,9 @@ def _deposits(rule: Deposits) -> str:
     if not rule.long_at_present_value:
         return _("At the balance, with interest.")
     test = _(_MARKET_TESTS[rule.test], band=number(rule.band))
-    return f"{_('At the balance, with interest.')} {_('For over a year, at present value.')} {test}"
+    return " ".join(
+        [_("At the balance, with interest."), _("For over a year, at present value."), test]
+    )
 
 
 def _fees(fees: Fees | None) -> Iterator[_Row]:

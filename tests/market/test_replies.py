@@ -68,7 +68,7 @@ def test_an_error_reply_is_refused_and_an_empty_one_holds_nothing():
 
 
 def test_a_plain_table_is_read_as_forgivingly_as_a_statement():
-    text = "Цены на закрытие\nДата;Тикер;Вид цены;Цена;Источник\n14.02.2024;X;цена спроса;1 234,50;ММВБ"
+    text = "Цены\nДата;Тикер;Вид цены;Цена;Источник\n14.02.2024;X;цена спроса;1 234,50;ММВБ"
     (point,) = read_market(text.encode("cp1251"), "bids.csv", "").data.points
     assert (point.id, point.type, point.value, point.source) == (
         "X",

@@ -32,6 +32,22 @@ ROUTES = [
     ("GET", "/market/{file}", EVERYONE, {}),
     ("POST", "/market", OPERATORS | STRANGERS | ADMIN, FILE),
     ("POST", "/market/{file}/withdraw", OPERATORS | STRANGERS | ADMIN, {}),
+    (
+        "POST",
+        F + "/recalculations",
+        OPERATORS,
+        {"data": {"date_from": "2024-02-02", "date_to": "2024-02-01"}},
+    ),
+    *(
+        ("GET", F + "/recalculations" + tail, PARTIES, {})
+        for tail in ("", "/{recalculation}", "/{recalculation}/compensation.xlsx")
+    ),
+    (
+        "POST",
+        F + "/recalculations/{recalculation}/notification/sent",
+        OPERATORS,
+        body(sent_on="2000-01-01", outgoing_number=""),
+    ),
     ("PUT", F + "/mapping", OPERATORS, FILE),
     *(
         ("GET", F + tail, PARTIES, {})
@@ -101,7 +117,8 @@ ROUTES = [
 # The second document is the draft notification; the first is the act.
 VALUES = {"fund": "DEMO", "date": "2024-02-14", "side": "manager", "version": 1, "proposal": 1}
 VALUES |= dict.fromkeys(
-    ("attachment", "request", "code", "login", "token", "channel", "job", "file"), 999
+    ("attachment", "request", "code", "login", "token", "channel", "job", "file", "recalculation"),
+    999,
 )
 
 

@@ -44,7 +44,10 @@ def test_a_result_says_who_is_right_by_whose_data_and_can_be_reproduced(database
     command = json.loads(archive.read("manifest.json"))["commands"]["results/comparison-2.json"]
     result["advice"]["market"][0]["supplied_by"] = ""
     again = json.loads(run_recon(*command[1:], cwd=tmp_path).stdout)
-    assert (again["advice"], again["items"][0]["supported_side"]) == (result["advice"], "depository")
+    assert (again["advice"], again["items"][0]["supported_side"]) == (
+        result["advice"],
+        "depository",
+    )
     ok(world.manager.post(f"{CASE}/compare"))
     assert world.case()["result"]["advice"]["market"] == []
     assert verify(database, {}).faults == []

@@ -95,12 +95,16 @@ class World:
         proposal = ok(self.signers[0].post(path, json=terms))
         ok(self.signers[1].post(f"{FUND}/proposals/{proposal['id']}/agree"))
 
+    def run_job(self, kind, subject_id):
+        with self.database.read() as session:
+            job_id = session.exec(
+                select(Job.id).where(Job.kind == kind, Job.subject_id == subject_id)
+            ).one()
+        run_job(self.database, job_id)
+
     def rendered(self, document, **options):
         """The document's text. No other is rendered, as each takes a second."""
-        with self.database.read() as session:
-            job = select(Job.id).where(Job.kind == JobKind.RENDER, Job.subject_id == document["id"])
-            job_id = session.exec(job).one()
-        run_job(self.database, job_id)
+        self.run_job(JobKind.RENDER, document["id"])
         return pdfs.text(
             self.depository.get(f"{CASE}/documents/{document['id']}.pdf", params=options).content
         )

@@ -10,6 +10,7 @@ from tests.support.processes import RECON, Process, environment, free_port
 # Names of formats and settings, which are the same in both languages.
 NOT_WORDS = {"recon", "Excel", "FundsXML", "manager", "depository", "admin", "demo", "csv"}
 NOT_WORDS |= {"open", "market", "mixed", "equity", "closed", "real", "estate", "default"}
+RECALCULATIONS = ["/funds/MERIDIAN/recalculations", "/funds/MERIDIAN/recalculations/1"]
 OWN_TEXT = """() => {
     for (const part of document.querySelectorAll("details")) part.open = true;
     const copy = document.body.cloneNode(true);
@@ -44,7 +45,9 @@ def pages_of(person):
     cases = links("#day td:first-child a")
     first = next((url for url in cases if "YANTAR" in url), None)
     others = (
-        [first + "/statements/manager/2", "/funds/MERIDIAN", "/funds/MERIDIAN/log"] if first else []
+        [first + "/statements/manager/2", "/funds/MERIDIAN", "/funds/MERIDIAN/log", *RECALCULATIONS]
+        if first
+        else []
     )
     return [*links(".top nav a"), "/account", *cases, *others]
 

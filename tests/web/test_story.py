@@ -4,9 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from recon.cases import accounts
+from recon.store.parties import Role
+from tests.recalc.test_following import WEEK, file
+from tests.service.test_recalculations import agreed_week
 from tests.support import pdfs
+from tests.support.rules import MARKET, figures, table
 from tests.support.statements import csv_file
-from tests.support.world import ADMIN, API, cash, ok
+from tests.support.world import ADMIN, API, World, cash, ok
 from tests.web.driver import serving
 
 MARKUP = "<img src=x onerror=alert(1)>{{7*7}}"
@@ -178,3 +182,32 @@ def test_an_administrator_sets_up_a_fund_and_a_user_who_must_choose_a_password(w
     )
     nina.send("Сменить пароль", {"Текущий пароль": temporary} | new)
     nina.sees("ОПИФ «Свежий»")
+
+
+def test_market_data_a_check_before_submitting_and_a_recalculation(sqlite_database, visit):
+    world = World(sqlite_database, MARKET)
+    agreed_week(world)
+    world.person("SD", Role.SIGNER)
+    password = accounts.reset_password(sqlite_database, ADMIN, "sd-signer", temporary=False)
+    with serving(world.app) as address:
+        person = visit(address, "sd-signer", password)
+        person.follow("Рыночные данные")
+        prices = table(*figures("X", WEEK[0], trades=100, turnover=10**6, close=98)).encode()
+        person.page.set_input_files(
+            "[name=files]", {"name": "prices.csv", "mimeType": "text/csv", "buffer": prices}
+        )
+        person.send("Добавить")
+        person.follow("Загрузка")
+        person.drop({"sd.csv": file(WEEK[0])})
+        person.sees("Стоимость должна быть 98 000,00")
+        person.snap("check")
+
+        person.page.goto("/funds/DEMO/recalculations")
+        period = {"С": str(WEEK[0]), "По": str(WEEK[-1]), "Ошибка с": str(WEEK[1])}
+        person.send(
+            "Пересчитать", period | {"Позиция": "X", "Что известно": "Верная цена", "Число": "98,5"}
+        )
+        person.sees("Требуется перерасчёт СЧА за 13.02.2024 – 16.02.2024")
+        person.sees("998 500,00")
+        person.send("Отметить", {"Исходящий номер": "12"})
+        person.sees("№ 12")

@@ -20,13 +20,14 @@ from recon.store.disputes import Attachment, Message, Proposal
 from recon.store.documents import Approval, Dispatch, Document
 from recon.store.market import StoredMarketFile
 from recon.store.parties import CalendarDay, Rulebook, SavedMapping
+from recon.store.recalculations import StoredRecalculation
 
 # For each chain, its length and last hash. Kept elsewhere, they expose a rewritten or cut chain.
 Anchors = dict[int, tuple[int, str]]
 
 _SEALED: tuple[type[Record], ...] = (
     *(Submission, Comparison, Settlement, Message, Attachment, Proposal, Document, Approval),
-    *(Dispatch, Rulebook, SavedMapping, CalendarDay, StoredMarketFile),
+    *(Dispatch, Rulebook, SavedMapping, CalendarDay, StoredMarketFile, StoredRecalculation),
 )
 _TABLES = {str(table.__tablename__): table for table in _SEALED}
 # These are sealed when their job has finished.

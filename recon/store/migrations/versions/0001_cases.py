@@ -249,6 +249,26 @@ def upgrade() -> None:
     index("proposal", "case_id")
     index("proposal", "fund_id")
     create_table(
+        "recalculation",
+        reference("fund_id", "fund"),
+        reference("case_id", "nav_case"),
+        column("side", CHOICE),
+        column("author", sa.String()),
+        column("first_date", sa.Date()),
+        column("last_date", sa.Date()),
+        reference("order_id", "blob"),
+        reference("operations_file_id", "blob", nullable=True),
+        reference("replaced_by_id", "recalculation", nullable=True),
+        reference("result_id", "blob", nullable=True),
+        reference("summary_id", "blob", nullable=True),
+        reference("schedule_id", "blob", nullable=True),
+        optional("required", sa.Boolean()),
+        optional("notify_by", sa.Date()),
+        optional("notified_on", sa.Date()),
+        optional("outgoing_number", sa.String()),
+    )
+    index("recalculation", "fund_id")
+    create_table(
         "submission",
         reference("case_id", "nav_case"),
         column("side", CHOICE),
@@ -320,6 +340,7 @@ def upgrade() -> None:
         reference("case_id", "nav_case"),
         reference("comparison_id", "comparison"),
         reference("settlement_id", "settlement", nullable=True),
+        reference("recalculation_id", "recalculation", nullable=True),
         column("kind", CHOICE),
         column("year", sa.Integer()),
         column("serial", sa.Integer()),

@@ -1,0 +1,92 @@
+"""Recalculations over a period."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Response, UploadFile
+
+from recon.api.context import Body, Caller, Id, TheDatabase, TheWindow, files_of
+from recon.api.responses import file_response, json_response, returns, returns_file
+from recon.cases import recalculating, recalculations
+from recon.cases.recalculating import Request
+from recon.cases.recalculations import RecalculationSummary, RecalculationView
+from recon.cases.shapes import LARGEST_ID, XLSX, File, Page
+
+router = APIRouter(prefix="/funds/{fund}/recalculations", tags=["recalculations"])
+
+
+class Sent(Body):
+    sent_on: dt.date
+    outgoing_number: str
+
+
+def _file(upload: UploadFile | None) -> File | None:
+    return next(iter(files_of([upload] if upload else [])), None)
+
+
+def _request(
+    date_from: Annotated[dt.date, Form()],
+    date_to: Annotated[dt.date, Form()],
+    detected_on: Annotated[dt.date | None, Form(description="Today by default.")] = None,
+    errors: UploadFile | None = None,
+    operations: UploadFile | None = None,
+    causes: Annotated[str, Form()] = "",
+    measures: Annotated[str, Form()] = "",
+    replaces: Annotated[
+        int | None, Form(ge=1, le=LARGEST_ID, description="An earlier one's id.")
+    ] = None,
+) -> Request:
+    return Request(
+        first=date_from,
+        last=date_to,
+        detected_on=detected_on,
+        errors=_file(errors),
+        operations=_file(operations),
+        causes=causes,
+        measures=measures,
+        replaces=replaces,
+    )
+
+
+TheRequest = Annotated[Request, Depends(_request)]
+
+
+@router.post("", status_code=201, responses=returns(RecalculationView, "Queued.", 201))
+def order_recalculation(
+    database: TheDatabase, caller: Caller, fund: str, request: TheRequest
+) -> Response:
+    """Test the versions used against the agreed ones, with any stated `errors` mended in those."""
+    key = recalculating.order_recalculation(database, caller, fund, request)
+    return json_response(recalculations.view_recalculation(database, caller, fund, key), 201)
+
+
+@router.get("", responses=returns(Page[RecalculationSummary], "The newest first."))
+def list_recalculations(
+    database: TheDatabase, caller: Caller, fund: str, window: TheWindow
+) -> Response:
+    return json_response(recalculations.list_recalculations(database, caller, fund, window))
+
+
+@router.get("/{recalculation}", responses=returns(RecalculationView, "The recalculation."))
+def get_recalculation(
+    database: TheDatabase, caller: Caller, fund: str, recalculation: Id
+) -> Response:
+    """`result` is as `recon recalc --json` gives it, and null until the job has finished."""
+    return json_response(recalculations.view_recalculation(database, caller, fund, recalculation))
+
+
+@router.get("/{recalculation}/compensation.xlsx", responses=returns_file(XLSX, "The schedule."))
+def get_schedule(database: TheDatabase, caller: Caller, fund: str, recalculation: Id) -> Response:
+    return file_response(recalculations.download_schedule(database, caller, fund, recalculation))
+
+
+@router.post(
+    "/{recalculation}/notification/sent", responses=returns(RecalculationView, "Recorded.")
+)
+def record_period_dispatch(
+    database: TheDatabase, caller: Caller, fund: str, recalculation: Id, body: Sent
+) -> Response:
+    recalculations.record_dispatch(
+        database, caller, fund, recalculation, body.sent_on, body.outgoing_number
+    )
+    return get_recalculation(database, caller, fund, recalculation)

@@ -1,0 +1,132 @@
+"""A fund's recalculations as a party sees them, and the record of their notification."""
+
+import datetime as dt
+
+from msgspec import Struct
+from msgspec.structs import asdict
+from sqlmodel import Session, col, select
+
+from recon.cases.access import Actor, find_fund, lock_fund
+from recon.cases.audit import Event, log
+from recon.cases.documents import DocumentView, document_views
+from recon.cases.notifying import checked_dispatch
+from recon.cases.refusals import ConflictError, NotFoundError
+from recon.cases.shapes import XLSX, File, Page, Window, page_of
+from recon.core.recalculation import Period, Recalculation
+from recon.i18n import _
+from recon.store import blobs
+from recon.store.cases import Case
+from recon.store.database import Database
+from recon.store.jobs import Job, JobKind, JobState
+from recon.store.parties import Fund, Role
+from recon.store.recalculations import StoredRecalculation
+
+
+class RecalculationSummary(Struct, frozen=True, kw_only=True):
+    id: int
+    asked: Period
+    asked_at: dt.datetime
+    author: str
+    # Null until the job has finished.
+    required: bool | None
+    replaced_by: int | None
+    notify_by: dt.date | None
+    notified_on: dt.date | None
+    outgoing_number: str | None
+
+
+class RecalculationView(RecalculationSummary, frozen=True, kw_only=True):
+    # Its documents are downloaded and approved in the case of this date.
+    case: dt.date
+    error: str | None
+    documents: list[DocumentView]
+    result: Recalculation | None
+
+
+def find_recalculation(session: Session, fund: Fund, key: int) -> StoredRecalculation:
+    stored = session.get(StoredRecalculation, key)
+    if stored is None or stored.fund_id != fund.id:
+        raise NotFoundError(_("There is no such recalculation."))
+    return stored
+
+
+def list_recalculations(
+    database: Database, actor: Actor, code: str, window: Window
+) -> Page[RecalculationSummary]:
+    with database.read() as session:
+        query = select(StoredRecalculation).where(
+            StoredRecalculation.fund_id == find_fund(session, actor, code).id
+        )
+        return page_of(
+            session, query.order_by(col(StoredRecalculation.id).desc()), window, _summary
+        )
+
+
+def view_recalculation(
+    database: Database, actor: Actor, code: str, key: int, *, with_schedule: bool = True
+) -> RecalculationView:
+    with database.snapshot() as session:
+        stored = find_recalculation(session, find_fund(session, actor, code), key)
+        case, blob_id = (
+            session.get_one(Case, stored.case_id),
+            stored.result_id if with_schedule else stored.summary_id,
+        )
+        failed = select(Job.error).where(
+            Job.kind == JobKind.RECALCULATE, Job.subject_id == key, Job.state == JobState.FAILED
+        )
+        return RecalculationView(
+            **asdict(_summary(stored)),
+            case=case.date,
+            error=session.exec(failed).first(),
+            documents=[
+                view for view in document_views(session, actor, case) if view.recalculation == key
+            ],
+            result=blobs.load_value(session, blob_id, Recalculation) if blob_id else None,
+        )
+
+
+def download_schedule(database: Database, actor: Actor, code: str, key: int) -> File:
+    with database.read() as session:
+        stored = find_recalculation(session, find_fund(session, actor, code), key)
+        if stored.schedule_id is None:
+            raise NotFoundError(_("The document has not been issued yet."))
+        return File(
+            f"{code}-compensation-{key}.xlsx", blobs.load(session, stored.schedule_id), XLSX
+        )
+
+
+def record_dispatch(
+    database: Database, actor: Actor, code: str, key: int, sent_on: dt.date, outgoing_number: str
+) -> None:
+    with database.write() as session:
+        fund = find_fund(session, actor, code, Role.OPERATOR)
+        lock_fund(session, fund.id)
+        stored = find_recalculation(session, fund, key)
+        number = checked_dispatch(actor, sent_on, outgoing_number, stored.first_date)
+        if not stored.required or stored.notified_on:
+            raise ConflictError(_("No notification is owed for this recalculation."))
+        stored.notified_on, stored.outgoing_number = sent_on, number
+        log(
+            session,
+            actor,
+            Event.NOTIFIED,
+            fund,
+            stored.case_id,
+            [stored],
+            sent_on=sent_on,
+            number=number,
+        )
+
+
+def _summary(stored: StoredRecalculation) -> RecalculationSummary:
+    return RecalculationSummary(
+        id=stored.id,
+        asked=Period(stored.first_date, stored.last_date),
+        asked_at=stored.created_at,
+        author=stored.author,
+        required=stored.required,
+        replaced_by=stored.replaced_by_id,
+        notify_by=stored.notify_by,
+        notified_on=stored.notified_on,
+        outgoing_number=stored.outgoing_number,
+    )

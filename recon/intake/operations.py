@@ -1,0 +1,45 @@
+"""The register's issues, redemptions and exchanges."""
+
+import hashlib
+
+from recon.core.recalculation import Dealing, Operation, Register
+from recon.core.statement import SourceFile
+from recon.i18n import _
+from recon.intake.plain_table import Record, Shape, read_list
+
+_SHAPE = Shape(
+    "operation_columns",
+    {
+        "date": "date",
+        "account": "identifier",
+        "type": "operation",
+        "units": "number",
+        "amount": "number",
+    },
+    ("date", "account", "type", "units", "amount"),
+    stand_ins={"operation_date": "date"},
+)
+_OUTGOING = (Dealing.REDEMPTION, Dealing.EXCHANGE_OUT)
+
+
+def read_operations(content: bytes, name: str) -> Register:
+    operations = [
+        Operation(
+            r["date"],
+            r["account"],
+            Dealing(r["type"]),
+            r["units"].copy_abs(),
+            r["amount"].copy_abs(),
+            place,
+        )
+        for place, r in read_list(content, name, _SHAPE, _fault)
+    ]
+    return Register(SourceFile(name, hashlib.sha256(content).hexdigest()), operations)
+
+
+def _fault(record: Record) -> tuple[str, str] | None:
+    """A register may write what leaves an account with a minus; on an issue it means a reversal."""
+    for field in ("units", "amount"):
+        if not record[field] or (record[field] < 0 and record["type"] not in _OUTGOING):
+            return field, _("a number above zero")
+    return None

@@ -1,0 +1,158 @@
+"""The test on each date of a period, and what follows from it."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+
+from msgspec import Struct
+
+from recon import __version__
+from recon.core.calendar import add_working_days, days_between, is_nav_date
+from recon.core.dispute import final_test
+from recon.core.money import ZERO, exact
+from recon.core.procedure import Procedure
+from recon.core.recalculation import (
+    Compensation,
+    Correction,
+    DateTest,
+    Period,
+    Recalculation,
+    Register,
+    StatedError,
+)
+from recon.core.result import Discrepancy, Result, Verdict
+from recon.core.statement import Kind, Notice, Statement, folded
+from recon.core.threshold import limit_used
+from recon.recalc import compensation
+from recon.recalc.deriving import DERIVED, derive
+from recon.recalc.fees import fee_effects
+
+
+class Inquiry(Struct, frozen=True, kw_only=True):
+    """All that a recalculation takes beside the statements."""
+
+    rules: Procedure
+    detected_on: dt.date
+    booked_on: dt.date
+    # Applied on top of the correct statements.
+    errors: tuple[StatedError, ...] = ()
+    register: Register | None = None
+    # The dates asked about, where they reach beyond the statements.
+    asked: Period | None = None
+    # Dates known to have a NAV, although no statements are given for them.
+    unsettled: tuple[dt.date, ...] = ()
+
+
+@exact
+def recalculate(
+    used: Sequence[Statement],
+    correct: Sequence[Statement],
+    inquiry: Inquiry,
+    advance: Callable[[], object] = int,
+) -> Recalculation:
+    """The two series have the same dates, in order. `advance` is called after each."""
+    rules, register = inquiry.rules, inquiry.register
+    correct = derive(correct, inquiry.errors, rules) if inquiry.errors else correct
+    results = []
+    for ours, theirs in zip(used, correct, strict=True):
+        results.append(final_test(ours, theirs, rules, inquiry.detected_on))
+        advance()
+    dates = tuple(map(_date_test, results))
+    deviating, required = (
+        [test.date for test in dates if test.deviates],
+        any(test.breached for test in dates),
+    )
+    fees, warnings = fee_effects(used, correct, rules)
+    schedule: list[Compensation] = []
+    if register:
+        compensation.require_unit_values(register, dates)
+    if register and required:
+        schedule, remarks = compensation.compensate(register, dates)
+        warnings += remarks
+    followed = inquiry.asked or Period(dates[0].date, dates[-1].date)
+    return Recalculation(
+        required=required,
+        fund=results[0].fund,
+        currency=results[0].currency,
+        period=Period(deviating[0], deviating[-1]) if required else None,
+        followed=followed,
+        missing_dates=_missing(followed, dates, inquiry),
+        dates=dates,
+        corrections=_corrections(results),
+        fees=tuple(fees),
+        owed=compensation.owed_in(schedule) if register else None,
+        accounts=compensation.by_account(schedule),
+        compensation=schedule,
+        operations_file=register.file if register else None,
+        stated_errors=inquiry.errors,
+        warnings=(*_loose_ends(results, dates), *warnings),
+        detected_on=inquiry.detected_on,
+        booked_on=inquiry.booked_on,
+        notify_by=add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)
+        if required
+        else None,
+        rules=rules,
+        product_version=__version__,
+    )
+
+
+def _date_test(result: Result) -> DateTest:
+    test, files = result.threshold, result.files
+    return DateTest(
+        date=result.date,
+        deviates=bool(
+            test.nav_deviation or test.largest_item_deviation or result.unit_value.difference
+        ),
+        breached=result.verdict is Verdict.RECALCULATION,
+        nav_used=result.nav.manager,
+        nav_correct=result.nav.depository,
+        nav_deviation=result.nav.difference,
+        largest_item_deviation=test.largest_item_deviation,
+        limit=test.limit,
+        limit_used=limit_used(test),
+        unit_value_used=result.unit_value.manager,
+        unit_value_correct=result.unit_value.depository,
+        used_file=files.manager,
+        correct_file=None if files.depository == DERIVED else files.depository,
+    )
+
+
+def _missing(followed: Period, dates: Sequence[DateTest], inquiry: Inquiry) -> tuple[dt.date, ...]:
+    expected = {
+        day
+        for day in days_between(followed.first, followed.last)
+        if is_nav_date(day, inquiry.rules)
+    }
+    return tuple(sorted((expected | set(inquiry.unsettled)) - {test.date for test in dates}))
+
+
+def _corrections(results: Sequence[Result]) -> tuple[Correction, ...]:
+    seen: dict[tuple[Kind, str], dict[dt.date, Discrepancy]] = defaultdict(dict)
+    for result in results:
+        for item in filter(lambda item: item.difference, result.items):
+            seen[item.kind, folded(item.id)][result.date] = item
+    corrections = [
+        Correction(
+            id=(last := items[max(items)]).id,
+            kind=last.kind,
+            name=last.name,
+            period=Period(min(items), max(items)),
+            largest_deviation=max((item.difference for item in items.values()), key=abs),
+            adjustment=-last.difference if results[-1].date in items else ZERO,
+        )
+        for items in seen.values()
+    ]
+    return tuple(
+        sorted(corrections, key=lambda found: (-abs(found.largest_deviation), found.kind, found.id))
+    )
+
+
+def _loose_ends(results: Sequence[Result], dates: Sequence[DateTest]) -> Iterator[Notice]:
+    for code, test in (("deviates_at_start", dates[0]), ("deviates_at_end", dates[-1])):
+        if test.deviates:
+            yield Notice(code, {"date": test.date.isoformat()})
+    faulty = [r.date for r in results if any(found.side == "depository" for found in r.findings)]
+    if faulty:
+        yield Notice(
+            "correct_does_not_add_up", {"date": faulty[0].isoformat(), "count": str(len(faulty))}
+        )

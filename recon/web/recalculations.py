@@ -1,0 +1,110 @@
+"""The pages of a fund's recalculations."""
+
+import csv
+import datetime as dt
+import io
+from typing import Annotated
+
+from fastapi import Depends, Form, Request, Response
+from msgspec.structs import replace
+
+from recon.api.context import Id, TheDatabase
+from recon.api.recalculations import TheRequest
+from recon.cases import funds, recalculating, recalculations
+from recon.cases.shapes import File, bad_field
+from recon.documents.period import chart_of
+from recon.i18n import _
+from recon.web.account import Text
+from recon.web.helpers import fund_url
+from recon.web.pages import PageWindow, done, page, redirect
+from recon.web.routing import page_router
+from recon.web.visitors import Reader, Writer
+from recon.wording import periods
+
+router = page_router("/funds/{fund}/recalculations")
+
+_CORRECTIONS_SHOWN = 50
+
+
+def _stated_error(
+    item: Text = "",
+    kind: Text = "",
+    error_from: Text = "",
+    error_to: Text = "",
+    what: Text = "difference",
+    figure: Text = "",
+) -> File | None:
+    """The form's one error, as the table that could have been uploaded in its place."""
+    if not (item or figure):
+        return None
+    text = io.StringIO()
+    csv.writer(text, delimiter=";").writerows(
+        [("id", "kind", "from", "to", what), (item, kind, error_from, error_to, figure)]
+    )
+    return File(_("The error"), text.getvalue().encode(errors="replace"))
+
+
+@router.get("")
+def list_page(
+    request: Request, database: TheDatabase, actor: Reader, fund: str, window: PageWindow
+) -> Response:
+    found = recalculations.list_recalculations(database, actor, fund, window)
+    return page(
+        request,
+        "recalculations",
+        fund=funds.view_fund(database, actor, fund),
+        found=found,
+        words=periods,
+    )
+
+
+@router.post("")
+def order(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    fund: str,
+    wanted: TheRequest,
+    stated: Annotated[File | None, Depends(_stated_error)],
+) -> Response:
+    if stated and wanted.errors:
+        raise bad_field(_("The error"), None, _("either one error in the form or a file of errors"))
+    key = recalculating.order_recalculation(
+        database, actor, fund, replace(wanted, errors=stated or wanted.errors)
+    )
+    return redirect(request, f"{fund_url(fund)}/recalculations/{key}")
+
+
+@router.get("/{key}")
+def recalculation_page(
+    request: Request, database: TheDatabase, actor: Reader, fund: str, key: Id
+) -> Response:
+    view = recalculations.view_recalculation(database, actor, fund, key, with_schedule=False)
+    found = view.result
+    return page(
+        request,
+        "recalculation",
+        fund=funds.view_fund(database, actor, fund),
+        view=view,
+        words=periods,
+        chart=found and chart_of(found),
+        tables=found
+        and [
+            *periods.consequences(found, _CORRECTIONS_SHOWN),
+            periods.dates_table(found, [t for t in found.dates if t.deviates]),
+        ],
+    )
+
+
+@router.post("/{key}/sent")
+def record_dispatch(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    fund: str,
+    key: Id,
+    sent_on: Annotated[dt.date, Form()],
+    outgoing_number: Text = "",
+) -> Response:
+    recalculations.record_dispatch(database, actor, fund, key, sent_on, outgoing_number)
+    return done(request)
