@@ -7,7 +7,7 @@ CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po
 # Without cached bytecode every process that a test starts takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint install install-dev pins messages
+.PHONY: demo test lint bench install install-dev pins messages
 
 # Status 1 means that discrepancies were found, as they should be in the example.
 demo: install
@@ -25,6 +25,17 @@ lint: install-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# ONLY names some of them: make bench ONLY="peer acts"
+bench: install .venv/peer/installed
+	@sh scripts/debian-packages.sh postgresql redis-server
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# Kept apart, since DeepDiff imports Polars and pandas wherever it finds them.
+.venv/peer/installed: benchmarks/requirements.txt | $(BIN)/pip
+	$(PYTHON) -m venv .venv/peer
+	.venv/peer/bin/pip install --quiet --no-deps -r benchmarks/requirements.txt
+	@touch $@
 
 install: .venv/installed
 	@sh scripts/debian-packages.sh $(PDF_PACKAGES)
@@ -50,6 +61,7 @@ pins:
 	uv pip compile --quiet --no-header --no-annotate pyproject.toml -o requirements.txt
 	uv pip compile --quiet --no-header --no-annotate pyproject.toml --extra dev \
 		-c requirements.txt -o requirements-dev.txt
+	echo datacompy | uv pip compile --quiet --no-header --no-annotate - -o benchmarks/requirements.txt
 
 messages: install
 	$(BIN)/pybabel -q extract -F pyproject.toml -k later --no-location --sort-output \

@@ -138,10 +138,13 @@ class Working:
     def lack_fields(
         self, name: str, rule: Rule | None, *fields: str, open_ended: bool = False
     ) -> None:
+        absent = tuple(
+            f for f in fields if getattr(self.line, f, getattr(self.facts, f, None)) is None
+        )
         self.lack(
             name,
             rule,
-            Say(later("The line does not state: {fields}."), fields=fields),
+            Say(later("The line does not state: {fields}."), fields=absent or fields),
             open_ended=open_ended,
         )
 

@@ -1,5 +1,6 @@
 """The `recon` command. Exit status is like diff's: 0 nothing found, 1 findings, 2 trouble."""
 
+import gc
 import os
 import sys
 import traceback
@@ -51,6 +52,8 @@ def _options(
 
 
 def main() -> None:
+    # Statements are many objects without cycles, which the collector scans in vain.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -25,8 +25,10 @@ class FieldChange(Struct, frozen=True):
 
 def changes_between(ours: Item, theirs: Item) -> tuple[Change, ...]:
     our_fields, their_fields = fields_of(ours), fields_of(theirs)
-    # A field is compared only when both sides state it.
-    shared = [field for field in our_fields if field in their_fields]
+    # A field is compared only when both sides state it, and not in the very same way.
+    shared = [
+        field for field, value in our_fields.items() if their_fields.get(field, value) != value
+    ]
     changed = _changed_paths(
         {field: _comparable(our_fields[field]) for field in shared},
         {field: _comparable(their_fields[field]) for field in shared},

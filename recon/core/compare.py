@@ -134,6 +134,8 @@ def _differences_without_cause(pairs: Iterable[Pair], files: Files) -> Iterator[
         ours, theirs = pair.manager, pair.depository
         if ours is None or theirs is None:
             continue
+        if ours.line.isin == theirs.line.isin and ours.line.due_date == theirs.line.due_date:
+            continue
         for field in ("isin", "due_date"):
             unequal = getattr(ours.line, field) != getattr(theirs.line, field)
             if unequal and differ(ours, theirs, field):

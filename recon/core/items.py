@@ -30,14 +30,20 @@ class Book(Struct, frozen=True):
 
 
 def book_of(statement: Statement) -> Book:
-    recognised: dict[Key, list[Line]] = {}
-    unrecognised: dict[Key, list[Line]] = {}
-    for line in statement.lines:
-        groups = recognised if line.recognized else unrecognised
-        groups.setdefault((line.kind, folded(line.label)), []).append(line)
-    items = {key: sum_lots(lots) for key, lots in recognised.items()}
+    items = _items_of([line for line in statement.lines if line.recognized])
     _fold_interest(items, statement.currency)
-    return Book(items, {key: sum_lots(lots) for key, lots in unrecognised.items()})
+    return Book(items, _items_of([line for line in statement.lines if not line.recognized]))
+
+
+def _items_of(lines: list[Line]) -> dict[Key, Item]:
+    keys = [(line.kind, folded(line.id or line.label)) for line in lines]
+    items = dict(zip(keys, map(Item, lines, zip(lines, strict=True)), strict=True))
+    if len(items) == len(lines):
+        return items
+    lots: dict[Key, list[Line]] = {}
+    for key, line in zip(keys, lines, strict=True):
+        lots.setdefault(key, []).append(line)
+    return {key: sum_lots(found) for key, found in lots.items()}
 
 
 def isin_of(line: Line) -> str | None:
@@ -59,7 +65,7 @@ def unlike_lots(book: Book, side: Side) -> Iterator[Notice]:
 
 
 def _fold_interest(items: dict[Key, Item], fund_currency: str) -> None:
-    interest_keys = sorted(key for key in items if key[0] is Kind.ACCRUED_INTEREST)
+    interest_keys = sorted([key for key in items if key[0] == "accrued_interest"])
     if not interest_keys:
         return
     hosts_by_isin: dict[str | None, list[Key]] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from decimal import Context, Decimal, DivisionByZero, Inexact, InvalidOperation, localcontext
 from fractions import Fraction
-from functools import reduce, wraps
+from functools import wraps
 from typing import ParamSpec, TypeVar
 
 # Wide enough for any product of the numbers that intake admits; an accidental rounding raises.
@@ -27,7 +27,8 @@ def exact(function: Callable[Arguments, Returned]) -> Callable[Arguments, Return
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
-    return reduce(EXACT.add, amounts, Decimal(0))
+    with localcontext(EXACT):
+        return sum(amounts, Decimal(0))
 
 
 def round_half_up(number: Fraction | Decimal, places: int = 2) -> Decimal:

@@ -21,8 +21,12 @@ class Pair(Struct, frozen=True, gc=False):
 
 def pair_items(manager: Book, depository: Book, aliases: Mapping[str, str]) -> list[Pair]:
     """`aliases` maps the manager's id of an item to the depository's."""
-    ours, theirs = dict(manager.recognised), dict(depository.recognised)
-    pairs = [Pair(ours.pop(key), theirs.pop(key), "id") for key in ours.keys() & theirs.keys()]
+    ours, theirs, pairs = {}, dict(depository.recognised), []
+    for key, item in manager.recognised.items():
+        if (twin := theirs.pop(key, None)) is None:
+            ours[key] = item
+        else:
+            pairs.append(Pair(item, twin, "id"))
     steps = _steps(aliases)
     # An unrecognised line is paired only to show where the other side left the item out.
     for left, right in (

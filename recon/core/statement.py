@@ -186,8 +186,8 @@ class Balance(Struct, frozen=True):
 
 
 def balance_of(statement: Statement) -> Balance:
-    assets = total(line.booked for line in statement.lines if line.kind not in LIABILITIES)
-    liabilities = total(line.booked for line in statement.lines if line.kind in LIABILITIES)
+    assets = total([line.booked for line in statement.lines if line.kind not in LIABILITIES])
+    liabilities = total([line.booked for line in statement.lines if line.kind in LIABILITIES])
     return Balance(assets, liabilities, EXACT.subtract(assets, liabilities))
 
 

@@ -1,5 +1,7 @@
 """Collects the rows under one heading into a table."""
 
+from collections.abc import Sequence
+
 from msgspec.structs import replace
 
 from recon.core.statement import Notice, Place
@@ -37,6 +39,14 @@ class Body:
         self.header_of_next_table: list[HeaderCell] = []
         self.in_footer = self.in_memo = False
         self.parents: set[int] = set()
+
+    def take_all_if_plain(self, rows: Sequence[Row], first_number: int) -> bool:
+        fit = set(map(len, rows)) == {self.width} and not self.in_memo
+        if plain := fit and self.reader.are_plainly_lines(rows):
+            self.lines += rows
+            self.numbers += range(first_number, first_number + len(rows))
+            self.in_footer = False
+        return plain
 
     def take_if_plain(self, row: Row, number: int) -> bool:
         plain = len(row) == self.width and not self.in_memo and self.reader.is_plainly_line(row)

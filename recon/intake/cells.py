@@ -3,13 +3,14 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import cast
 
 from recon.core.facts import Event, Nature
 from recon.i18n import _
 from recon.intake import limits, vocabulary
-from recon.intake.draft import Cell, CellError, Unreadable, text_of
+from recon.intake.draft import Cell, CellError, Unreadable, joined_text, text_of
 from recon.intake.numbers import is_blank, unreadable
 
 # A spreadsheet keeps 15 digits of a number, and turns the rest into zeros.
@@ -21,15 +22,31 @@ _ERROR_TEXT = re.compile(
 _FORCED_TEXT = re.compile(r'="(.*)"|\'([0-9]+)')
 _LEVEL = re.compile(r"(?:уровень|level|ур\.?|l)?\s*([123]|i{1,3})(?:[.,]0+|-?й)?\s*(?:уровень)?")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3}
+_NEEDING_CARE = ("  ", " |", "E+", "e+", *(f"|{first}" for first in " #='-–—−"))
 _NOT_STATED = frozenset({"n/a", "н/д", "н/п", "null"})
 
 
 def clean(text: str) -> str:
     """Text on one line, without control or invisible characters."""
-    if text.isascii() and text.isprintable():
+    if (printable := text.isprintable()) and text.isascii():
         return text
-    visible = "".join(c for c in text if c.isprintable() or c.isspace())
+    visible = text if printable else "".join(c for c in text if c.isprintable() or c.isspace())
     return unicodedata.normalize("NFC", " ".join(visible.split()))
+
+
+def read_plain_texts(cells: Sequence[Cell]) -> list[str | None] | None:
+    """A whole column of names or identifiers at once, if none of them needs any care."""
+    texts = cast("Sequence[str]", cells)
+    if (joined := joined_text(cells, "|")) is None or max(
+        map(len, texts), default=0
+    ) > limits.CELL_CHARACTERS:
+        return None
+    framed = f"|{joined}|"
+    if any(mark in framed for mark in _NEEDING_CARE) or not (
+        framed.isprintable() and unicodedata.is_normalized("NFC", framed)
+    ):
+        return None
+    return [cell or None for cell in texts]
 
 
 def read_text(cell: Cell) -> str | None:

@@ -1,13 +1,14 @@
 """Turns a draft's cells into typed values, reporting each cell that will not turn."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from recon.core.money import EXACT, trimmed
 from recon.core.statement import Place
 from recon.i18n import _
-from recon.intake.cells import WORD_READERS
+from recon.intake.cells import WORD_READERS, read_plain_texts
 from recon.intake.dates import DateStyle, day_comes_first, read_date
 from recon.intake.draft import Cell, CellError, Column, Draft, Heading
 from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS, POSITIVE_FIELDS
@@ -57,6 +58,8 @@ class Converter:
             return self._each(
                 column, lambda cell: read_flows(cell, self.dates, self.mark), place_of
             )
+        if _type_of(heading) in ("text", "identifier") and (texts := read_plain_texts(cells)):
+            return texts
         return self._each(column, WORD_READERS[_type_of(heading)], place_of)
 
     def cell(self, heading: Heading, cell: Cell, place: Place | None) -> Any:
@@ -65,21 +68,21 @@ class Converter:
     def _each(
         self, column: Column, read: Callable[[Cell], Any], place_of: Callable[[int], Place | None]
     ) -> list[Any]:
-        known: dict[str, Any] = {}
+        # Each distinct text is read once. Other cells are not keys, since 1.0 equals True.
+        known: dict[Cell, Any] = {}
+        distinct = {cell for cell in set(column.cells) if isinstance(cell, str)}
+        for text in distinct:
+            with suppress(CellError):
+                known[text] = read(text)
+        if all(map(known.__contains__, column.cells)):
+            return list(map(known.__getitem__, column.cells))
         values = []
         for index, cell in enumerate(column.cells):
-            if isinstance(cell, str) and cell in known:
-                values.append(known[cell])
-                continue
             try:
-                value = read(cell)
+                values.append(known[cell] if cell in known else read(cell))
             except CellError as error:
                 self.draft.complain(error, place_of(index), column.heading.text, cell)
-                value = None
-            else:
-                if isinstance(cell, str):
-                    known[cell] = value
-            values.append(value)
+                values.append(None)
         return values
 
     def _number(self, cell: Cell, heading: Heading, mark: str | None) -> Decimal | None:

@@ -1,7 +1,7 @@
 """What a format's reader hands on: cells found and placed, but not yet understood."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from msgspec import Struct, field
@@ -40,6 +40,14 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Decimal):
         return plain(cell) if cell.is_finite() and abs(cell.adjusted()) < 100 else str(cell)
     return cell.text if isinstance(cell, Unreadable) else cell.isoformat()
+
+
+def joined_text(cells: Iterable[Cell], separator: str) -> str | None:
+    """For testing many cells at once; None unless all of them are text."""
+    try:
+        return separator.join(cells)  # type: ignore[arg-type]
+    except TypeError:
+        return None
 
 
 class Sheet(Struct):

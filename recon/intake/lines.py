@@ -1,7 +1,7 @@
 """A table's records as a statement's lines."""
 
 from collections.abc import Iterable
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 from recon.core.facts import NO_FACTS, Facts
@@ -28,7 +28,7 @@ def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> 
     places = zip(map(Place, records.table.rows, repeat(records.table.sheet)), strict=True)
     arguments: list[Iterable[Any]] = [columns.get(name) or repeat(None) for name in _COLUMNS]
     arguments += [_facts(records), extras if records.extras else repeat(None), places]
-    return [Line(*fields) for fields in zip(*arguments, strict=False) if fields[0] is not None]
+    return list(compress(map(Line, *arguments), kinds))
 
 
 def _facts(records: Records) -> Iterable[Facts | None]:

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
+from typing import cast
 
 from msgspec import Struct
 
 from recon.core.money import EXACT, decimals
 from recon.i18n import _
 from recon.intake import limits, vocabulary
-from recon.intake.draft import Cell, CellError, Unreadable
+from recon.intake.draft import Cell, CellError, Unreadable, joined_text
 
 DASHES = frozenset({"", "-", "–", "—", "−", "--"})
 # From here on a spreadsheet's binary number cannot tell one kopeck from the next.
@@ -86,8 +87,13 @@ class NumberColumn:
         self.cells = cells
         self.plain = False
         self.votes: Counter[str] = Counter()
-        texts = [cell for cell in cells if isinstance(cell, str)]
-        joined = "\n".join(texts) + "\n"
+        whole = joined_text(cells, "\n")
+        texts = (
+            [c for c in cells if isinstance(c, str)]
+            if whole is None
+            else cast("Sequence[str]", cells)
+        )
+        self._joined = joined = (whole or "\n".join(texts)) + "\n"
         self.has_commas = "," in joined
         if len(texts) == len(cells) == joined.count("\n") and _PLAIN_COLUMN.fullmatch(joined):
             self.plain = True
@@ -104,9 +110,9 @@ class NumberColumn:
 
     def read_plain(self, mark: str | None) -> list[Decimal | None] | None:
         """The whole column at once, where every cell is a bare number with a decimal point."""
-        if not self.plain or (mark != "." and any("." in str(cell) for cell in self.cells)):
+        if not self.plain or (mark != "." and "." in self._joined):
             return None
-        return [Decimal(str(cell)) if cell else None for cell in self.cells]
+        return [Decimal(cell) if cell else None for cell in cast("Sequence[str]", self.cells)]
 
 
 def read_number(cell: Cell, mark: str | None) -> tuple[Decimal | None, str | None]:

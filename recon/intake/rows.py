@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from operator import itemgetter, methodcaller
 
 from recon.intake import vocabulary
 from recon.intake.cells import clean
-from recon.intake.draft import Cell, Row, Unreadable, text_of
+from recon.intake.draft import Cell, Row, Unreadable, joined_text, text_of
 from recon.intake.fields import IDENTIFIERS, LINE_FIELDS
 from recon.intake.headings import Headings
 from recon.intake.mapping import Mapping
@@ -19,9 +20,12 @@ _TOTAL_WORD = re.compile(
     re.IGNORECASE,
 )
 # A quick test for the few labels that may be a total or a header field rather than a line.
-_NOTABLE = re.compile(
-    r"ит[оo]г|вс[еe]г|total|чист|net|nav|сча|рсп|па[еёяй]|unit|outst|актив|обяз|справочн"
+_NOTABLE = (
+    *("итог", "итoг", "всег", "всeг", "total", "чист", "net", "nav", "сча", "рсп", "пае", "паё"),
+    *("пая", "пай", "unit", "outst", "актив", "обяз", "справочн"),
 )
+_NUMBERING = "0123456789()-–—абab "
+_BARE_NUMBERS = re.compile(r"(?:-?[0-9]{1,20}+(?:[.,][0-9]{1,20}+)?+\n)++")
 OF_WHICH = re.compile(r"\W*(?:в\s+т\.\s*ч\b|в\s+том\s+числе|из\s+них|of\s+which)\W*", re.I)
 _MEMO = re.compile(r"\W*(?:справочно|забалансов|memo\b|memorandum|off[-\s]balance)", re.I)
 _SIGNATURE = re.compile(
@@ -76,7 +80,22 @@ class RowReader:
         if not looks_like_number(row[self.value_at]):
             return False
         label = " ".join([text_of(row[index]) for index in self.labels_at]).lower()
-        return bool(label.strip("0123456789()-–—абab ")) and not _NOTABLE.search(label)
+        return bool(label.strip(_NUMBERING)) and not any(map(label.__contains__, _NOTABLE))
+
+    def are_plainly_lines(self, rows: Sequence[Row]) -> bool:
+        """The same for many rows at once. It may miss some that would pass one by one."""
+        values = joined_text(map(itemgetter(self.value_at), rows), "\n")
+        if not _BARE_NUMBERS.fullmatch(f"{values}\n") or f"{values}".count("\n") >= len(rows):
+            return False
+        columns = [joined_text(map(itemgetter(at), rows), "\n") for at in self.labels_at]
+        labels = [column.lower() for column in columns if column is not None]
+        return (
+            len(labels) == len(columns)
+            and not any(word in column for column in labels for word in _NOTABLE)
+            and any(
+                all(map(methodcaller("strip", _NUMBERING), column.split("\n"))) for column in labels
+            )
+        )
 
     def names(self, row: Row) -> list[str]:
         return [text_of(row[index]) for index in self.names_at if not is_blank(row[index])]

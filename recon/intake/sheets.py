@@ -18,6 +18,7 @@ from recon.problems import refusal
 
 # A table's heading is looked for among this many non-blank rows at the top of a sheet.
 _LONGEST_PREAMBLE = 200
+_BLOCK = 128
 
 
 def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draft:
@@ -77,9 +78,15 @@ def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
     ]
     if headings.date:
         draft.titles.append((f"на {headings.date}", body.place))
-    index += headings.height
+    index = one_by_one_until = index + headings.height
     while index < len(sheet.rows):
         row = sheet.rows[index]
+        if index >= one_by_one_until:
+            block = sheet.rows[index : index + _BLOCK]
+            if body.take_all_if_plain(block, index + 1):
+                index += len(block)
+                continue
+            one_by_one_until = index + len(block)
         if body.take_if_plain(row, index + 1):
             index += 1
         elif (again := headings_at(sheet.rows, index, mapping)) and _starts_table(again):

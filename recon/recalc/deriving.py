@@ -26,6 +26,7 @@ from recon.i18n import _
 from recon.problems import BadInputError, Problem
 from recon.recalc.fees import known_navs, reserve_of
 from recon.wording.figures import day
+from recon.wording.names import term
 
 # Stands for the file of a statement that no one has uploaded.
 DERIVED = SourceFile("", "")
@@ -160,7 +161,14 @@ def _with_accruals(lines: list[Line], added: Accrued) -> list[Line]:
     for part in filter(added.get, PARTS):
         index = next((n for n in reserves if part in parts_of(lines[n], len(reserves))), None)
         if index is None:
-            lines.append(Line(Kind.FEE_RESERVE, f"reserve-{part}", value=added[part]))
+            lines.append(
+                Line(
+                    Kind.FEE_RESERVE,
+                    f"reserve-{part}",
+                    name=term(part).capitalize(),
+                    value=added[part],
+                )
+            )
         else:
             lines[index] = replace(lines[index], value=lines[index].booked + added[part])
     return lines

@@ -177,7 +177,7 @@ def dates_table(found: Recalculation, tests: list[DateTest]) -> Table:
                 money(test.nav_used),
                 money(test.nav_correct),
                 money(test.nav_deviation, signed=True),
-                "▲ " * test.breached
+                "* " * test.breached
                 + share_of(
                     max(test.nav_deviation.copy_abs(), test.largest_item_deviation),
                     test.nav_correct,
@@ -189,7 +189,7 @@ def dates_table(found: Recalculation, tests: list[DateTest]) -> Table:
         ],
         marked=frozenset(index for index, test in enumerate(tests) if test.breached),
         note=_(
-            "The share is the larger of the NAV's and an item's deviation; ▲ marks the threshold "
+            "The share is the larger of the NAV's and an item's deviation; * marks the threshold "
             "reached."
         ),
     )

@@ -2,7 +2,11 @@ import datetime as dt
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from stdnum.isin import calc_check_digit
 
+from recon.intake.cells import read_identifier, read_own_text, read_plain_texts
 from tests.support.statements import DAY, problems, read
 
 
@@ -113,3 +117,15 @@ def test_an_isin_is_repaired_or_doubted_with_a_warning():
         ("isin_repaired", 3),
         ("isin_invalid", 4),
     ]
+
+
+@given(st.from_regex(r"\A[A-Z]{2}[A-Z0-9]{9}\Z"), st.integers(0, 9))
+def test_an_isins_check_digit_agrees_with_the_reference_library(stem, digit):
+    warned = read(f"kind,isin,value\nshare,{stem}{digit},1").warnings
+    assert bool(warned) == (calc_check_digit(stem) != str(digit))
+
+
+@given(st.lists(st.text(" |#='-–E+1.аи\u0306\xa0\n", max_size=6), max_size=3))
+def test_a_column_read_at_once_equals_its_cells_read_one_by_one(cells):
+    if (at_once := read_plain_texts(cells)) is not None:
+        assert at_once == list(map(read_identifier, cells)) == list(map(read_own_text, cells))

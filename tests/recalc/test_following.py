@@ -219,7 +219,7 @@ def test_the_command_and_its_documents(folders):
     for text in (pdfs.text(act), pdfs.docx_text((folders / "letter.docx").read_bytes())):
         assert "за 13.02.2024 – 15.02.2024" in text
         assert "Причитается владельцам 60,00 Причитается фонду 102,00" in text
-        assert "1 002 000,00 1 000 000,00 +2 000,00 ▲ 0,2000 % 1 002,00 1 000,00" in text
+        assert "1 002 000,00 1 000 000,00 +2 000,00 * 0,2000 % 1 002,00 1 000,00" in text
     sheet = openpyxl.load_workbook(io.BytesIO(pdfs.attachments(act)["compensation.xlsx"])).active
     assert [(row[8], row[9]) for row in sheet.values][1:] == [
         (40, None),

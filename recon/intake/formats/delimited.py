@@ -15,6 +15,7 @@ _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 50_000
 _SAMPLE_ROWS = 60
+_SURELY_A_HEADING = 4
 
 
 def split_rows(text: str, mapping: Mapping) -> tuple[list[list[str]], str]:
@@ -35,12 +36,15 @@ def split_rows(text: str, mapping: Mapping) -> tuple[list[list[str]], str]:
 def _fitness(text: str, separator: str, mapping: Mapping) -> tuple[int, int]:
     """The most fields that one row names when split this way, and then the separator's count."""
     sample = text[:_SAMPLE_CHARACTERS]
+    if separator not in sample:
+        return 0, 0
     lines = [line for line in sample.splitlines() if separator in line][:_SAMPLE_ROWS]
-    named = [
-        {mapping.column(cell).field for cell in line.split(separator)[: limits.COLUMNS]} - {None}
-        for line in lines
-    ]
-    return max(map(len, named), default=0), sample.count(separator)
+    most = 0
+    for line in lines:
+        named = {mapping.column(cell).field for cell in line.split(separator)[: limits.COLUMNS]}
+        if (most := max(most, len(named - {None}))) >= _SURELY_A_HEADING:
+            break
+    return most, sample.count(separator)
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -56,7 +60,7 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         except csv.Error:
             stream.seek(start)
             row = _with_bare_quotes(stream.readline().rstrip("\r\n"), separator, number)
-        yield [cell.strip() for cell in row]
+        yield [*map(str.strip, row)]
 
 
 def _with_bare_quotes(line: str, separator: str, number: int) -> list[str]:

@@ -1,0 +1,22 @@
+"""Runs the benchmarks that are named, or all of them."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import acts, comparing, recalculating
+from benchmarks.measuring import describe_machine
+
+BENCHMARKS = {
+    "peer": comparing.against_peer,
+    "growth": comparing.growth,
+    "acts": acts.acts,
+    "recalc": recalculating.recalculation,
+}
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"{unknown.pop()} is not one of: {', '.join(BENCHMARKS)}")
+describe_machine()
+for name in sys.argv[1:] or BENCHMARKS:
+    with tempfile.TemporaryDirectory(prefix="recon-bench-") as folder:
+        BENCHMARKS[name](Path(folder))
