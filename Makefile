@@ -18,7 +18,7 @@ demo: install
 
 test: install-dev
 	@sh scripts/debian-packages.sh $(TEST_PACKAGES)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: install-dev
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import acts, comparing, recalculating
+from benchmarks import acts, comparing, day, recalculating
 from benchmarks.measuring import describe_machine
 
 BENCHMARKS = {
@@ -12,6 +12,7 @@ BENCHMARKS = {
     "growth": comparing.growth,
     "acts": acts.acts,
     "recalc": recalculating.recalculation,
+    "service": day.service,
 }
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():

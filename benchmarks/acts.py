@@ -13,10 +13,12 @@ from recon.core.result import Result
 from recon.core.serial import from_json, to_json
 from recon.documents.act import act_pdf
 from recon.documents.dossier import Particulars
+from recon.i18n import speaking
 
 
 def render(stored: bytes) -> bytes:
-    return act_pdf(from_json(stored, Result), Particulars("1/2026", dt.date(2026, 3, 13)))
+    with speaking("ru"):
+        return act_pdf(from_json(stored, Result), Particulars("1/2026", dt.date(2026, 3, 13)))
 
 
 def acts(folder: Path) -> None:

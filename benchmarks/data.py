@@ -70,3 +70,13 @@ def write_pair(folder: Path, count: int, wrong_every: int = 100, series: str = "
     paths[0].write_bytes(statement(count, wrong_every, series))
     paths[1].write_bytes(statement(count))
     return paths
+
+
+def market_data(count: int) -> bytes:
+    rows: list[Sequence[object]] = [("date", "id", "type", "value")]
+    for isin, _name, _quantity, price in holdings(count):
+        rows += (
+            (DATE, isin, *figure)
+            for figure in (("close", price), ("trades", 99), ("turnover", 10**7))
+        )
+    return as_csv(rows)

@@ -2,11 +2,13 @@
 
 import redis
 from celery import Celery
+from celery.signals import setup_logging
 
 from recon.cases.dispatching import FLAG_SECONDS
 from recon.cases.jobs import QUEUES
 from recon.cases.market_fetching import FETCH_SECONDS
 from recon.i18n import _
+from recon.logs import start_logging
 from recon.problems import UnavailableError
 from recon.settings import load_settings
 
@@ -21,6 +23,7 @@ if settings.broker_url is None:
 BROKER_URL = settings.broker_url
 
 app = Celery("recon", broker=BROKER_URL, include=["workers.tasks"])
+setup_logging.connect(start_logging)
 app.conf.update(
     task_ignore_result=True,
     task_default_queue=QUEUES[0],
@@ -59,7 +62,7 @@ app.conf.update(
 
 
 def publish(job_id: int, queue: str) -> None:
-    app.send_task("recon.run_job", args=[job_id], queue=queue)
+    app.send_task("recon.run_job", args=[job_id, queue], queue=queue)
 
 
 def broker_answers() -> bool:

@@ -5,6 +5,7 @@ from functools import cache
 from recon.cases import deadlines, dispatching, jobs, market_fetching
 from recon.store.database import Database
 from workers.app import app, publish, settings
+from workers.slots import slots
 
 
 @cache
@@ -14,10 +15,26 @@ def _database() -> Database:
 
 
 @app.task(name="recon.run_job")
-def run_job(job_id: int) -> None:
-    jobs.run_job(_database(), job_id)
+def run_job(job_id: int, queue: str = jobs.VERDICTS) -> None:
+    if queue == jobs.VERDICTS:
+        jobs.run_job(_database(), job_id)
+    else:
+        _work_slow_queues()
     # A comparison orders its act, which should not wait for the next sweep.
     sweep()
+
+
+def _work_slow_queues() -> None:
+    """The database, not the order of messages, decides which job is next: acts before protocols."""
+    with slots.taken() as taken:
+        if not taken:
+            return
+        for queue in slots.slow_queues:
+            dispatching.run_next(_database(), queue)
+    # Their own messages may have come while no slot was free.
+    for queue in slots.slow_queues:
+        if waiting := dispatching.next_job(_database(), queue):
+            publish(waiting, queue)
 
 
 @app.task(name="recon.sweep")
@@ -33,4 +50,6 @@ def flag_deadlines() -> None:
 
 @app.task(name="recon.fetch_market_data")
 def fetch_market_data() -> None:
-    market_fetching.fetch_missing_days(_database())
+    with slots.taken() as taken:
+        if taken:
+            market_fetching.fetch_missing_days(_database())

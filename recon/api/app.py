@@ -22,6 +22,7 @@ from recon.api import (
 from recon.api.context import Service
 from recon.api.errors import ERRORS, handle_errors
 from recon.api.guard import Guard
+from recon.api.request_log import RequestLog
 from recon.api.responses import described_schemas
 from recon.cases.dispatching import Dispatcher, Publish
 from recon.store.database import Database
@@ -65,6 +66,6 @@ def create_app(
         app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
     app.include_router(probes.router)
     app.add_middleware(Guard, after_change=dispatcher.wake)
-    app.add_middleware(probes.RequestMetrics, registry=app.state.metrics)
+    app.add_middleware(RequestLog, registry=app.state.metrics)
     handle_errors(app)
     return app

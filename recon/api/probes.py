@@ -1,15 +1,13 @@
 """Liveness, readiness and Prometheus metrics."""
 
-import time
 from collections.abc import Iterator
 
 from fastapi import APIRouter, Request, Response
 from msgspec import Struct
-from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from recon.api.context import TheService
 from recon.api.responses import json_response, returns
@@ -74,23 +72,3 @@ class JobMetrics(Collector):
                 "The age of the oldest queued job.",
                 backlog.oldest_waiting_seconds,
             )
-
-
-class RequestMetrics:
-    def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
-        self.app = app
-        self.seconds = Histogram(
-            "recon_request_seconds", "Time to answer.", ["route", "status"], registry=registry
-        )
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        started = time.perf_counter()
-
-        async def timed_send(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                # The route's name, not its path: a path would name a fund.
-                route = getattr(scope.get("route"), "name", "unknown")
-                self.seconds.labels(route, message["status"]).observe(time.perf_counter() - started)
-            await send(message)
-
-        await self.app(scope, receive, timed_send)

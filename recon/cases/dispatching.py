@@ -4,14 +4,16 @@ import datetime as dt
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
-from sqlalchemy import or_, update
+from sqlalchemy import ColumnElement, and_, or_, update
+from sqlalchemy.orm import aliased
 from sqlmodel import col, select
 
 from recon.cases.deadlines import flag_deadlines
-from recon.cases.jobs import HANDLERS, QUEUES, is_due, run_job
+from recon.cases.jobs import HANDLERS, QUEUES, VERDICTS, is_due, run_job
 from recon.cases.market_fetching import FETCH_SECONDS, fetch_missing_days
 from recon.store.columns import now
 from recon.store.database import Database
@@ -25,6 +27,10 @@ ANNOUNCE_AGAIN = dt.timedelta(seconds=20)
 FLAG_SECONDS = 300
 _POLL_SECONDS = 2
 _BATCH = 200
+_MOST_BELLS = 4
+# So many comparisons in this time are a rush.
+_RUSH_COMPARISONS, _RUSH = 20, dt.timedelta(seconds=10)
+_LONGEST_YIELD = dt.timedelta(minutes=15)
 
 log = logging.getLogger(__name__)
 
@@ -35,27 +41,61 @@ def announce_due(database: Database, publish: Publish) -> bool:
     unheard = or_(col(Job.announced_at).is_(None), col(Job.announced_at) < started - ANNOUNCE_AGAIN)
     with database.read() as session:
         query = (
-            select(Job.id, Job.kind).where(is_due(), unheard).order_by(col(Job.id)).limit(_BATCH)
+            select(Job.id, Job.kind)
+            .where(_may_start(), unheard)
+            .order_by(col(Job.id))
+            .limit(_BATCH)
         )
-        jobs = session.exec(query).all()
-    for job_id, kind in jobs:
-        publish(job_id, HANDLERS[JobKind(kind)].queue)
+        jobs = dict(session.exec(query).all())
+    rung: Counter[str] = Counter()
+    for job_id, kind in jobs.items():
+        rung[queue := HANDLERS[JobKind(kind)].queue] += 1
+        # A worker that takes up slow work goes on with it while there is any.
+        if queue == VERDICTS or rung[queue] <= _MOST_BELLS:
+            publish(job_id, queue)
+    if jobs:
         with database.write() as session:
-            unclaimed = update(Job).where(col(Job.id) == job_id, col(Job.due_at) <= started)
-            session.exec(unclaimed.values(announced_at=now()))
+            unclaimed = select(Job.id).where(col(Job.id).in_(jobs), col(Job.due_at) <= started)
+            free = col(Job.id).in_(unclaimed.with_for_update(skip_locked=True))
+            session.exec(update(Job).where(free).values(announced_at=now()))
     return len(jobs) == _BATCH
 
 
-def run_next(database: Database, queue: str) -> bool:
-    """Run the queue's oldest due job, protocols last; False if it has none."""
+def next_job(database: Database, queue: str) -> int | None:
+    """The queue's oldest due job, protocols last."""
     kinds = [kind for kind, handler in HANDLERS.items() if handler.queue == queue]
     with database.read() as session:
-        due = select(Job.id).where(is_due(), col(Job.kind).in_(kinds))
-        query = due.order_by(col(Job.kind) == JobKind.RENDER_PROTOCOL, col(Job.id)).limit(1)
-        job_id = session.exec(query).first()
-    if job_id is not None:
+        due = select(Job.id).where(_may_start(), col(Job.kind).in_(kinds))
+        return session.exec(
+            due.order_by(col(Job.kind) == JobKind.RENDER_PROTOCOL, col(Job.id)).limit(1)
+        ).first()
+
+
+def run_next(database: Database, queue: str) -> bool:
+    """False if the queue has no job that is due."""
+    if (job_id := next_job(database, queue)) is not None:
         run_job(database, job_id)
     return job_id is not None
+
+
+def _may_start() -> ColumnElement[bool]:
+    """While statements pour in, the protocols of matches leave the processor to the rest."""
+    earlier, moment = aliased(Job), now()
+    recent = (
+        select(earlier.created_at)
+        .where(earlier.kind == JobKind.COMPARE)
+        .order_by(col(earlier.subject_id).desc())
+    )
+    began = recent.offset(_RUSH_COMPARISONS - 1).limit(1).scalar_subquery()
+    calm = or_(began.is_(None), began < moment - _RUSH)
+    return and_(
+        is_due(),
+        or_(
+            col(Job.kind) != JobKind.RENDER_PROTOCOL,
+            calm,
+            col(Job.created_at) < moment - _LONGEST_YIELD,
+        ),
+    )
 
 
 def _every(seconds: int, work: Callable[[], object]) -> Callable[[], bool]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import logging
 import threading
-import traceback
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -20,6 +20,7 @@ from recon.cases.recalculating import run_recalculation
 from recon.cases.rendering import render_document
 from recon.cases.settling import run_settlement, settlement_failed
 from recon.i18n import speaking
+from recon.logs import facts_of, logging_with
 from recon.problems import UnavailableError
 from recon.store.columns import now
 from recon.store.database import Database
@@ -45,10 +46,11 @@ class Handler(Struct, frozen=True):
         return len(self.pauses) + 1
 
 
+VERDICTS = "verdicts"
 # Each sort of work has its own queue, so that a slow PDF or a dead address holds up no verdict.
 HANDLERS = {
-    JobKind.COMPARE: Handler("verdicts", run_comparison, comparison_failed),
-    JobKind.SETTLE: Handler("verdicts", run_settlement, settlement_failed),
+    JobKind.COMPARE: Handler(VERDICTS, run_comparison, comparison_failed),
+    JobKind.SETTLE: Handler(VERDICTS, run_settlement, settlement_failed),
     JobKind.RECALCULATE: Handler("documents", run_recalculation),
     JobKind.RENDER: Handler("documents", render_document),
     JobKind.RENDER_PROTOCOL: Handler("documents", render_document),
@@ -62,10 +64,17 @@ def is_due() -> ColumnElement[bool]:
 
 
 def run_job(database: Database, job_id: int) -> None:
-    job = _claim(database, job_id)
-    if job is None:
-        return
+    if job := _claim(database, job_id):
+        with logging_with(
+            job_id=job.id, request_id=job.request_id, kind=job.kind, attempt=job.attempts
+        ):
+            _run(database, job)
+
+
+def _run(database: Database, job: Job) -> None:
+    started = time.perf_counter()
     if job.attempts > HANDLERS[job.kind].most_attempts:
+        log.error("job lost its worker too often")
         _record_failure(database, job, "the worker died during the job")
         return
     try:
@@ -75,10 +84,9 @@ def run_job(database: Database, job_id: int) -> None:
         with database.write() as session:
             if _update_if_ours(session, job, state=JobState.DONE, error=None):
                 record(session)
+        log.info("job done", extra={"facts": {"ms": round((time.perf_counter() - started) * 1000)}})
     except Exception as error:  # noqa: BLE001 - whatever it is, it is recorded and tried again
-        # An exception's text may quote a figure, so only its type and place are logged.
-        place = "".join(traceback.format_tb(error.__traceback__))
-        log.error("job %d failed with %s\n%s", job.id, type(error).__name__, place)
+        log.error("job failed", extra={"facts": facts_of(error)})
         known = isinstance(error, UnavailableError)
         _record_failure(database, job, str(error) if known else type(error).__name__)
 

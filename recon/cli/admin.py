@@ -3,18 +3,15 @@
 import getpass
 from contextlib import suppress
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from recon.cli import inputs
-from recon.cli.output import FINDINGS, console, table, write_file
-from recon.core.serial import from_json, to_json
+from recon.cli.output import console, table
 from recon.core.statement import Side
 from recon.i18n import _
 from recon.intake.header import read_option
-from recon.problems import refusal
 from recon.rules.rulebook import DEFAULT
 
 if TYPE_CHECKING:
@@ -178,32 +175,3 @@ def add_channel(org: str, address: str) -> None:
 
     channel = channels.add_channel(*as_admin(), org, address)
     typer.echo(channel.secret or _("Added: {code}", code=address))
-
-
-@app.command(help=_("Check the audit log, and every stored file and document."))
-def verify(
-    anchors: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help=_("Check the log against this file, and then update it.")
-        ),
-    ] = None,
-) -> None:
-    from recon.cases.admin import verifying
-
-    def parse(content: bytes) -> "verifying.Anchors":
-        try:
-            return from_json(content, dict[int, tuple[int, str]])
-        except ValueError:
-            raise refusal("anchors", _("a file written by `recon admin verify`")) from None
-
-    known = inputs.parse_file(anchors, parse) if anchors and anchors.exists() else {}
-    found = verifying.verify(database(), known)
-    for fault in found.faults:
-        typer.echo(fault)
-    counts = {"entries": found.entries, "files": found.files, "faults": len(found.faults)}
-    typer.echo(_("Entries: {entries}. Files: {files}. Faults: {faults}.", **counts))
-    if found.faults:
-        raise typer.Exit(FINDINGS)
-    if anchors:
-        write_file(anchors, to_json(found.anchors))

@@ -1,10 +1,11 @@
 """The files and options that several commands take."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 from msgspec.structs import asdict
@@ -69,10 +70,16 @@ AsJson = Annotated[bool, typer.Option("--json", help=_("Print one JSON document.
 
 
 def read_file(path: Path) -> bytes:
+    with reading(path) as file:
+        # One byte over the limit is enough for the reader to refuse it.
+        return file.read(limits.FILE_BYTES + 1)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[IO[bytes]]:
     try:
         with path.open("rb") as file:
-            # One byte over the limit is enough for the reader to refuse it.
-            return file.read(limits.FILE_BYTES + 1)
+            yield file
     except OSError as error:
         expected = _("a file that can be read ({reason})", reason=error.strerror)
         raise BadInputError(

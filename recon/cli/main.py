@@ -10,7 +10,7 @@ import typer
 
 from recon import __version__
 from recon.cases.refusals import RefusedError
-from recon.cli import admin, check, compare, health, market, read, recalc, service
+from recon.cli import admin, check, compare, health, market, read, recalc, safekeeping, service
 from recon.cli.output import TROUBLE, report_problems
 from recon.i18n import _
 from recon.problems import BadInputError, UnavailableError
@@ -33,6 +33,15 @@ app.command(help=_("Run a Celery worker for comparisons and documents."))(servic
 app.command(help=_("Run the schedule of periodic jobs."))(service.schedule)
 app.command(help=_("Check that a running process is well."))(health.health)
 app.add_typer(market.app, name="market")
+admin.app.command(help=_("Write the whole database to one file, while the service runs."))(
+    safekeeping.backup
+)
+admin.app.command(help=_("Fill an empty database from a backup, and verify it."))(
+    safekeeping.restore
+)
+admin.app.command(help=_("Check the audit log, and every stored file and document."))(
+    safekeeping.verify
+)
 app.add_typer(admin.app, name="admin")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 import msgspec
 import typer
@@ -41,19 +41,29 @@ def report_problems(error: BadInputError, *, as_json: bool) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    with writing(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[IO[bytes]]:
     """Write whole or not at all, so that a failure cannot leave half a document."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        if draft.parent.is_dir():
-            draft.unlink(missing_ok=True)
         expected = _("a file that can be written ({reason})", reason=error.strerror)
         raise BadInputError(
             [Problem(code="unwritable", file=str(path), expected=expected)]
         ) from None
+    finally:
+        if draft.parent.is_dir():
+            draft.unlink(missing_ok=True)
 
 
 def protect_inputs(read: list[Path], written: list[Path]) -> None:

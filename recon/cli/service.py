@@ -12,6 +12,7 @@ import typer
 
 from recon.cli.output import console, table
 from recon.i18n import _
+from recon.logs import start_logging
 from recon.problems import refusal
 
 
@@ -31,7 +32,7 @@ def serve(
     from recon.web.app import create_site
 
     settings = load_settings()
-    logging.basicConfig(level=logging.WARNING)
+    start_logging()
     database = open_database(settings)
     if settings.broker_url:
         from workers.app import broker_answers, publish
@@ -40,7 +41,9 @@ def serve(
     else:
         load_renderer()
         app = create_site(database)
-    uvicorn.run(app, host=host or settings.host, port=settings.port if port is None else port)
+    host, port = host or settings.host, settings.port if port is None else port
+    logging.getLogger(__name__).info("starting on http://%s:%d", host, port)
+    uvicorn.run(app, host=host, port=port, log_config=None, access_log=False)
 
 
 def demo(
@@ -93,13 +96,17 @@ def worker(
     from recon.documents.pdf import load_renderer
     from recon.store.schema import open_database
     from workers.app import app, settings
+    from workers.slots import slots
 
     if unknown := set(queue or ()) - set(QUEUES):
         raise refusal("queue", _("one of: {names}", names=", ".join(QUEUES)), unknown.pop())
+    start_logging()
     load_renderer()
     open_database(settings).engine.dispose()
+    slots.configure(queue or QUEUES, concurrency)
     app.worker_main(
         [
+            "--quiet",
             "worker",
             f"--concurrency={concurrency}",
             f"--queues={','.join(queue or QUEUES)}",
@@ -120,4 +127,4 @@ def schedule() -> None:
     pulse = settings.data_dir / SCHEDULE_PULSE
     after_task_publish.connect(lambda **_facts: pulse.touch(), weak=False)
     # Every entry is a fixed interval, so there is no state worth a file.
-    app.start(["beat", "--scheduler=celery.beat:Scheduler"])
+    app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler"])

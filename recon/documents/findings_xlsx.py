@@ -17,6 +17,8 @@ from recon.wording.sides import changed
 _ITEM_CAUSES = [
     cause for cause in Cause if cause not in (Cause.UNITEMISED, Cause.SOURCE, Cause.CLASSIFICATION)
 ]
+# A longer list leaves out the fields on which the sides never differ, and takes half the time.
+_MOST_IN_FULL = 10_000
 _DETAILS = [
     f for f in Line.__struct_fields__ if f in LINE_FIELDS and f not in ("value", "recognized")
 ]
@@ -27,6 +29,9 @@ def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
     # Fields that no differing item states would only be empty columns.
     lines = [line for item in result.items for line in (item.manager, item.depository) if line]
     details = [f for f in _DETAILS if any(getattr(line, f) is not None for line in lines)]
+    if len(result.items) > _MOST_IN_FULL:
+        differing = {change.field for item in result.items for change in item.changes}
+        details = [field for field in details if field in differing | {"quantity", "price"}]
     items = (_item(number, item, details) for number, item in enumerate(result.items, 1))
     columns = _item_columns(details, verdicts.side_names(result))
     sheet = book.add_table(_("Discrepancies"), columns, items)

@@ -6,6 +6,7 @@ from enum import StrEnum
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field
 
+from recon import logs
 from recon.store.base import Record, choice, optional_moment
 from recon.store.columns import Moment, now
 
@@ -38,3 +39,5 @@ class Job(Record, table=True):
     due_at: dt.datetime = Field(default_factory=now, sa_type=Moment)
     announced_at: dt.datetime | None = optional_moment()
     error: str | None = None
+    # The request that led to it, for the log.
+    request_id: str | None = Field(default_factory=logs.request_id)

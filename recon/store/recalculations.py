@@ -21,7 +21,8 @@ class StoredRecalculation(Record, table=True):
     # The versions, rules and operations, frozen when it was asked for.
     order_id: int = Field(foreign_key="blob.id")
     operations_file_id: int | None = optional_reference("blob")
-    replaced_by_id: int | None = optional_reference("recalculation")
+    # No foreign key: it points forwards, and rows are restored in order.
+    replaced_by_id: int | None = None
     result_id: int | None = optional_reference("blob")
     # The result without its schedule, for a page.
     summary_id: int | None = optional_reference("blob")

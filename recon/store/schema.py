@@ -1,5 +1,7 @@
 """Brings a database to the current schema."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from alembic import command
@@ -28,15 +30,20 @@ def alembic_config(connection: Connection) -> Config:
 def open_database(settings: Settings) -> Database:
     """Connect and migrate. Processes that start together take turns."""
     database = Database(settings)
+    with reporting_failure(), database.writing_engine.begin() as connection:
+        if connection.dialect.name == "postgresql":
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+        command.upgrade(alembic_config(connection), "head")
+    return database
+
+
+@contextmanager
+def reporting_failure() -> Iterator[None]:
     try:
-        with database.writing_engine.begin() as connection:
-            if connection.dialect.name == "postgresql":
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-            command.upgrade(alembic_config(connection), "head")
+        yield
     except DatabaseError as error:
         reason = str(error.orig).strip().partition("\n")[0]
         raise UnavailableError(_("The database cannot be used: {reason}", reason=reason)) from None
     except CommandError:
         message = _("The database was written by a later version of recon. Upgrade the program.")
         raise UnavailableError(message) from None
-    return database

@@ -88,9 +88,13 @@ def parse_json(text: str) -> Any:
 
 
 def _check_size(text: str) -> None:
+    if text.count("{") + text.count("[") > 4 * limits.LINES or text.count(",") > limits.JSON_VALUES:
+        raise (
+            limits.too_deep()
+            if text.lstrip().startswith("[" * limits.NESTING)
+            else limits.too_many_lines()
+        )
     brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
-    if len(brackets) > 8 * limits.LINES or text.count(",") > limits.CELLS:
-        raise limits.too_many_lines()
     depth = 0
     for bracket in brackets:
         depth += 1 if bracket in "[{" else -1

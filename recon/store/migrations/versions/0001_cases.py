@@ -216,6 +216,7 @@ def upgrade() -> None:
         column("due_at", Moment()),
         optional("announced_at", Moment()),
         optional("error", sa.String()),
+        optional("request_id", sa.String()),
         sa.UniqueConstraint("kind", "subject_id"),
     )
     index("job", "case_id")
@@ -258,7 +259,7 @@ def upgrade() -> None:
         column("last_date", sa.Date()),
         reference("order_id", "blob"),
         reference("operations_file_id", "blob", nullable=True),
-        reference("replaced_by_id", "recalculation", nullable=True),
+        optional("replaced_by_id", sa.Integer()),
         reference("result_id", "blob", nullable=True),
         reference("summary_id", "blob", nullable=True),
         reference("schedule_id", "blob", nullable=True),

@@ -1,0 +1,76 @@
+"""`recon admin verify`, `backup` and `restore`."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from recon.cli import inputs
+from recon.cli.admin import database
+from recon.cli.output import FINDINGS, write_file, writing
+from recon.core.serial import from_json, to_json
+from recon.i18n import _
+from recon.problems import refusal
+
+if TYPE_CHECKING:
+    from recon.store.database import Database
+
+
+def _unmigrated() -> "Database":
+    from recon.settings import load_settings
+    from recon.store.database import Database
+
+    return Database(load_settings())
+
+
+def backup(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
+    from recon.store.backup import write_backup
+    from recon.store.schema import reporting_failure
+
+    if file.exists():
+        raise refusal("unwritable", _("a file of its own: this one would be overwritten")).in_file(
+            str(file)
+        )
+    # It holds every fund's figures.
+    os.umask(0o077)
+    with writing(file) as target, reporting_failure():
+        rows = write_backup(_unmigrated(), target)
+    typer.echo(_("Rows written to {path}: {count}", path=file, count=rows))
+
+
+def restore(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
+    from recon.store.backup import restore_backup
+    from recon.store.schema import reporting_failure
+
+    with inputs.reading(file) as source, reporting_failure():
+        typer.echo(_("Rows restored: {count}", count=restore_backup(_unmigrated(), source)))
+    verify()
+
+
+def verify(
+    anchors: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help=_("Check the log against this file, and then update it.")
+        ),
+    ] = None,
+) -> None:
+    from recon.cases.admin import verifying
+
+    def parse(content: bytes) -> "verifying.Anchors":
+        try:
+            return from_json(content, dict[int, tuple[int, str]])
+        except ValueError:
+            raise refusal("anchors", _("a file written by `recon admin verify`")) from None
+
+    known = inputs.parse_file(anchors, parse) if anchors and anchors.exists() else {}
+    found = verifying.verify(database(), known)
+    for fault in found.faults:
+        typer.echo(fault)
+    counts = {"entries": found.entries, "files": found.files, "faults": len(found.faults)}
+    typer.echo(_("Entries: {entries}. Files: {files}. Faults: {faults}.", **counts))
+    if found.faults:
+        raise typer.Exit(FINDINGS)
+    if anchors:
+        write_file(anchors, to_json(found.anchors))

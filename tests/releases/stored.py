@@ -1,0 +1,113 @@
+"""What a release leaves for later ones to open: `python -m tests.releases.stored` writes it."""
+
+import hashlib
+import json
+import lzma
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from sqlmodel import select
+
+from recon import __version__
+from recon.cases import (
+    discrepancies,
+    documents,
+    evidence,
+    market_files,
+    messages,
+    recalculations,
+    rulebooks,
+    statements,
+    timeline,
+    viewing,
+)
+from recon.cases.access import CaseRef, actor_of
+from recon.cases.dispatching import run_next
+from recon.cases.shapes import Window
+from recon.core.serial import to_json
+from recon.demo.story import set_up_demo
+from recon.settings import Settings
+from recon.store.parties import User
+from recon.store.schema import open_database
+from recon.web.app import create_site
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/openapi.json"))
+ALL = Window(10_000)
+
+
+def unpack_database(folder, release=None):
+    folder.mkdir(exist_ok=True)
+    (folder / "recon.sqlite3").write_bytes(
+        lzma.decompress(((release or RELEASES[-1]) / "recon.sqlite3.xz").read_bytes())
+    )
+    return folder
+
+
+def depository_of(database):
+    with database.read() as session:
+        return actor_of(session, session.exec(select(User).where(User.login == "depository")).one())
+
+
+def everything_in(database):
+    """All that a party can read, as JSON, with each file as its digest."""
+    who = database, depository_of(database)
+    found = {"market": market_files.list_files(*who, ALL)}
+    for summary in viewing.list_cases(*who, viewing.CaseFilter(), ALL).items:
+        ref = CaseRef(fund := summary.fund, summary.date)
+        case = viewing.view_case(*who, ref)
+        versions = [statements.VersionRef(ref, s.side, s.version) for s in case.statements]
+        files = [statements.download_statement(*who, version) for version in versions]
+        files += [
+            documents.download_document(*who, ref, d.id, form)
+            for d in case.documents
+            for form in d.formats
+        ]
+        found[f"{fund} {ref.date}"] = {
+            "case": case,
+            "statements": [statements.view_statement(*who, version) for version in versions],
+            "discrepancies": discrepancies.list_discrepancies(
+                *who, ref, discrepancies.DiscrepancyFilter(), ALL
+            ),
+            "messages": messages.list_messages(*who, ref, ALL),
+            "files": [hashlib.sha256(file.content).hexdigest() for file in files],
+        }
+        found[fund] = {
+            "rulebooks": rulebooks.list_rulebooks(*who, fund, ALL),
+            "events": [
+                (event.at, event.event, event.actor)
+                for event in timeline.list_events(*who, fund, ALL).items
+            ],
+            "recalculations": [
+                recalculations.view_recalculation(*who, fund, r.id)
+                for r in recalculations.list_recalculations(*who, fund, ALL).items
+            ],
+        }
+    return json.loads(to_json(found))
+
+
+def write_release(target):
+    target.mkdir()
+    with tempfile.TemporaryDirectory() as folder:
+        database = open_database(Settings(data_dir=folder))
+        set_up_demo(database)
+        # The remaining documents stay queued, for a later release to render.
+        for _document in range(3):
+            run_next(database, "documents")
+        who = database, depository_of(database)
+        closed = viewing.list_cases(*who, viewing.CaseFilter("YANTAR"), ALL).items[0]
+        (target / "evidence.zip").write_bytes(
+            evidence.export_evidence(*who, CaseRef(closed.fund, closed.date)).content
+        )
+        (target / "contents.json.xz").write_bytes(
+            lzma.compress(json.dumps(everything_in(database)).encode())
+        )
+        (target / "openapi.json").write_text(json.dumps(create_site(database).openapi()) + "\n")
+        with closing(sqlite3.connect(Path(folder, "recon.sqlite3"))) as connection:
+            connection.execute("VACUUM INTO ?", [str(copy := Path(folder, "copy"))])
+        (target / "recon.sqlite3.xz").write_bytes(lzma.compress(copy.read_bytes()))
+
+
+if __name__ == "__main__":
+    write_release(Path(__file__).with_name(__version__))
