@@ -12,7 +12,8 @@ unexport PYTHONDONTWRITEBYTECODE
 # Status 1 means that discrepancies were found, as they should be in the example.
 demo: install
 	$(BIN)/recon compare examples/manager.csv examples/depository.csv --rules examples/rules.toml \
-		--market examples/market.csv --detected-on 2026-03-13 --details examples/details.toml \
+		--market examples/market.csv --detected-on 2026-03-13 \
+		--details examples/details.toml \
 		--act out/act.pdf --xlsx out/findings.xlsx || [ $$? -eq 1 ]
 	$(BIN)/recon demo
 
