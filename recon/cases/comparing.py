@@ -56,6 +56,7 @@ def _withdraw_outcome(desk: Desk) -> None:
         case.detected_on = case.notified_on = case.notify_by = None
     case.settlement_id = case.verdict = case.nav_difference = None
     case.limit_used = case.agreed_nav = None
+    case.shared_errors = 0
     issuing.supersede(queries.current_documents(session, case))
     for proposal in queries.proposals_of(session, case, ProposalState.OPEN, ProposalKind.REMAINDER):
         proposal.state = ProposalState.OVERTAKEN
@@ -90,6 +91,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             if case.comparison_id != comparison.id:
                 issuing.supersede([act])
                 return
+            case.shared_errors = len(result.advice.shared_errors) if result.advice else 0
             threads.follow(session, case, seen)
             if matched:
                 settling.settle_match(desk, comparison, result)

@@ -23,6 +23,7 @@ from recon.cases.proposals import proposal_view
 from recon.cases.refusals import ConflictError
 from recon.cases.shapes import File
 from recon.cases.viewing import case_view
+from recon.core.recalculation import Recalculation
 from recon.core.result import Result
 from recon.core.serial import to_json
 from recon.i18n import _
@@ -34,6 +35,7 @@ from recon.store.cases import Case, Comparison, Settlement, Submission
 from recon.store.database import Database
 from recon.store.disputes import Proposal, Thread
 from recon.store.parties import Fund
+from recon.store.recalculations import StoredRecalculation
 
 FORMAT = 1
 Parts = Iterator[tuple[str, bytes]]
@@ -47,6 +49,7 @@ def export_evidence(database: Database, actor: Actor, ref: CaseRef) -> File:
         commands: dict[str, list[str]] = {}
         parts = dict(_files(session, actor, case))
         parts |= _records(session, actor, fund, case)
+        parts |= _recalculations(session, case)
         parts |= _results(session, case, commands)
     lines = [
         _(
@@ -115,6 +118,21 @@ def _records(session: Session, actor: Actor, fund: Fund, case: Case) -> Parts:
         select(AuditEntry).where(AuditEntry.case_id == case.id).order_by(col(AuditEntry.serial))
     )
     yield "audit.json", _json([entry.model_dump() for entry in session.exec(entries)])
+
+
+def _recalculations(session: Session, case: Case) -> Parts:
+    """Those whose documents are filed in this case. Each result names its statements' digests."""
+    for stored in session.exec(
+        select(StoredRecalculation).where(StoredRecalculation.case_id == case.id)
+    ).all():
+        if stored.result_id:
+            found = blobs.load_value(session, stored.result_id, Recalculation)
+            yield f"recalculations/{stored.id}.json", _json(found)
+            if found.operations_file and stored.operations_file_id:
+                yield (
+                    f"recalculations/{stored.id}/{found.operations_file.name}",
+                    blobs.load(session, stored.operations_file_id),
+                )
 
 
 def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Parts:

@@ -35,6 +35,8 @@ class CaseSummary(Struct, frozen=True, kw_only=True):
     nav_difference: Decimal | None
     # The larger of the two deviations, as a percent of the limit.
     limit_used: Decimal | None
+    # Items on which the sides agree, and the rules do not.
+    shared_errors: int
     manager_step: Step | None
     depository_step: Step | None
     detected_on: dt.date | None

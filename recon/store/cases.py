@@ -62,6 +62,8 @@ class Case(Record, table=True):
     agreed_nav: Decimal | None = optional_money()
     # The larger of the two deviations, as a percent of the limit.
     limit_used: Decimal | None = optional_money()
+    # Items on which the sides agree, and the rules do not.
+    shared_errors: int = 0
     reconcile_by: dt.date | None = None
     notify_by: dt.date | None = Field(default=None, index=True)
     manager_step: Step | None = choice(Step, default=None)

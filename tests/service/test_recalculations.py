@@ -1,5 +1,8 @@
 """A recalculation on the stored versions."""
 
+import io
+import zipfile
+
 from recon.cases.admin.verifying import verify
 from tests.recalc.test_following import OPERATIONS, WEEK, file
 from tests.support import pdfs
@@ -62,6 +65,9 @@ def test_an_error_that_both_sides_made_is_followed_signed_and_notified(database)
     )
     ok(world.depository.post(f"{LIST}/{second}/notification/sent", json=sent))
     assert owed_notifications(world) == []
+
+    archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{case}/evidence.zip").content))
+    assert archive.read(f"recalculations/{second}/upload").decode() == operations
 
     # History is intact, and a later correction of that date leaves the period's act in force.
     assert (

@@ -49,7 +49,7 @@ def pages_of(person):
         if first
         else []
     )
-    return [*links(".top nav a"), "/account", *cases, *others]
+    return [*links(".top nav a"), "/account", "/sign-in", *cases, *others]
 
 
 def test_each_state_is_shown(demo, visit):
@@ -59,7 +59,7 @@ def test_each_state_is_shown(demo, visit):
         *["Расхождения"] * 3,
         "Ожидается УК",
         "Закрыта",
-        "Совпало",
+        "Совпало Оба не по правилам",
     ]
     person.follow("Тайга")
     person.sees("Отклонение СЧА меньше предела")
@@ -74,7 +74,7 @@ def test_every_page_is_translated_and_fits(demo, visit, login):
         page.goto(f"/language/{language}")
         for url in urls:
             assert page.goto(url).status == 200
-            name = language + re.sub(r"\W+", "-", url)
+            name = f"{login}-{language}" + re.sub(r"\W+", "-", url)
             person.snap(name)
             text = page.evaluate(OWN_TEXT)
             if language == "ru":

@@ -129,6 +129,7 @@ def upgrade() -> None:
         optional("nav_difference", Money()),
         optional("agreed_nav", Money()),
         optional("limit_used", Money()),
+        column("shared_errors", sa.Integer()),
         optional("reconcile_by", sa.Date()),
         optional("notify_by", sa.Date()),
         optional("manager_step", CHOICE),
