@@ -6,15 +6,14 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from recon.checking import recognition
 from recon.checking.lines import Checked, check_line
+from recon.checking.sides import supported_side
 from recon.checking.working import Context
-from recon.core.advice import Advice, SharedError, Standing, StatementCheck, Supported
+from recon.core.advice import Advice, SharedError, Standing, StatementCheck
 from recon.core.money import as_money, exact, total
 from recon.core.procedure import Procedure
-from recon.core.result import Cause, Discrepancy, Result
+from recon.core.result import Discrepancy, Result
 from recon.core.statement import LIABILITIES, Line, Place, Side, Statement
-from recon.core.terms import ROUNDING_LIMIT
 from recon.core.threshold import reaches
 from recon.market.lookup import Market, MarketIndex
 
@@ -67,7 +66,7 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
     for item in result.items:
         checks = {side: found for side in Side if (found := check(item, side))}
         shown = {side: found.as_check() for side, found in checks.items()}
-        items.append(replace(item, supported_side=_supported(item, checks), rule_checks=shown))
+        items.append(replace(item, supported_side=supported_side(item, checks), rule_checks=shown))
     agreed = [
         check_line(line, contexts[Side.DEPOSITORY])
         for lines in unsettled[Side.DEPOSITORY].values()
@@ -118,58 +117,3 @@ def _shared_error(found: Checked, result: Result) -> SharedError:
     return SharedError(
         found.as_check(), effect, effect is not None and reaches(effect, result.threshold.limit)
     )
-
-
-def _supported(item: Discrepancy, checks: dict[Side, Checked]) -> Supported:
-    right = {side: _is_right(item, side, checks) for side in Side}
-    if all(right.values()):
-        # Each value follows from its own holding, and the rules cannot show which holding is real.
-        return Supported.UNKNOWN if _holdings_differ(item) else Supported.BOTH
-    if all(verdict is False for verdict in right.values()):
-        return Supported.NEITHER
-    for side in Side:
-        if right[side] and right[side.other] is False:
-            return Supported(side.value)
-    return Supported.UNKNOWN
-
-
-def _holdings_differ(item: Discrepancy) -> bool:
-    return bool(item.difference) and not {Cause.QUANTITY, Cause.AMOUNT}.isdisjoint(item.causes)
-
-
-def _is_right(item: Discrepancy, side: Side, checks: dict[Side, Checked]) -> bool | None:
-    """A side that cannot be verified by itself may be by what the rules made of the other."""
-    own, other = checks.get(side), checks.get(side.other)
-    if own and own.status is Standing.CONTRADICTED:
-        return False
-    if own is None or (not own.line.recognized and own.status is Standing.UNVERIFIED):
-        return _is_right_to_leave_out(other)
-    if other is None:
-        # A value that is derived rightly does not show that the item exists.
-        return _is_right_to_leave_out(own) is False or None
-    if own.status is Standing.CONFIRMED:
-        return True
-    faults = {step.rule for step in other.steps if step.status is Standing.CONTRADICTED}
-    if faults and faults <= {step.rule for step in own.steps if step.status is Standing.CONFIRMED}:
-        return True
-    derived = all(step.status is not Standing.UNVERIFIED for step in other.steps)
-    same_holding = not {"quantity", "amount", "accrued"} & {change.field for change in item.changes}
-    if (
-        derived
-        and other.expected is not None
-        and (same_holding or other.status is Standing.CONTRADICTED)
-    ):
-        matches = abs(own.line.booked - other.expected) <= ROUNDING_LIMIT
-        return matches or (False if same_holding else None)
-    return None
-
-
-def _is_right_to_leave_out(other: Checked | None) -> bool | None:
-    if other is None:
-        return None
-    if other.expected == 0:
-        return True
-    on_the_books = any(
-        s.rule == recognition.NAME and s.status is not Standing.UNVERIFIED for s in other.steps
-    )
-    return False if on_the_books else None

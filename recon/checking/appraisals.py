@@ -39,11 +39,13 @@ def value_appraised(working: Working, required_by: Rule | None = None) -> None:
         sentence = Say(
             later("The appraisal as of {date} gives {price}."), date=report.date, price=report.value
         )
-        units = working.quantity if working.quantity is not None and line.price is not None else 1
+        # The report may give the whole property's value or that of a unit.
+        readings = (Fraction(report.value) * units for units in (1, working.quantity or 1))
+        appraised = min(
+            readings, key=lambda value: abs(value * (working.rate or 1) - Fraction(line.booked))
+        )
         if report.date >= line.price_date:
-            working.set_principal(
-                NAME, rule or required_by, sentence, units * Fraction(report.value)
-            )
+            working.set_principal(NAME, rule or required_by, sentence, appraised)
             return
     working.lack(
         NAME,

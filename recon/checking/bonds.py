@@ -3,18 +3,21 @@
 import datetime as dt
 from fractions import Fraction
 
-from recon.checking import debts, deposits, prices
+from recon.checking import debts, deposits, prices, securities
 from recon.checking.quotes import Trading
 from recon.checking.working import Say, Working, left_to_judgement
 from recon.core.calendar import DAY
 from recon.core.facts import Event
 from recon.core.statement import Kind
 from recon.core.terms import ROUNDING_LIMIT
-from recon.core.valuation import DefaultedBond, Rule
+from recon.core.valuation import DefaultedBond
 from recon.i18n import later
 from recon.market.data import Point
 
-NAME = "accrued"
+NAME, LEFT_OUT = "accrued", "coupon_left_out"
+_USUAL_FACES = [Fraction(10**power) for power in range(2, 7)]
+# No bond stands this far above its face value on the day that it falls due.
+_HIGHEST_QUOTE = Fraction(11, 10)
 _COUPON_LINES = (Kind.ACCRUED_INTEREST, Kind.COUPON_RECEIVABLE)
 
 
@@ -23,7 +26,7 @@ def value_bond(working: Working) -> None:
     if due and due <= working.date:
         _matured(working, due)
     else:
-        prices.value_security(working)
+        securities.value_security(working)
         if working.rules.coupon and not any(step.rule == "like_bonds" for step in working.steps):
             _accrued_coupon(working, working.rules.coupon.inside)
 
@@ -39,7 +42,7 @@ def _accrued_coupon(working: Working, inside: bool) -> None:
         return
     point = coupon_per_bond(working, prices.trading_of(working))
     if point is None or working.quantity is None or line.face_value == 1:
-        if line.accrued is not None or inside:
+        if line.accrued is not None or inside or _is_above_its_price(working):
             # A line that shows no coupon may have it in its price, so the price proves nothing.
             working.lack(NAME, rule, _no_coupon(working), open_ended=line.accrued is None)
         return
@@ -53,6 +56,20 @@ def _accrued_coupon(working: Working, inside: bool) -> None:
             differs=accrued != working.accrued,
         )
         working.accrued = accrued
+    elif accrued:
+        message = later(
+            "Its accrued coupon, {amount}, belongs on a line of its own, and none has this id."
+        )
+        working.note(LEFT_OUT, rule, Say(message, amount=accrued))
+
+
+def _is_above_its_price(working: Working) -> bool:
+    principal, rate = working.stated_principal, working.stated_rate
+    return (
+        principal is not None
+        and rate is not None
+        and Fraction(working.line.booked) - principal * rate > ROUNDING_LIMIT
+    )
 
 
 def _has_it_in_the_value(working: Working, accrued: Fraction) -> bool:
@@ -93,9 +110,13 @@ def value_accrued_line(working: Working) -> None:
             Say(later("The statement has no bond or deposit with this id and a quantity.")),
         )
     elif point := coupon_per_bond(working, Trading(working, line.id, line.isin, bonds[0].isin)):
+        in_the_bonds = sum(Fraction(bond.accrued or 0) for bond in bonds)
         quantity = sum((Fraction(bond.quantity or 0) for bond in bonds), Fraction(0))
         working.set_principal(
-            NAME, rule, _coupon_sentence(point, quantity), quantity * Fraction(point.value)
+            NAME,
+            rule,
+            _coupon_sentence(point, quantity),
+            quantity * Fraction(point.value) - in_the_bonds,
         )
         working.accrued = Fraction(0)
     else:
@@ -144,13 +165,14 @@ def _matured(working: Working, due: dt.date) -> None:
 
 
 def _by_formula(working: Working, rule: DefaultedBond, days: int) -> None:
-    if (when_due := _value_when_due(working, rule)) is None:
-        return
     share = Fraction(1)
     if days >= rule.from_day:
         share = max(
             Fraction(0), Fraction(rule.percent - rule.less_a_day * (days - rule.from_day)) / 100
         )
+    if (when_due := _value_when_due(working, share)) is None:
+        working.lack_fields(debts.UNPAID, rule, "value_when_due", open_ended=True)
+        return
     message = later(
         "It is unpaid for {days} days, and keeps {percent}% of its value when due, {value}."
     )
@@ -163,20 +185,26 @@ def _by_formula(working: Working, rule: DefaultedBond, days: int) -> None:
     working.steps[-1].differs, working.accrued = True, Fraction(0)
 
 
-def _value_when_due(working: Working, rule: Rule) -> Fraction | None:
-    line = working.line
-    for stated in (working.facts.value_when_due, line.amount):
-        if stated is not None:
-            return Fraction(stated)
-    if working.principal is None or working.quantity is None:
-        working.lack_fields(debts.UNPAID, rule, "value_when_due", open_ended=True)
-        return None
-    # A price that gives the line's value may be the written-down one.
-    if line.face_value and _has_it_in_the_value(working, working.accrued):
-        working.assume(
-            Say(later("Its value when due is not stated, and is assumed to be its face value."))
-        )
-        return working.quantity * Fraction(line.face_value)
+def _value_when_due(working: Working, share: Fraction) -> Fraction | None:
+    """None where the line's price may or may not be the one that is written down already."""
+    line, price, quantity = working.line, working.stated_price, working.quantity
+    if working.facts.value_when_due is not None:
+        return Fraction(working.facts.value_when_due)
+    at_par = Say(later("Its value when due is not stated, and is assumed to be its face value."))
+    if quantity is None or price is None:
+        if working.amount is None and quantity is not None and line.face_value:
+            working.assume(at_par)
+            return quantity * Fraction(line.face_value)
+        return working.amount
+    if working.amount not in (None, quantity * price):
+        return working.amount
+    if 0 < share < 1 and _has_it_in_the_value(working, working.accrued):
+        faces = [Fraction(line.face_value)] if line.face_value else _USUAL_FACES
+        if price / share in faces:
+            working.assume(at_par)
+            return quantity * price / share
+        if not (price > faces[0] * share * _HIGHEST_QUOTE if line.face_value else price in faces):
+            return None
     working.assume(
         Say(
             later(
@@ -185,4 +213,4 @@ def _value_when_due(working: Working, rule: Rule) -> Fraction | None:
             )
         )
     )
-    return working.principal
+    return quantity * price

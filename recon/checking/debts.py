@@ -58,6 +58,11 @@ def value_receivable(working: Working) -> None:
         credit_loss.deduct(working)
 
 
+def value_advance(working: Working) -> None:
+    due = working.line.due_date
+    (value_receivable if due and due < working.date else value_at_balance)(working)
+
+
 def value_loan(working: Working) -> None:
     due = working.line.due_date
     if due and due < working.date:

@@ -50,28 +50,37 @@ def _by_market_test(
     if rule.test == "systemic_bank" and systemic is None:
         working.lack_fields(NAME, rule, "systemic_bank", open_ended=True)
         return
-    rate = contract
+    rate: Fraction | Say = contract
     if not (rule.test == "systemic_bank" and systemic):
-        if isinstance(market := market_rate(working, "deposit_rate", start, due), Say):
-            working.lack(NAME, rule, market, open_ended=True)
-            return
-        band = Fraction(rule.band) * (market / 100 if rule.test == "relative" else 1)
-        rate = (
-            contract if rule.test != "systemic_bank" and abs(contract - market) <= band else market
-        )
-        verdict = (
-            later("The contract's {contract}% is a market rate, against {market}%.")
-            if rate == contract
-            else later("The contract's {contract}% is not a market rate, against {market}%.")
-        )
-        working.assume(Say(verdict, contract=contract, market=market))
-    if rate == contract and not is_long(start, due):
+        rate = _tested_rate(working, rule, start, due, contract)
+    if isinstance(rate, Say):
+        working.lack(NAME, rule, rate, open_ended=True)
+    elif rate == contract and not is_long(start, due):
         _at_balance(working, rule)
     elif flows is None:
         working.lack_fields(PRESENT_VALUE, rule, "cash_flows", open_ended=True)
     else:
         discount(working, rule, flows, rate)
         _leave_out_separate_interest(working)
+
+
+def _tested_rate(
+    working: Working, rule: Deposits, start: dt.date, due: dt.date, contract: Fraction
+) -> Fraction | Say:
+    """The test is made once, at placement. Only a rate that fails it follows the market."""
+    if isinstance(market := market_rate(working, "deposit_rate", start, due, at_start=True), Say):
+        return market
+    band = Fraction(rule.band) * (market / 100 if rule.test == "relative" else 1)
+    facts = {"contract": contract, "market": market}
+    if rule.test != "systemic_bank" and abs(contract - market) <= band:
+        working.assume(
+            Say(later("The contract's {contract}% is a market rate, against {market}%."), **facts)
+        )
+        return contract
+    working.assume(
+        Say(later("The contract's {contract}% is not a market rate, against {market}%."), **facts)
+    )
+    return market_rate(working, "deposit_rate", start, due) if rule.follows_key_rate else market
 
 
 def _leave_out_separate_interest(working: Working) -> None:
@@ -83,7 +92,14 @@ def _leave_out_separate_interest(working: Working) -> None:
 
 def _at_balance(working: Working, rule: Deposits) -> None:
     line = working.line
-    elsewhere = rule.interest == "separate" or working.context.related(line, Kind.ACCRUED_INTEREST)
+    # Inside the deposit or apart from it, the interest is the same NAV.
+    interest = _interest(working, line, None)
+    inside = interest is not None and line.booked == round_half_up(
+        ((working.amount or 0) + interest[0]) * (working.rate or 1)
+    )
+    elsewhere = (rule.interest == "separate" and not inside) or working.context.related(
+        line, Kind.ACCRUED_INTEREST
+    )
     if line.accrued is None and elsewhere:
         working.note(
             NAME,

@@ -49,7 +49,7 @@ def _on_day(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | Non
             if kind == "close" and trading.number("trades", day) is None:
                 return no_quotes(working.line.label, day)
         elif bid_unknown and _may_be_bid(trading, rule, day, stated, point):
-            break
+            return _no_bid(working.line.label, day)
         else:
             if bid_unknown:
                 working.assume(
@@ -62,10 +62,12 @@ def _on_day(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | Non
                 )
             return quote_of(point, kind)
     if bid_unknown and _may_be_bid(trading, rule, day, stated, None):
-        return Say(
-            later("The closing bid for {id} on {date} is missing."), id=working.line.label, date=day
-        )
+        return _no_bid(working.line.label, day)
     return None
+
+
+def _no_bid(name: str, day: dt.date) -> Say:
+    return Say(later("The closing bid for {id} on {date} is missing."), id=name, date=day)
 
 
 def _close(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | None) -> Point | None:
@@ -114,7 +116,8 @@ def _may_be_bid(
     if claimed not in (None, "bid") or stated is None or not _in_range(trading, rule, day, stated):
         return False
     others = (next_best and next_best.value, trading.number("waprice", day))
-    return claimed == "bid" or (next_best is not None and stated not in others)
+    above_every_trade = stated > (trading.number("high", day) or stated)
+    return claimed == "bid" or not (next_best is None or stated in others or above_every_trade)
 
 
 def recognised_quote(
@@ -125,7 +128,10 @@ def recognised_quote(
     known: list[dt.date] = []
     missing = date
     for missing, covered in sessions:
-        if not covered:
+        if not covered or (
+            trading.number("trades", missing) != 0
+            and None in (trading.number(kind, missing) for kind in ("trades", "turnover"))
+        ):
             break
         known.append(missing)
     for start in range(len(known)):
@@ -135,6 +141,9 @@ def recognised_quote(
             break
         if days and _sum(trading, "turnover", days) >= rule.turnover:
             return _weighted(trading, days, stated)
+    bought = trading.working.line.recognized_on
+    if bought and missing < bought and not _sum(trading, "trades", known):
+        return None
     return no_quotes(trading.working.line.label, missing)
 
 

@@ -2,10 +2,11 @@
 
 from fractions import Fraction
 
-from recon.checking import fx, prices
+from recon.checking import fx, prices, securities
 from recon.checking.quotes import Quote, no_quotes, quote_of
 from recon.checking.working import Say, Working, left_to_judgement
 from recon.core.calendar import DAY
+from recon.core.statement import Kind
 from recon.core.valuation import Rule
 from recon.i18n import later
 from recon.intake import vocabulary
@@ -16,7 +17,8 @@ NAME = prices.NAME
 
 def _can_price(working: Working, rule: Rule | None) -> bool:
     if rule is None:
-        left_to_judgement(working, NAME, open_ended=False)
+        # A derivative's quantity at its price is often not meant to be its value.
+        left_to_judgement(working, NAME, open_ended=working.line.kind is Kind.DERIVATIVE)
     elif working.quantity is None:
         working.lack_fields(NAME, rule, "quantity")
     return rule is not None and working.quantity is not None
@@ -25,7 +27,7 @@ def _can_price(working: Working, rule: Rule | None) -> bool:
 def value_fund_unit(working: Working) -> None:
     rule, trading, date = working.rules.fund_units, prices.trading_of(working), working.date
     if working.line.price_type != "unit_value" and trading.traded_since(date - DAY * 10, date):
-        prices.value_security(working)
+        securities.value_security(working)
     elif _can_price(working, rule) and rule:
         dates = [
             d

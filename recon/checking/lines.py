@@ -14,9 +14,9 @@ from recon.checking import (
     events,
     fx,
     instruments,
-    prices,
     recognition,
     reserves,
+    securities,
 )
 from recon.checking.working import Context, Say, Step, Working
 from recon.core.advice import LineCheck, Standing
@@ -27,9 +27,10 @@ from recon.i18n import later
 from recon.market.lookup import ConflictingDataError
 
 ARITHMETIC = "arithmetic"
+_NEVER_WRITTEN_UP = (Kind.RECEIVABLE, Kind.COUPON_RECEIVABLE, Kind.DIVIDEND_RECEIVABLE)
 _VALUERS: dict[Kind, Callable[[Working], None]] = {
-    Kind.SHARE: prices.value_security,
-    Kind.DEPOSITARY_RECEIPT: prices.value_security,
+    Kind.SHARE: securities.value_security,
+    Kind.DEPOSITARY_RECEIPT: securities.value_security,
     Kind.BOND: bonds.value_bond,
     Kind.FUND_UNIT: instruments.value_fund_unit,
     Kind.DERIVATIVE: instruments.value_derivative,
@@ -39,6 +40,7 @@ _VALUERS: dict[Kind, Callable[[Working], None]] = {
     Kind.COUPON_RECEIVABLE: bonds.value_coupon,
     Kind.DIVIDEND_RECEIVABLE: debts.value_dividend,
     Kind.RECEIVABLE: debts.value_receivable,
+    Kind.ADVANCE: debts.value_advance,
     Kind.LOAN: debts.value_loan,
     Kind.FEE_RESERVE: reserves.value_reserve,
     Kind.LEASE_RIGHT: appraisals.value_lease,
@@ -77,6 +79,8 @@ def check_line(line: Line, context: Context) -> Checked:
     expected = _expected(working)
     if expected is not None and abs(expected - line.booked) > ROUNDING_LIMIT:
         _blame(working, expected)
+    elif expected is None and line.kind in _NEVER_WRITTEN_UP:
+        _check_ceiling(working)
     if not working.steps:
         working.lack(
             ARITHMETIC, None, Say(later("The rulebook has no rule for this that can be checked."))
@@ -86,6 +90,17 @@ def check_line(line: Line, context: Context) -> Checked:
         s for s in (Standing.CONTRADICTED, Standing.UNVERIFIED, Standing.CONFIRMED) if s in statuses
     )
     return Checked(line, status, None if status is Standing.UNVERIFIED else expected, working.steps)
+
+
+def _check_ceiling(working: Working) -> None:
+    if working.amount is not None and working.rate and working.facts.cash_flows is None:
+        most = round_half_up((working.amount + Fraction(working.line.accrued or 0)) * working.rate)
+        if working.line.booked > most + ROUNDING_LIMIT >= 0:
+            working.contradict(
+                ARITHMETIC,
+                None,
+                Say(later("It cannot be worth more than its amount, {value}."), value=most),
+            )
 
 
 def _apply(working: Working, rule: Callable[[Working], None]) -> None:
@@ -125,7 +140,16 @@ def _blame(working: Working, expected: Decimal) -> None:
         step.status = Standing.CONTRADICTED
     if blamed or not working.line.recognized:
         return
-    if not derived and abs(expected - working.line.booked) <= _display_rounding(working):
+    line = working.line
+    if (
+        line.fx_rate
+        and not line.fx_nominal
+        and any(
+            abs(expected.scaleb(-power) - line.booked) <= ROUNDING_LIMIT for power in range(1, 5)
+        )
+    ):
+        working.lack_fields(ARITHMETIC, None, "fx_nominal")
+    elif not derived and abs(expected - working.line.booked) <= _display_rounding(working):
         working.lack(
             ARITHMETIC, None, Say(later("The printed price is too rounded to check the value."))
         )

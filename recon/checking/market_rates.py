@@ -14,9 +14,13 @@ _OLDEST_MONTHS = 3
 _NO_ADJUSTMENT = Deposits(interest="inside")
 
 
-def market_rate(working: Working, kind: str, start: dt.date, due: dt.date) -> Fraction | Say:
+def market_rate(
+    working: Working, kind: str, start: dt.date, due: dt.date, *, at_start: bool = False
+) -> Fraction | Say:
     """In percent, or what is missing. The line's own figure is the last resort."""
-    found = _official(working, kind, start, (due - start).days)
+    rule = working.rules.deposits or _NO_ADJUSTMENT
+    key_day = working.date if rule.follows_key_rate and not at_start else start
+    found = _official(working, kind, start, (due - start).days, key_day)
     if isinstance(found, Say) and (stated := working.facts.market_rate) is not None:
         working.assume(
             Say(later("The market rate, {rate}%, is taken as the line states it."), rate=stated)
@@ -25,7 +29,9 @@ def market_rate(working: Working, kind: str, start: dt.date, due: dt.date) -> Fr
     return found
 
 
-def _official(working: Working, kind: str, start: dt.date, days: int) -> Fraction | Say:
+def _official(
+    working: Working, kind: str, start: dt.date, days: int, key_day: dt.date
+) -> Fraction | Say:
     rule, currency, month = (
         working.rules.deposits or _NO_ADJUSTMENT,
         working.currency,
@@ -54,7 +60,7 @@ def _official(working: Working, kind: str, start: dt.date, days: int) -> Fractio
     )
     if currency != "RUB":
         return rate
-    days_of_key = add_months(point.date, 1) - DAY, working.date if rule.follows_key_rate else start
+    days_of_key = add_months(point.date, 1) - DAY, key_day
     then, now = (_key_rate(working, day) for day in days_of_key)
     if then is None or now is None:
         return Say(later("The key rate on {date} is missing."), date=days_of_key[then is not None])

@@ -5,11 +5,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import is_nav_date
-from recon.core.facts import NO_FACTS
+from recon.core.calendar import DAY, add_months, is_nav_date
+from recon.core.facts import NO_FACTS, Nature
 from recon.core.money import exact, total
-from recon.core.reserve import PARTS, MissingNavError, Reserve, parts_of
-from recon.core.statement import Kind, nav_of
+from recon.core.reserve import PARTS, Accrued, MissingNavError, Reserve, parts_of
+from recon.core.statement import Kind, Line, nav_of
 from recon.core.terms import ROUNDING_LIMIT
 from recon.i18n import later
 
@@ -52,9 +52,21 @@ def value_reserve(working: Working) -> None:
                 NAME, fees, Say(later("The fund's NAV on {date} is missing."), date=error.day)
             )
         else:
-            _set_balance(
-                working, total(accrued[part] for part in parts_of(working.line, len(lines)))
-            )
+            due = [
+                _accrued_for(line, own, accrued, alone=len(lines) == 1)
+                for line, own in zip(lines, parts, strict=True)
+            ]
+            _set_balance(working, list(zip(lines, due, strict=True)))
+
+
+def _accrued_for(
+    line: Line, parts: tuple[Nature, ...], accrued: Accrued, *, alone: bool
+) -> Decimal:
+    """A fund's only reserve line may be named after one part, and hold both."""
+    facts, readings = line.facts or NO_FACTS, [total(accrued[part] for part in parts)]
+    if alone and facts.nature is None:
+        readings.append(total(accrued.values()))
+    return min(readings, key=lambda amount: abs(amount - line.booked - (facts.fees_charged or 0)))
 
 
 def _history(working: Working) -> dict[dt.date, Decimal]:
@@ -68,6 +80,7 @@ def _history(working: Working) -> dict[dt.date, Decimal]:
         d for d in dates if d.year == working.date.year
     ]
     navs = {day: point.value for day in needed if (point := working.market.at(names, "nav", day))}
+    months = {(day.year, day.month) for day in navs}
     # A NAV is carried over days that have none, but not over one that is merely unknown.
     for day in (
         Reserve(fees, context.calendar).days_needed(working.date)
@@ -76,15 +89,24 @@ def _history(working: Working) -> dict[dt.date, Decimal]:
     ):
         if day not in navs and is_nav_date(day, context.procedure):
             raise MissingNavError(day)
+        # Even without a schedule, there is a NAV in every month.
+        if day.month < working.date.month and (day.year, day.month) not in months:
+            raise MissingNavError(add_months(day.replace(day=1), 1) - DAY)
     return navs
 
 
-def _set_balance(working: Working, accrued: Decimal) -> None:
+def _set_balance(working: Working, due: list[tuple[Line, Decimal]]) -> None:
     fees, charged = working.context.procedure.fees, working.facts.fees_charged
-    if charged is None and working.line.booked < accrued - ROUNDING_LIMIT:
+    accrued = next((amount for line, amount in due if line is working.line), Decimal(0))
+    # A charge that one part does not state changes the base of both.
+    if any(
+        (line.facts or NO_FACTS).fees_charged is None and line.booked < amount - ROUNDING_LIMIT
+        for line, amount in due
+    ):
         sentence = Say(
             later(
-                "The year's accruals come to {accrued}; the line does not state the fees charged "
+                "The year's accruals come to {accrued}; a reserve line does not state the fees "
+                "charged "
                 "to them (`fees_charged`)."
             ),
             accrued=accrued,

@@ -21,6 +21,7 @@ from recon.wording.figures import day, number
 from recon.wording.names import field_name, term
 
 _SHOWN_PLACES = 8
+_MONEY = (Kind.CASH, Kind.CASH_IN_TRANSIT, Kind.BROKER_CASH)
 _NO_CLAUSE = Rule()
 
 
@@ -101,6 +102,8 @@ class Working:
         self.currency = line.currency or context.statement.currency
         self.amount = None if line.amount is None else Fraction(line.amount)
         self.quantity = None if line.quantity is None else Fraction(line.quantity)
+        if self.amount is None and line.price is None and line.kind in _MONEY:
+            self.amount = self.quantity
         self.stated_price = price = unit_price(line)
         # In the line's currency. None once the value can no longer be derived.
         self.principal = (
@@ -115,7 +118,8 @@ class Working:
 
     def assume(self, sentence: Say) -> None:
         """Stated with the next step."""
-        self._assumptions.append(sentence)
+        if all(vars(sentence) != vars(other) for other in self._assumptions):
+            self._assumptions.append(sentence)
 
     def note(
         self, name: str, rule: Rule | None, sentence: Say, *, differs: bool | None = False

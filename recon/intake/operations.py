@@ -3,9 +3,10 @@
 import hashlib
 
 from recon.core.recalculation import Dealing, Operation, Register
-from recon.core.statement import SourceFile
+from recon.core.statement import Place, SourceFile
 from recon.i18n import _
 from recon.intake.plain_table import Record, Shape, read_list
+from recon.problems import BadInputError, Problem
 
 _SHAPE = Shape(
     "operation_columns",
@@ -23,6 +24,8 @@ _OUTGOING = (Dealing.REDEMPTION, Dealing.EXCHANGE_OUT)
 
 
 def read_operations(content: bytes, name: str) -> Register:
+    records = read_list(content, name, _SHAPE, _fault)
+    _refuse_reversals(records, name)
     operations = [
         Operation(
             r["date"],
@@ -32,9 +35,33 @@ def read_operations(content: bytes, name: str) -> Register:
             r["amount"].copy_abs(),
             place,
         )
-        for place, r in read_list(content, name, _SHAPE, _fault)
+        for place, r in records
     ]
     return Register(SourceFile(name, hashlib.sha256(content).hexdigest()), operations)
+
+
+def _refuse_reversals(records: list[tuple[Place, Record]], name: str) -> None:
+    outgoing = [pair for pair in records if pair[1]["type"] in _OUTGOING]
+    for place, record in outgoing:
+        for field in ("units", "amount"):
+            if (record[field] < 0) != (outgoing[0][1][field] < 0):
+                expected = _(
+                    "the same sign on every redemption; remove a reversed operation with its "
+                    "reversal"
+                )
+                raise BadInputError(
+                    [
+                        Problem(
+                            code="reversal",
+                            file=name,
+                            sheet=place.sheet,
+                            row=place.row,
+                            column=field,
+                            found=str(record[field]),
+                            expected=expected,
+                        )
+                    ]
+                )
 
 
 def _fault(record: Record) -> tuple[str, str] | None:

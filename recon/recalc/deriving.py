@@ -45,15 +45,21 @@ def derive(
     for statement in base:
         lines = list(statement.lines)
         own = [error for error in errors if _covers(error, statement.date)]
-        for error in own:
+        # A price first, so that the order of the errors cannot matter.
+        for error in sorted(own, key=lambda error: (error.price is None, error.quantity is None)):
             _apply(error, lines, statement)
         found = _with_lines(statement, lines, rules)
-        if reserve:
+        if reserve and _reserves(lines) == _reserves(statement.lines):
             knock_on = _knock_on(reserve, statement, nav_of(found), navs, corrected_navs)
             found = _with_lines(statement, _with_accruals(lines, knock_on), rules)
         corrected_navs[statement.date] = nav_of(found)
         corrected.append(found)
     return corrected
+
+
+def _reserves(lines: Sequence[Line]) -> list[Line]:
+    """Where an error states the reserve itself, that figure stands."""
+    return [line for line in lines if line.kind is Kind.FEE_RESERVE]
 
 
 def _covers(error: StatedError, date: dt.date) -> bool:
@@ -100,8 +106,21 @@ def _apply(error: StatedError, lines: list[Line], statement: Statement) -> None:
     changed = list(_corrected(error, [lines[index] for index in lots], statement.currency))
     if not changed:
         raise refusal(_("an item with a quantity and a price on {date}", date=date))
+    if error.quantity is not None:
+        _scale_interest(lines, [lines[index] for index in lots], error.quantity)
     for index, line in zip(lots, changed, strict=False):
         lines[index] = line
+
+
+def _scale_interest(lines: list[Line], lots: list[Line], quantity: Decimal) -> None:
+    factor = Fraction(quantity) / sum(Fraction(lot.quantity or 0) for lot in lots)
+    for index, line in enumerate(lines):
+        if (
+            line.kind is Kind.ACCRUED_INTEREST
+            and lots[0].kind is Kind.BOND
+            and folded(line.label) == folded(lots[0].label)
+        ):
+            lines[index] = replace(line, value=round_half_up(Fraction(line.booked) * factor))
 
 
 def _corrected(error: StatedError, lots: list[Line], currency: str) -> Iterator[Line]:
@@ -132,6 +151,9 @@ def _at_price(lot: Line, price: Decimal, currency: str) -> Line | None:
     if rate is None and not before:
         return None
     rate = rate or Fraction(lot.booked) / before
+    if price == lot.price:
+        # The price was right, so the error can only be in the value that was made of it.
+        return replace(lot, value=round_half_up(after * rate)) if lot.kind is not Kind.BOND else lot
     # Whatever else is in the value, such as an unstated coupon, stays in it.
     return replace(
         new, value=lot.booked + round_half_up(after * rate) - round_half_up(before * rate)

@@ -3,14 +3,16 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from recon import __version__
 from recon.core.calendar import add_working_days, days_between, is_nav_date
 from recon.core.dispute import final_test
-from recon.core.money import ZERO, exact
-from recon.core.procedure import Procedure
+from recon.core.money import KOPECK, ZERO, decimals, exact, trimmed
+from recon.core.procedure import Precision, Procedure
 from recon.core.recalculation import (
     Compensation,
     Correction,
@@ -22,7 +24,7 @@ from recon.core.recalculation import (
 )
 from recon.core.result import Discrepancy, Result, Verdict
 from recon.core.statement import Kind, Notice, Statement, folded
-from recon.core.threshold import limit_used
+from recon.core.threshold import limit_of, limit_used
 from recon.recalc import compensation
 from recon.recalc.deriving import DERIVED, derive
 from recon.recalc.fees import fee_effects
@@ -55,7 +57,9 @@ def recalculate(
     correct = derive(correct, inquiry.errors, rules) if inquiry.errors else correct
     results = []
     for ours, theirs in zip(used, correct, strict=True):
-        results.append(final_test(ours, theirs, rules, inquiry.detected_on))
+        results.append(
+            final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
+        )
         advance()
     dates = tuple(map(_date_test, results))
     deviating, required = (
@@ -94,6 +98,13 @@ def recalculate(
         rules=rules,
         product_version=__version__,
     )
+
+
+def _as_published(rules: Procedure, *statements: Statement) -> Procedure:
+    """A unit value that only one statement gives sets the precision of the other's."""
+    stated = [decimals(trimmed(s.unit_value)) for s in statements if s.unit_value is not None]
+    places = max([rules.precision.unit_value, *(stated if len(stated) == 1 else ())])
+    return replace(rules, precision=Precision(places))
 
 
 def _date_test(result: Result) -> DateTest:
@@ -151,8 +162,26 @@ def _loose_ends(results: Sequence[Result], dates: Sequence[DateTest]) -> Iterato
     for code, test in (("deviates_at_start", dates[0]), ("deviates_at_end", dates[-1])):
         if test.deviates:
             yield Notice(code, {"date": test.date.isoformat()})
+    mispriced = [
+        test.date
+        for test, result in zip(dates, results, strict=True)
+        if not test.breached and _is_mispriced(result)
+    ]
+    if mispriced:
+        yield Notice(
+            "unit_value_departs", {"date": mispriced[0].isoformat(), "count": str(len(mispriced))}
+        )
     faulty = [r.date for r in results if any(found.side == "depository" for found in r.findings)]
     if faulty:
         yield Notice(
             "correct_does_not_add_up", {"date": faulty[0].isoformat(), "count": str(len(faulty))}
         )
+
+
+def _is_mispriced(result: Result) -> bool:
+    """By more than a NAV below the threshold could explain: wrong units, or a slip in typing."""
+    excess, correct = (
+        abs(result.unit_value.difference or ZERO),
+        result.unit_value.depository or Decimal(0),
+    )
+    return excess > limit_of(correct, result.rules) + KOPECK

@@ -36,6 +36,11 @@ WARNINGS = {
         "Correct statements whose totals do not follow from their lines: {count}, the first on "
         "{date}."
     ),
+    "unit_value_departs": later(
+        "Dates on which NAV passes the test but the unit value is wrong by more than the "
+        "threshold: {count}, the first on {date}. Check the units, and the operations of those "
+        "dates."
+    ),
     "no_fee_rates": later(
         "The rulebook's settings have no fee rates, so the effect on the fee reserve is unverified."
     ),
@@ -78,6 +83,8 @@ def headline(found: Recalculation) -> str:
         return _(
             "Unverified: the threshold is not reached on the dates given, but some are missing"
         )
+    if any(notice.code == "unit_value_departs" for notice in found.warnings):
+        return _("NAV need not be recalculated, but the unit value was wrong")
     return _("NAV need not be recalculated")
 
 

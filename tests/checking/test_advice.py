@@ -145,3 +145,26 @@ def test_a_fund_changes_or_drops_a_rule_of_its_preset():
     own = f'extends = "{MIXED}"\n[valuation]\nladder = '
     assert check(own + "{ rungs = [{ days = 500, percent = 25 }] }", debt)[0].expected_value == 25
     assert check(own + "false", debt)[0].status == "unverified"
+
+
+def test_a_side_wins_only_by_what_the_data_shows():
+    def supported(ours, theirs, data=DATA):
+        return advised([ours], [theirs], data).items[0].supported_side
+
+    bond = {
+        "kind": "bond",
+        "id": "X",
+        "quantity": 10,
+        "price": 100,
+        "face_value": 1000,
+        "value": 10_000,
+    }
+    assert (
+        supported(bond, bond | {"accrued": 100, "value": 10_100}, DATA + figures("X", accrued=10))
+        == "depository"
+    )
+    assert supported(CASH | {"id": "B"}, {"kind": "cash", "id": "B", "value": 5}) == "unknown"
+    debt = {"kind": "receivable", "id": "D", "amount": 100, "value": 100}
+    overdue = debt | {"due_date": ago(100), "value": 70}
+    assert supported(debt | {"due_date": DAY}, overdue) == "unknown"
+    assert supported(debt, overdue) == "depository"

@@ -237,3 +237,69 @@ def test_a_contradiction_gives_the_value_the_working_and_the_clause():
     (reason,) = line.reasons
     assert (str(line.expected_value), reason.clause) == ("70000.00", "п. 2.12")
     assert reason.text_en == "It is 100 days overdue, and keeps 70% of its amount."
+
+
+@pytest.mark.parametrize(
+    ("price", "face", "value", "status"),
+    [
+        (100, 1000, 400_000, "confirmed"),
+        (40, 1000, 400_000, "confirmed"),
+        (400, "", 400_000, "confirmed"),
+        (100, 1000, 1_000_000, "contradicted"),
+        (1000, "", 1_000_000, "contradicted"),
+        # It may have stood at 95 when it fell due.
+        (38, 1000, 380_000, UNVERIFIED),
+        (380, "", 380_000, UNVERIFIED),
+    ],
+)
+def test_a_defaulted_bond_is_not_written_down_twice(price, face, value, status):
+    assert (
+        standing(
+            CLOSED,
+            kind="bond",
+            quantity=1000,
+            price=price,
+            face_value=face,
+            value=value,
+            due_date=ago(17),
+        )
+        == status
+    )
+
+
+def test_a_rate_that_was_a_market_one_at_placement_stays_one():
+    average = figures("RUB", "2023-11-01", deposit_rate=6)[0] | {"term_days": 365}
+    key = [
+        {"date": day, "key_rate": rate}
+        for day, rate in (("2023-11-30", 6), ("2024-01-15", 6), (DAY, 12))
+    ]
+    line = {
+        "kind": "deposit",
+        "amount": 100_000,
+        "start_date": "2024-01-15",
+        "due_date": "2024-12-15",
+    }
+    assert worth(EQUITY, **line, contract_rate=6, data=[average, *key]) == WHOLE
+
+
+def test_an_advance_is_written_down_and_no_debt_is_written_up():
+    assert worth(EQUITY, **DEBT | {"kind": "advance"}, due_date=ago(100)) == "50000.00"
+    assert standing(MARKET, **DEBT, value=100_001) == "contradicted"
+
+
+@pytest.mark.parametrize(
+    ("lines", "statuses"),
+    [
+        ([("Резерв УК", 100), ("Резерв СД", 50)], ["confirmed"] * 2),
+        ([("Резерв УК", 150)], ["confirmed"]),
+        ([("Резерв УК", 160)], ["contradicted"]),
+        ([("Резерв УК", 60), ("Резерв СД", 50)], [UNVERIFIED] * 2),
+    ],
+)
+def test_the_reserve_on_a_funds_first_day(lines, statuses):
+    rates = "{ from = 2024-01-01, manager = 2.48, others = 1.24 }"
+    rules = f'extends = "{MARKET}"\nfees = {{ formed_on = {DAY}, rates = [{rates}] }}'
+    reserves = [{"kind": "fee_reserve", "id": name, "value": value} for name, value in lines]
+    assert [
+        line.status for line in check(rules, {"kind": "cash", "value": 1_000_150}, *reserves)[1:]
+    ] == statuses

@@ -116,7 +116,42 @@ def test_too_small_a_turnover_leaves_the_last_recognised_quote():
         "X", ago(1), **BUSY, waprice=90
     )
     assert worth(CLOSED, **SHARE, data=data) == "900.00"
-    assert worth(CLOSED, **SHARE, cost=70) == "700.00"
+
+
+def test_cost_applies_only_where_the_data_shows_no_quote_since_the_purchase():
+    assert standing(CLOSED, **SHARE, cost=70) == UNVERIFIED
+    assert worth(CLOSED, **SHARE, cost=70, recognized_on=ago(2), data=idle(2, 0)) == "700.00"
+    assert standing(CLOSED, **SHARE, cost=70, recognized_on=ago(5), data=idle(2, 0)) == UNVERIFIED
+
+
+@pytest.mark.parametrize(("price", "status"), [(99, UNVERIFIED), (103, "contradicted")])
+def test_a_price_that_may_be_the_bid_never_falls_back_on_yesterdays_close(price, status):
+    data = figures("X", **BUSY, close=100, low=98, high=102) + figures(
+        "X", ago(1), **BUSY, close=price
+    )
+    assert standing(MIXED, kind="share", quantity=1, price=price, value=price, data=data) == status
+
+
+def test_a_coupon_counted_twice_is_contradicted():
+    bond = {
+        "kind": "bond",
+        "quantity": 10,
+        "price": 95,
+        "face_value": 1000,
+        "accrued": 100,
+        "value": 9600,
+    }
+    assert (
+        worth(
+            MIXED,
+            kind="accrued_interest",
+            amount=100,
+            value=100,
+            others=[bond],
+            data=figures("X", accrued=10),
+        )
+        == "0"
+    )
 
 
 @pytest.mark.parametrize(("level", "status"), [(1, "confirmed"), (2, "contradicted")])

@@ -242,3 +242,29 @@ def test_a_date_that_only_one_folder_has_is_an_error(folders):
         "(1): 14.02.2024"
         in run_recon("recalc", "--used", "used", "--correct", "correct", cwd=folders).stdout
     )
+
+
+def test_a_reversed_redemption_is_refused_rather_than_counted_twice():
+    with pytest.raises(BadInputError) as refused:
+        read_operations(f"{OPERATIONS}2024-02-15,A,redemption,-50,-50100.00".encode(), "r.csv")
+    assert [(p.code, p.row) for p in refused.value.problems] == [("reversal", 7)]
+
+
+def test_wrong_units_are_pointed_out_and_a_finer_unit_value_is_no_deviation():
+    right = file(WEEK[0]).replace(b"units,1000", b"units,777")
+    assert "unit_value_departs" in [w.code for w in follow([file(WEEK[0])], [right]).warnings]
+    assert not follow([b"unit_value,1287.0013\n" + right], [right]).dates[0].deviates
+
+
+def test_stated_errors_hold_in_any_order_and_reach_a_bonds_interest():
+    used = [
+        file(WEEK[0], more="share,X,1000,110,110000\nbond,B,10,100,1000\naccrued_interest,B,,,40")
+    ]
+    rows = ["X,,2024-02-12,1000,", "X,,2024-02-12,,100", "B,bond,2024-02-12,5,"]
+    for order in (rows, rows[::-1]):
+        assert (
+            follow(used, errors="\n".join(["id,kind,from,quantity,price", *order]))
+            .dates[0]
+            .nav_correct
+            == 1_000_520
+        )

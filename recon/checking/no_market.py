@@ -1,0 +1,101 @@
+"""A security without an active market: vendors, like bonds, an appraiser, or its cost."""
+
+from fractions import Fraction
+
+from recon.checking import appraisals, discounting
+from recon.checking.prices import NAME, check_level, is_foreign, set_price
+from recon.checking.quotes import Trading, quote_of
+from recon.checking.working import Say, Working
+from recon.core.calendar import DAY
+from recon.core.statement import Kind
+from recon.core.valuation import Fallback, Rule
+from recon.i18n import later
+from recon.market.data import MOEX
+
+
+def claims_no_market(working: Working, trading: Trading) -> bool:
+    """The line names a source off the exchange, and nothing in the data speaks against that."""
+    line, sources = (
+        working.line,
+        {fallback.source.casefold() for fallback in working.rules.fallbacks},
+    )
+    claimed = (
+        line.price_type in ("appraisal", "model")
+        or (line.price_source or "").casefold() in sources
+        or working.facts.analogues
+        or (line.kind is Kind.BOND and is_foreign(working) and line.price_source != MOEX)
+    )
+    if not claimed or trading.traded_since(working.date - DAY * 30, working.date):
+        return False
+    working.assume(
+        Say(later("The data shows no trading; it is assumed that there is no active market."))
+    )
+    return True
+
+
+def without_market(working: Working, trading: Trading, rule: Rule) -> None:
+    foreign = is_foreign(working)
+    fallbacks = [
+        fallback
+        for fallback in working.rules.fallbacks
+        if working.line.kind in fallback.kinds
+        and (None in (fallback.foreign, foreign) or fallback.foreign == foreign)
+    ]
+    for fallback in fallbacks:
+        if _by_fallback(working, trading, fallback):
+            return
+    if working.rules.recognised_quote and working.facts.cost is not None:
+        sentence = Say(
+            later("It has had no recognised quote, and stays at its cost of {price}."),
+            price=working.facts.cost,
+        )
+        working.set_principal(
+            NAME, rule, sentence, (working.quantity or 0) * Fraction(working.facts.cost)
+        )
+    else:
+        sources = ", ".join(fallback.source for fallback in fallbacks) or "—"
+        working.lack(
+            NAME,
+            rule,
+            Say(
+                later("There is no active market, and the data has no price from: {names}."),
+                names=sources,
+            ),
+        )
+
+
+def _by_fallback(working: Working, trading: Trading, fallback: Fallback) -> bool:
+    """False to go on to the next source."""
+    line = working.line
+    if fallback.source == "like_bonds":
+        return bool(working.facts.analogues) and discounting.at_yield_of_like_bonds(
+            working, trading, fallback
+        )
+    if fallback.source == "appraiser":
+        if used := line.price_type == "appraisal" or line.price_source == "appraiser":
+            appraisals.value_appraised(working, fallback)
+            check_level(working, fallback.level)
+        return used
+    source, board = (
+        (MOEX, trading.board) if fallback.source == "last_trade" else (fallback.source, "")
+    )
+    found = (
+        working.market.latest(trading.names, kind, working.date, source, board)
+        for kind in ("close", "bid")
+    )
+    point = max(filter(None, found), key=lambda one: one.date, default=None)
+    if point is None or (
+        (working.date - point.date).days > fallback.days
+        and working.context.has_working_day(point.date + DAY, working.date)
+    ):
+        return False
+    if source != MOEX and point.date < (line.price_date or point.date) <= working.date:
+        sentence = Say(
+            later("The price from {source} for {date} is missing."),
+            source=source,
+            date=line.price_date,
+        )
+        working.lack(NAME, fallback, sentence)
+    elif set_price(working, trading, fallback, quote_of(point)):
+        check_level(working, fallback.level)
+    return True
