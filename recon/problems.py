@@ -9,6 +9,24 @@ from recon.i18n import _, later
 
 MOST_PROBLEMS = 1000
 _LONGEST_QUOTE = 120
+_COLUMNS = {"field": later("field “{name}”"), "bad_setting": later("key “{name}”")}
+# A request's fields, as a form labels them.
+_FIELDS = {
+    "cause": later("Cause"),
+    "comment": later("Comment"),
+    "date": later("Date"),
+    "date_to": later("To"),
+    "detected_on": later("Date of detection"),
+    "discrepancies": later("Discrepancies"),
+    "files": later("Files"),
+    "name": later("Name"),
+    "outgoing_number": later("Outgoing number"),
+    "reason": later("Reason"),
+    "sent_on": later("Sent on"),
+    "code": later("Short code"),
+    "inn": later("Taxpayer number (INN)"),
+    "ogrn": later("State registration number (OGRN)"),
+}
 
 
 class Problem(Struct, frozen=True, kw_only=True):
@@ -22,15 +40,13 @@ class Problem(Struct, frozen=True, kw_only=True):
 
     @property
     def message(self) -> str:
-        is_field = self.code == "field"
+        label = _COLUMNS.get(self.code, later("column “{name}”"))
+        is_labelled = self.code == "field" and self.column in _FIELDS
         where = [
             self.file,
             self.sheet and _("sheet “{name}”", name=self.sheet),
             self.row and _("row {number}", number=self.row),
-            self.column
-            and _(
-                later("field “{name}”") if is_field else later("column “{name}”"), name=self.column
-            ),
+            self.column and _(label, name=_(_FIELDS[self.column]) if is_labelled else self.column),
         ]
         if self.found is None:
             what = _("expected {expected}", expected=self.expected)

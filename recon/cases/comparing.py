@@ -15,8 +15,8 @@ from recon.cases.rules_in_force import in_force, rulebooks_of, rules_of
 from recon.cases.states import ENDED, Action, move
 from recon.core.calendar import moscow_date
 from recon.core.compare import compare
-from recon.core.result import Verdict
-from recon.core.statement import Side
+from recon.core.result import Result, Verdict
+from recon.core.statement import Side, Statement
 from recon.store import blobs
 from recon.store.cases import Case, Comparison, Status, Submission
 from recon.store.database import Database, save
@@ -56,7 +56,7 @@ def _withdraw_outcome(desk: Desk) -> None:
         case.detected_on = case.notified_on = case.notify_by = None
     case.settlement_id = case.verdict = case.nav_difference = None
     case.limit_used = case.agreed_nav = None
-    case.shared_errors = 0
+    case.shared_errors, case.breaching_version = 0, None
     issuing.supersede(queries.current_documents(session, case))
     for proposal in queries.proposals_of(session, case, ProposalState.OPEN, ProposalKind.REMAINDER):
         proposal.state = ProposalState.OVERTAKEN
@@ -77,6 +77,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
     result = compare(manager, depository, rules, detected_on)
     result = advised(result, manager, depository, market_for(database, fund, before.date, navs))
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
+    breaching = _breaching_version(database, queued, result, depository)
     seen = threads.sightings(result)
 
     def record(session: Session) -> None:
@@ -87,7 +88,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
             desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
             kind = DocumentKind.PROTOCOL if matched else DocumentKind.DISCREPANCY_ACT
-            act = issuing.order_act(desk, comparison, kind)
+            act = issuing.order_act(desk, comparison, kind, breaching)
             if case.comparison_id != comparison.id:
                 issuing.supersede([act])
                 return
@@ -96,12 +97,27 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             if matched:
                 settling.settle_match(desk, comparison, result)
                 return
-            case.detected_on = detected_on
+            case.detected_on, case.breaching_version = detected_on, breaching
             move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
             show_outcome(case, result)
             issuing.bring_up_to_date(desk)
 
     return record
+
+
+def _breaching_version(
+    database: Database, queued: Comparison, result: Result, depository: Statement
+) -> int | None:
+    """A partial correction does not undo the error in the figures that were used."""
+    if result.verdict is not Verdict.BELOW_THRESHOLD:
+        return None
+    with database.read() as session:
+        used, _named = settling.version_used(session, session.get_one(Case, queued.case_id))
+        if used.id == queued.manager_id:
+            return None
+        statement = queries.load_statement(session, used.id)
+    verdict = compare(statement, depository, result.rules, result.deadlines.detected_on).verdict
+    return used.version if verdict is Verdict.RECALCULATION else None
 
 
 def comparison_failed(desk: Desk, comparison_id: int) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace
 from sqlmodel import func, select
 
 from recon.cases import queries
@@ -22,8 +23,11 @@ from recon.store.documents import Document, DocumentKind
 from recon.store.jobs import Job, JobKind
 
 
-def order_act(desk: Desk, comparison: Comparison, kind: DocumentKind) -> Document:
-    return _order(desk, kind, parties_dossier(desk.session, desk.fund), comparison.id, None)
+def order_act(
+    desk: Desk, comparison: Comparison, kind: DocumentKind, breaching_version: int | None
+) -> Document:
+    dossier = replace(parties_dossier(desk.session, desk.fund), breaching_version=breaching_version)
+    return _order(desk, kind, dossier, comparison.id, None)
 
 
 def order_for_period(

@@ -21,6 +21,8 @@ def set_deadlines(case: Case, rules: Procedure) -> None:
         return
     # A depository's own slip leaves a final match, but there was a discrepancy all the same.
     verdict = Verdict.BELOW_THRESHOLD if case.verdict is Verdict.MATCH else case.verdict
+    if case.breaching_version and case.status in DISPUTED:
+        verdict = Verdict.RECALCULATION
     deadlines = deadlines_for(verdict, case.detected_on, rules)
     case.reconcile_by = deadlines.reconcile_by if case.status in DISPUTED else None
     case.notify_by = deadlines.notify_by

@@ -17,6 +17,7 @@ from recon.cases.refusals import ConflictError
 from recon.cases.rules_in_force import rules_on
 from recon.cases.shapes import File, bad_field, checked_text, file_name
 from recon.cases.states import ENDED
+from recon.cases.steps import refresh_steps
 from recon.core.calendar import moscow_date
 from recon.core.recalculation import Period, Recalculation
 from recon.core.statement import YEARS, Statement
@@ -80,6 +81,7 @@ def order_recalculation(database: Database, actor: Actor, code: str, request: Re
             else None,
         )
         desk = Desk(session, actor, fund, session.get_one(Case, case_id))
+        desk.case.recalculated = True
         desk.log(Event.RECALCULATION_ASKED, [save(session, stored)], number=stored.id)
         if request.replaces:
             _replace(desk, find_recalculation(session, fund, request.replaces), stored)
@@ -89,8 +91,10 @@ def order_recalculation(database: Database, actor: Actor, code: str, request: Re
 
 def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> tuple[Order, int]:
     today, first, last = moscow_date(now()), request.first, request.last
-    if not (first.year in YEARS and first <= last <= today and last - first <= _LONGEST):
-        raise bad_field("to", last, _("a period of up to three years that ends by today"))
+    if last < first:
+        raise bad_field("date_to", last, _("a date not before the first"))
+    if not (first.year in YEARS and last <= today and last - first <= _LONGEST):
+        raise bad_field("date_to", last, _("a period of up to three years that ends by today"))
     if not first <= (detected_on := request.detected_on or today) <= today:
         raise bad_field("detected_on", detected_on, _("a date from the NAV date to today"))
     query = select(Case).where(Case.fund_id == fund.id, Case.date >= first, Case.date <= last)
@@ -108,7 +112,7 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         register=read_operations(operations.content, file_name(operations.name))
         if operations
         else None,
-        asked=Period(max(first, min(fund.active_from, cases[0].date)), last),
+        asked=Period(first, last),
         unsettled=tuple(case.date for case in cases if case.status not in ENDED),
     )
     measures = checked_text("measures", request.measures, required=False)
@@ -136,6 +140,7 @@ def _replace(desk: Desk, old: StoredRecalculation, new: StoredRecalculation) -> 
         desk.session.exec(select(Document).where(Document.recalculation_id == old.id))
     )
     desk.log(Event.RECALCULATION_REPLACED, [old], number=old.id)
+    refresh_steps(desk.session, desk.session.get_one(Case, old.case_id))
 
 
 def _carry_out(database: Database, order: Order) -> Recalculation:
@@ -163,7 +168,7 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
             stored.sqlmodel_update({name: save(session, blob).id for name, blob in files.items()})
             stored.required, stored.notify_by = found.required, found.notify_by
             desk.log(Event.RECALCULATED, [stored], number=stored.id)
-            if stored.replaced_by_id:
+            if stored.replaced_by_id or not any(test.deviates for test in found.dates):
                 return
             act = issuing.order_for_period(desk, DocumentKind.PERIOD_ACT, order.dossier, stored.id)
             if found.required:

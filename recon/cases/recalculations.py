@@ -4,6 +4,7 @@ import datetime as dt
 
 from msgspec import Struct
 from msgspec.structs import asdict
+from sqlalchemy import true
 from sqlmodel import Session, col, select
 
 from recon.cases.access import Actor, find_fund, lock_fund
@@ -12,6 +13,7 @@ from recon.cases.documents import DocumentView, document_views
 from recon.cases.notifying import checked_dispatch
 from recon.cases.refusals import ConflictError, NotFoundError
 from recon.cases.shapes import XLSX, File, Page, Window, page_of
+from recon.cases.steps import refresh_steps
 from recon.core.recalculation import Period, Recalculation
 from recon.i18n import _
 from recon.store import blobs
@@ -38,6 +40,8 @@ class RecalculationSummary(Struct, frozen=True, kw_only=True):
 class RecalculationView(RecalculationSummary, frozen=True, kw_only=True):
     # Its documents are downloaded and approved in the case of this date.
     case: dt.date
+    # Other required ones, still in force, that share dates with it.
+    overlaps: list[int]
     error: str | None
     documents: list[DocumentView]
     result: Recalculation | None
@@ -77,6 +81,7 @@ def view_recalculation(
         return RecalculationView(
             **asdict(_summary(stored)),
             case=case.date,
+            overlaps=_overlaps(session, stored),
             error=session.exec(failed).first(),
             documents=[
                 view for view in document_views(session, actor, case) if view.recalculation == key
@@ -116,6 +121,20 @@ def record_dispatch(
             sent_on=sent_on,
             number=number,
         )
+        refresh_steps(session, session.get_one(Case, stored.case_id))
+
+
+def _overlaps(session: Session, stored: StoredRecalculation) -> list[int]:
+    other = StoredRecalculation
+    query = select(other.id).where(
+        other.fund_id == stored.fund_id,
+        other.id != stored.id,
+        other.required == true(),
+        col(other.replaced_by_id).is_(None),
+        other.first_date <= stored.last_date,
+        other.last_date >= stored.first_date,
+    )
+    return sorted(session.exec(query))
 
 
 def _summary(stored: StoredRecalculation) -> RecalculationSummary:

@@ -45,21 +45,30 @@ def queue_settlement(desk: Desk, remainder: Proposal | None) -> None:
     save(desk.session, Job(kind=JobKind.SETTLE, subject_id=settlement.id, case_id=desk.case.id))
 
 
+def version_used(session: Session, case: Case) -> tuple[Submission, Proposal | None]:
+    """The manager's first, unless the signers have recorded another in this proposal."""
+    named = queries.proposals_of(session, case, ProposalState.AGREED, ProposalKind.USED_VERSION)
+    version = (terms_of(named[-1]).version or 1) if named else 1
+    return _managers(session, case)[version - 1], named[-1] if named else None
+
+
+def _managers(session: Session, case: Case) -> list[Submission]:
+    return [found for found in queries.submissions_of(session, case) if found.side is Side.MANAGER]
+
+
 def _new_settlement(desk: Desk, remainder: Proposal | None) -> Settlement:
     session, case = desk.session, desk.case
     comparison = session.get_one(Comparison, case.comparison_id)
-    ours = [found for found in queries.submissions_of(session, case) if found.side is Side.MANAGER]
-    named = queries.proposals_of(session, case, ProposalState.AGREED, ProposalKind.USED_VERSION)
-    used = (terms_of(named[-1]).version or 1) if named else 1
+    used, named = version_used(session, case)
     by_manager = remainder and terms_of(remainder).correct_side is Side.MANAGER
     settlement = Settlement(
         case_id=case.id,
         comparison_id=comparison.id,
         agreed_id=comparison.manager_id if by_manager else comparison.depository_id,
-        first_id=ours[0].id,
-        used_id=ours[used - 1].id,
+        first_id=_managers(session, case)[0].id,
+        used_id=used.id,
         remainder_proposal_id=remainder.id if remainder else None,
-        used_proposal_id=named[-1].id if named else None,
+        used_proposal_id=named.id if named else None,
     )
     case.settlement_id = save(session, settlement).id
     issuing.supersede([d for d in queries.current_documents(session, case) if d.settlement_id])

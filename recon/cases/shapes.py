@@ -70,7 +70,9 @@ def optional_name(field: str, text: str | None) -> str | None:
 def checked_text(field: str, text: str, *, required: bool = True) -> str:
     """Several lines, without control characters."""
     kept = "\n".join(map(clean, text.splitlines())).strip()
-    if len(kept) > TEXT_CHARACTERS or (required and not kept):
+    if required and not kept:
+        raise bad_field(field, kept, _("a value for this field"))
+    if len(kept) > TEXT_CHARACTERS:
         raise bad_field(field, kept, _("text of up to 5,000 characters"))
     return kept
 

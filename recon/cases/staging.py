@@ -23,6 +23,7 @@ from recon.core.serial import from_json, to_json
 from recon.core.statement import nav_of, spellings
 from recon.core.totals import own_findings, totals_of
 from recon.i18n import _
+from recon.intake.formats.detect import open_file
 from recon.intake.mapping import Mapping, mapping_text, parse_mapping
 from recon.intake.survey import opening_words
 from recon.problems import BadInputError
@@ -106,6 +107,8 @@ def _summarise(database: Database, actor: Actor, fund: Fund | None, upload: Uplo
             read = submitting.preview(database, actor, fund.code, upload).statement
             remarks = len(read.warnings) + len(own_findings(totals_of(read, 2)))
             summary = Summary(read.date, nav_of(read), len(read.lines), 0, remarks)
+        else:
+            open_file(upload.content, Mapping())
     except BadInputError as error:
         summary = Summary(problems=len(error.problems) + error.omitted)
     return to_json(summary).decode()

@@ -12,6 +12,7 @@ from recon.core.statement import Side
 from recon.store.cases import Case, Status, Step
 from recon.store.disputes import Progress, ProposalState, Thread
 from recon.store.documents import DocumentKind
+from recon.store.recalculations import StoredRecalculation
 
 Move = tuple[Side, Step]
 
@@ -41,8 +42,23 @@ def _moves(session: Session, case: Case) -> Iterator[Move]:
         yield from (outstanding := before_closing(session, case))
     if case.notify_by and not case.notified_on and case.status is not Status.COMPARING:
         yield Side.DEPOSITORY, Step.NOTIFY
+    if case.recalculated:
+        yield from _for_periods(session, case)
     if case.status is Status.RESOLVED and not outstanding:
         yield from ((side, Step.CLOSE) for side in Side)
+
+
+def _for_periods(session: Session, case: Case) -> Iterator[Move]:
+    """A required recalculation filed here needs its act approved, and its notification sent."""
+    approved = {(found.document_id, found.side) for found in queries.approvals_of(session, case)}
+    for act in queries.documents_of(session, case):
+        if act.kind is DocumentKind.PERIOD_ACT and act.superseded_at is None:
+            stored = session.get_one(StoredRecalculation, act.recalculation_id)
+            for side in Side if stored.required else ():
+                if (act.id, side) not in approved or (
+                    side is Side.DEPOSITORY and not stored.notified_on
+                ):
+                    yield side, Step.FINISH_RECALCULATION
 
 
 def _replies_owed(session: Session, case: Case) -> Iterator[Move]:

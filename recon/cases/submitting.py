@@ -15,6 +15,7 @@ from recon.cases.queries import latest_submissions
 from recon.cases.shapes import file_name
 from recon.cases.statements import SubmissionView, submission_view
 from recon.cases.steps import refresh_steps
+from recon.core.calendar import moscow_date
 from recon.core.money import as_money
 from recon.core.serial import to_json
 from recon.core.statement import Side, SourceFile, Statement, nav_of
@@ -23,13 +24,16 @@ from recon.intake.assemble import Reading
 from recon.intake.header import given_from
 from recon.intake.mapping import Mapping, mapping_text
 from recon.intake.reader import read_statement
-from recon.problems import BadInputError, Problem
+from recon.problems import BadInputError, Problem, refusal
 from recon.store import blobs
 from recon.store.cases import Case, Status, Submission
+from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.parties import Fund, Role
+from recon.wording.figures import day
 from recon.wording.notices import notice_text
 
+_LATEST = dt.timedelta(days=14)
 _AWAITING = {Side.MANAGER: Status.AWAITING_MANAGER, Side.DEPOSITORY: Status.AWAITING_DEPOSITORY}
 
 
@@ -67,6 +71,11 @@ def _read(
     mapping = replace(mapping, fund_names=(*mapping.fund_names, fund.name))
     given = given_from(fund.code, upload.date, upload.currency)
     reading = read_statement(upload.content, file_name(upload.name), given, mapping)
+    if reading.statement.date > moscow_date(now()) + _LATEST:
+        # A case cannot be deleted, so a mistyped year must not open one.
+        raise refusal(
+            "future_date", _("a NAV date that is not in the future"), day(reading.statement.date)
+        ).in_file(reading.statement.file.name)
     if given.currency:
         mapping = replace(mapping, header=mapping.header | {"currency": given.currency})
     return fund, mapping, reading

@@ -68,6 +68,8 @@ class FinalView(Struct, frozen=True, kw_only=True):
 
 class CaseView(CaseSummary, frozen=True, kw_only=True):
     error: str | None
+    # In a dispute: an earlier version, due for the final test, that still reaches the threshold.
+    breaching_version: int | None
     # The id to send back with an action, so that a stale one is refused.
     comparison: int | None
     actions: list[str]
@@ -105,6 +107,7 @@ def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseVie
     return CaseView(
         **asdict(summary_of(fund, case)),
         error=failed[-1].error if failed else None,
+        breaching_version=case.breaching_version,
         comparison=case.comparison_id,
         actions=[
             action.code

@@ -24,6 +24,7 @@ STEPS = {
     Step.STATE_MEASURES: later("State the measures against a repeat"),
     Step.APPROVE: later("Approve the acts"),
     Step.NOTIFY: later("Notify the Bank of Russia"),
+    Step.FINISH_RECALCULATION: later("Finish the recalculation"),
     Step.CLOSE: later("Close the case"),
 }
 PROPOSALS = {

@@ -91,7 +91,12 @@ class Trading:
 
 def no_quotes(name: str, date: dt.date) -> Say:
     return Say(
-        later("The Moscow Exchange's results for {id} on {date} are missing."), id=name, date=date
+        later(
+            "The Moscow Exchange's results for {id} on {date} (trades, turnover, close) are "
+            "missing or incomplete."
+        ),
+        id=name,
+        date=date,
     )
 
 

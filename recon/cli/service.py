@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import socket
 import tempfile
 from contextlib import suppress
@@ -60,6 +61,8 @@ def demo(
     from recon.web.app import create_site
 
     load_renderer()
+    # So that the folder is removed however the demo is stopped.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     typer.echo(_("Preparing invented funds. Their data is discarded when the demo stops."))
     with _listening(port) as listener, tempfile.TemporaryDirectory(prefix="recon-demo-") as folder:
         # Built without the environment, so that a demo can never touch a real database.

@@ -4,7 +4,7 @@ from recon.core.result import Result, Verdict
 from recon.documents.dossier import Particulars
 from recon.documents.findings_xlsx import findings_xlsx
 from recon.documents.pdf import render_pdf
-from recon.documents.report import report_of
+from recon.documents.report import report_of, with_earlier_breach
 
 ATTACHMENT_NAME = "findings.xlsx"
 # So many warnings fit on the protocol's one page, unless names or advice take their room.
@@ -25,7 +25,7 @@ def act_pdf(result: Result, particulars: Particulars) -> bytes:
     return render_pdf(
         "protocol.html" if matched else "act.html",
         attachments,
-        report=report,
+        report=with_earlier_breach(report, dossier.breaching_version),
         result=result,
         particulars=particulars,
         attachment=ATTACHMENT_NAME,

@@ -64,6 +64,8 @@ class Dossier(Details, frozen=True, omit_defaults=True, kw_only=True):
     enclosures: tuple[Enclosure, ...] = ()
     # None leaves the choice to the verdict.
     wording: Wording | None = None
+    # An earlier version of the manager's, due for the final test, that reaches the threshold.
+    breaching_version: int | None = None
     resolved_on: dt.date | None = None
     agreed_side: Side | None = None
     agreed_version: int | None = None

@@ -3,8 +3,10 @@
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from recon.core.advice import Supported
+from recon.core.calendar import deadlines_for
 from recon.core.result import Check, Discrepancy, Result, Verdict
 from recon.core.statement import Line
 from recon.documents.waterfall import Waterfall, waterfall_of
@@ -135,6 +137,29 @@ def report_of(
         advice_basis=f"{advice.extent_of(advised)} {advice.data_used(advised.market)}"
         if advised
         else "",
+    )
+
+
+def with_earlier_breach(report: Report, version: int | None) -> Report:
+    """The latest statements are below the threshold, but the version that was used is not."""
+    if version is None:
+        return report
+    result = report.result
+    owed = replace(
+        result,
+        deadlines=deadlines_for(Verdict.RECALCULATION, result.deadlines.detected_on, result.rules),
+    )
+    ground = _(
+        "The manager's version {version} still reaches the threshold against the depository's "
+        "figures. The final "
+        "test is on that version, so the recalculation and the notification remain due.",
+        version=version,
+    )
+    return replace(
+        report,
+        grounds=(ground,),
+        deadlines=tuple(verdicts.deadline_rows(owed)),
+        deadline_notes=tuple(verdicts.deadline_notes(owed)),
     )
 
 

@@ -33,7 +33,25 @@ def read_statement(
         file = SourceFile(name, hashlib.sha256(content).hexdigest())
         return assemble(draft, file, given, mapping)
     except BadInputError as error:
+        if mapping.columns and _reads_without_mapping(content, given):
+            expected = _(
+                "a file with the columns that the mapping names. This one reads without it: leave "
+                "the mapping out, or "
+                "change the one saved for the fund"
+            )
+            misfit = Problem(
+                code="other_layout", expected=f"{expected} ({', '.join(mapping.columns.values())})"
+            )
+            raise BadInputError([misfit, *error.problems], error.omitted).in_file(name) from None
         raise error.in_file(name) from None
+
+
+def _reads_without_mapping(content: bytes, given: Given) -> bool:
+    try:
+        read_statement(content, "", given)
+    except BadInputError:
+        return False
+    return True
 
 
 def _draft_of(content: bytes, given: Given, mapping: Mapping) -> Draft:

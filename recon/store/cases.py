@@ -40,6 +40,7 @@ class Step(StrEnum):
     APPROVE = "approve"
     NOTIFY = "notify"
     CLOSE = "close"
+    FINISH_RECALCULATION = "finish_recalculation"
 
 
 class Case(Record, table=True):
@@ -53,6 +54,10 @@ class Case(Record, table=True):
     comparison_id: int | None = None
     settlement_id: int | None = None
     reopened: bool = False
+    # Whether any recalculation is filed in it.
+    recalculated: bool = False
+    # In a dispute: an earlier version, due for the final test, that still reaches the threshold.
+    breaching_version: int | None = None
     detected_on: dt.date | None = None
     notified_on: dt.date | None = None
     # The rest follows from the other tables, and is kept here so that a list needs one query.

@@ -18,6 +18,7 @@ Stored = TypeVar("Stored", bound=Record)
 
 _SQLITE_WAIT_SECONDS = 60
 _CONNECT_SECONDS = 5
+_SQLITE_FILE = "recon.sqlite3"
 
 
 class Database:
@@ -58,10 +59,11 @@ def _url_of(settings: Settings) -> URL:
     if settings.database_url is None:
         try:
             settings.data_dir.mkdir(parents=True, exist_ok=True, mode=0o700)
+            (settings.data_dir / _SQLITE_FILE).touch(mode=0o600)
         except OSError as error:
             message = _("RECON_DATA_DIR cannot be used: {reason}", reason=error)
             raise UnavailableError(message) from None
-        return URL.create("sqlite", database=str(settings.data_dir / "recon.sqlite3"))
+        return URL.create("sqlite", database=str(settings.data_dir / _SQLITE_FILE))
     try:
         url = make_url(settings.database_url)
     except (ArgumentError, ValueError):

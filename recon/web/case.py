@@ -13,7 +13,7 @@ from recon.core.result import Check
 from recon.core.statement import Side
 from recon.core.threshold import share_of_limit
 from recon.core.totals import own_findings, totals_of
-from recon.documents.report import report_of
+from recon.documents.report import report_of, with_earlier_breach
 from recon.store.cases import Status
 from recon.store.disputes import Progress
 from recon.web.pages import PageWindow, page
@@ -60,7 +60,9 @@ def _figures(case: CaseView) -> dict[str, object]:
     if result is None or case.status in (Status.COMPARING, Status.FAILED):
         return {"report": None}
     test = result.threshold
-    report = report_of(result, 0)
+    report = with_earlier_breach(
+        report_of(result, 0), None if case.final else case.breaching_version
+    )
     return {
         "report": report,
         # The final test is not advised on; the comparison that led to it was.

@@ -14,6 +14,7 @@ from recon.cases import funds, recalculating, recalculations
 from recon.cases.shapes import File, bad_field
 from recon.documents.period import chart_of
 from recon.i18n import _
+from recon.problems import BadInputError
 from recon.web.account import Text
 from recon.web.helpers import fund_url
 from recon.web.pages import PageWindow, done, page, redirect
@@ -27,6 +28,7 @@ _CORRECTIONS_SHOWN = 50
 
 
 def _stated_error(
+    wanted: TheRequest,
     item: Text = "",
     kind: Text = "",
     error_from: Text = "",
@@ -37,9 +39,15 @@ def _stated_error(
     """The form's one error, as the table that could have been uploaded in its place."""
     if not (item or figure):
         return None
+    for label, stated in ((_("Item id or ISIN"), item), (_("Number"), figure)):
+        if not stated.strip():
+            raise bad_field(label, "", _("a value for this field"))
     text = io.StringIO()
     csv.writer(text, delimiter=";").writerows(
-        [("id", "kind", "from", "to", what), (item, kind, error_from, error_to, figure)]
+        [
+            ("id", "kind", "from", "to", what),
+            (item, kind, error_from or wanted.first, error_to, figure),
+        ]
     )
     return File(_("The error"), text.getvalue().encode(errors="replace"))
 
@@ -69,9 +77,17 @@ def order(
 ) -> Response:
     if stated and wanted.errors:
         raise bad_field(_("The error"), None, _("either one error in the form or a file of errors"))
-    key = recalculating.order_recalculation(
-        database, actor, fund, replace(wanted, errors=stated or wanted.errors)
-    )
+    try:
+        key = recalculating.order_recalculation(
+            database, actor, fund, replace(wanted, errors=stated or wanted.errors)
+        )
+    except BadInputError as error:
+        # The user never saw that table, so its rows and columns would mean nothing.
+        own = stated.name if stated else None
+        raise BadInputError(
+            replace(p, row=None, column=None) if own and p.file == own else p
+            for p in error.problems
+        ) from None
     return redirect(request, f"{fund_url(fund)}/recalculations/{key}")
 
 

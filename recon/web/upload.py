@@ -14,6 +14,7 @@ from recon.cases.staging import Staged
 from recon.cases.submitting import Upload
 from recon.core.totals import own_findings, totals_of
 from recon.i18n import _
+from recon.intake.formats.detect import open_file
 from recon.intake.mapping import Mapping, mapping_text
 from recon.problems import BadInputError
 from recon.store.database import Database
@@ -91,6 +92,8 @@ def preview_page(
             shown = {"reading": reading, "statement": statement, "totals": totals}
             shown |= {"lines": page_from(statement.lines, window), "findings": own_findings(totals)}
             shown["checked"] = checking.check_own(database, actor, staged.fund, statement)
+        else:
+            open_file(upload.content, Mapping())
     except BadInputError as error:
         refusal = error
     mapping = _mapping_of(database, actor, staged, upload)

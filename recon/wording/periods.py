@@ -18,6 +18,7 @@ from recon.core.statement import Notice
 from recon.i18n import _, later
 from recon.wording.figures import day, money, number, pair, percent, share_of
 from recon.wording.names import KINDS, field_name, in_sentence, rows, term
+from recon.wording.verdicts import notification_label
 
 DEALINGS = {
     Dealing.ISSUE: later("issue"),
@@ -123,10 +124,11 @@ def grounds(found: Recalculation) -> list[str]:
 
 def deadlines(found: Recalculation) -> list[tuple[str, str]]:
     notify_by = day(found.notify_by) if found.notify_by else _("not required")
+    notification = notification_label(found.notify_by)
     return [
         (_("Discrepancy detected"), day(found.detected_on)),
         (_("Corrections booked on"), day(found.booked_on)),
-        (_("Notification to the Bank of Russia by"), notify_by),
+        (notification, notify_by),
     ]
 
 

@@ -1,5 +1,7 @@
 """A result's verdict, its grounds, its deadlines and the reach of its checks, as sentences."""
 
+import datetime as dt
+
 from recon.core.dispute import AGREED
 from recon.core.procedure import NotifyOn
 from recon.core.result import Check, Coverage, Result, Verdict
@@ -88,11 +90,20 @@ def deadline_rows(result: Result) -> list[tuple[str, str]]:
     if deadlines.reconcile_by is None:
         return []
     notify_by = day(deadlines.notify_by) if deadlines.notify_by else _("not required")
+    notification = notification_label(deadlines.notify_by)
     return [
         (_("Discrepancy detected"), day(deadlines.detected_on)),
         (_("Unscheduled reconciliation by"), day(deadlines.reconcile_by)),
-        (_("Notification to the Bank of Russia by"), notify_by),
+        (notification, notify_by),
     ]
+
+
+def notification_label(by: dt.date | None) -> str:
+    return (
+        _("Notification to the Bank of Russia by")
+        if by
+        else _("Notification to the Bank of Russia")
+    )
 
 
 def deadline_notes(result: Result) -> list[str]:

@@ -109,8 +109,7 @@ def test_the_protocol_warns_of_a_shared_error_on_its_one_page():
     pdf = act_pdf(advised([share(101)], [share(101)]), Particulars("1", DAY))
     (page,) = pdfs.pages(pdf)
     assert (
-        "не с правилами фонда: 1. Их влияние на СЧА — +10,00, или 0,0010 %. Это ниже порога."
-        in page
+        "не с правилами фонда: 1. Их влияние на СЧА: +10,00, или 0,0010 %. Это ниже порога." in page
     )
     book = openpyxl.load_workbook(io.BytesIO(pdfs.attachments(pdf)["findings.xlsx"]))
     assert "Стоимость должна быть 1\xa0000,00" in book["Правила"]["E2"].value

@@ -87,3 +87,10 @@ def test_the_command_writes_a_mapping_for_a_file_that_it_cannot_read(tmp_path):
     assert run_recon("read", file, "--write-mapping", mapping).returncode == 2
     assert mapping.read_text() == MAPPING
     assert run_recon("read", file, "--mapping", mapping, "--date", "14.02.2024").returncode == 0
+
+
+def test_a_file_of_another_layout_names_the_mapping_as_the_cause():
+    first, *_others = problems(
+        "kind,id,value\ncash,A,1", mapping='columns = { id = "Шифр", kind = "Тип" }'
+    )
+    assert (first.code, first.expected[-11:]) == ("other_layout", "(Шифр, Тип)")

@@ -179,3 +179,8 @@ def test_lists_are_paged_and_filtered(world):
         [("DEMO", "14"), ("SOUTH", "14")],
     )
     assert listed(world.manager, my_move=True)[0] == 2
+
+
+def test_a_mistyped_year_opens_no_case(world):
+    (problem,) = upload(world.manager, cash(1, date="2162-03-12")).json()["error"]["problems"]
+    assert (problem["code"], problem["found"]) == ("future_date", "12.03.2162")

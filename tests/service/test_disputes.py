@@ -189,3 +189,17 @@ def test_a_rulebook_version_applies_from_its_date_once_agreed(world):
         2,
         1,
     ]
+
+
+def test_a_partial_correction_does_not_lift_the_notification(world):
+    due = world.compare(1_002_000, 1_000_000)["notify_by"]
+    case = world.compare(manager=1_000_100)
+    assert (case["verdict"], case["breaching_version"], case["notify_by"]) == (
+        "below_threshold",
+        1,
+        due,
+    )
+    act = world.rendered(current(case)["discrepancy_act"])
+    assert "Версия 1 расчёта УК" in act
+    assert "не требуется" not in act
+    assert world.compare(depository=1_001_500)["breaching_version"] is None

@@ -49,6 +49,7 @@ def test_an_error_that_both_sides_made_is_followed_signed_and_notified(database)
     )
     assert result["owed"] == {"operations": 1, "to_holders": "200.00", "to_fund": "0.00"}
     assert owed_notifications(world) == [second]
+    assert world.case(view["case"])["manager_step"] == "finish_recalculation"
 
     (act, letter), case = view["documents"], f"{FUND}/cases/{view['case']}"
     pdf = world.manager.get(f"{case}/documents/{act['id']}.pdf").content
@@ -65,6 +66,7 @@ def test_an_error_that_both_sides_made_is_followed_signed_and_notified(database)
     )
     ok(world.depository.post(f"{LIST}/{second}/notification/sent", json=sent))
     assert owed_notifications(world) == []
+    assert world.case(view["case"])["manager_step"] is None
 
     archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{case}/evidence.zip").content))
     assert archive.read(f"recalculations/{second}/upload").decode() == operations

@@ -31,7 +31,7 @@ def demo(tmp_path_factory):
         process.wait_until(lambda: "Ctrl+C" in process.output)
         address = re.search(r"http://[\d.:]+", process.output)[0]
         yield address, dict(re.findall(r"(\w+) +((?:\w{5}-){3}\w{5})", process.output))
-        process.send(signal.SIGINT)
+        process.send(signal.SIGTERM)
         assert process.popen.wait(60) == 0
     assert list(folder.glob("recon-demo-*")) == []
 

@@ -205,7 +205,13 @@ def test_market_data_a_check_before_submitting_and_a_recalculation(sqlite_databa
         person.page.goto("/funds/DEMO/recalculations")
         period = {"С": str(WEEK[0]), "По": str(WEEK[-1]), "Ошибка с": str(WEEK[1])}
         person.send(
-            "Пересчитать", period | {"Позиция": "X", "Что известно": "Верная цена", "Число": "98,5"}
+            "Пересчитать",
+            period
+            | {
+                "Идентификатор или ISIN позиции": "X",
+                "Что известно": "Верная цена",
+                "Число": "98,5",
+            },
         )
         person.sees("Требуется перерасчёт СЧА за 13.02.2024 – 16.02.2024")
         person.sees("998 500,00")

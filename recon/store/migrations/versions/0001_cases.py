@@ -123,6 +123,8 @@ def upgrade() -> None:
         optional("comparison_id", sa.Integer()),
         optional("settlement_id", sa.Integer()),
         column("reopened", sa.Boolean()),
+        column("recalculated", sa.Boolean()),
+        optional("breaching_version", sa.Integer()),
         optional("detected_on", sa.Date()),
         optional("notified_on", sa.Date()),
         optional("verdict", CHOICE),
