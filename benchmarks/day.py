@@ -12,22 +12,19 @@ from benchmarks.data import DATE, market_data, statement, with_header
 from benchmarks.measuring import report
 from benchmarks.recalculating import YEAR
 from recon.cases import market_files
-from recon.cases.access import Actor
 from recon.cases.admin import directory, people
 from recon.cases.shapes import File
 from recon.core.statement import Side
 from recon.rules.rulebook import preset
 from recon.settings import Settings
 from recon.store.database import Database
-from recon.store.parties import Role
 from recon.store.schema import open_database
-from tests.support.deployment import client, start_server
+from tests.support.deployment import ADMIN, client, start_server
 from tests.support.processes import RECON, Process, environment
 from tests.support.servers import Postgres, start_redis
 
 FUNDS = [f"F{number:04}" for number in range(1000)]
 DISPUTED = set(FUNDS[::20])
-ADMIN = Actor("benchmark", Role.ADMIN)
 _UPLOADERS = 4
 _PROTOCOLS_TIMED = 30
 

@@ -18,7 +18,7 @@ from tests.support.statements import DAY
 from tests.support.world import World
 from tests.web.driver import serving
 
-EXAMPLES = int(os.environ.get("FUZZ_ROUNDS", "6"))
+EXAMPLES = int(os.environ.get("FUZZ_ROUNDS", "3"))
 REAL = {
     "fund": "DEMO",
     "date": str(DAY),

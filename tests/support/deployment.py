@@ -2,9 +2,17 @@
 
 import httpx
 
+from recon.cases.access import Actor
+from recon.cases.admin import directory, people
+from recon.core.statement import Side
+from recon.rules.rulebook import preset
+from recon.settings import Settings
+from recon.store.parties import Role
+from recon.store.schema import open_database
 from tests.support.processes import RECON, Process, free_port, listening, run_recon, wait_for
 from tests.support.statements import EXAMPLES
 
+ADMIN = Actor("test", Role.ADMIN)
 CASE = "/api/v1/funds/MERIDIAN/cases/2026-03-12"
 
 
@@ -24,6 +32,29 @@ def set_up_fund(env):
         "manager": admin("add-token", "OWL").strip(),
         "depository": admin("add-token", "HAVEN").strip(),
     }
+
+
+def set_up_quickly(database_url):
+    """The same without the command line, each call of which takes seconds."""
+    database = open_database(Settings(database_url=database_url))
+    parties = {Side.MANAGER: "OWL", Side.DEPOSITORY: "HAVEN"}
+    for side, code in parties.items():
+        directory.add_organisation(
+            database,
+            ADMIN,
+            code,
+            side,
+            {"name": "ООО «УК Полярная сова»" if code == "OWL" else code},
+        )
+    directory.add_fund(
+        database, ADMIN, "MERIDIAN", parties, preset("default"), {"name": "Меридиан"}
+    )
+    tokens = {
+        side: people.add_token(database, ADMIN, "test", organisation=code).secret
+        for side, code in parties.items()
+    }
+    database.engine.dispose()
+    return tokens
 
 
 def start_server(env, port=None):

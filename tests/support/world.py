@@ -5,7 +5,6 @@ from functools import cached_property
 from fastapi.testclient import TestClient
 from sqlmodel import select
 
-from recon.cases.access import Actor
 from recon.cases.admin import directory, people
 from recon.cases.dispatching import run_next
 from recon.cases.jobs import QUEUES, run_job
@@ -15,12 +14,12 @@ from recon.store.jobs import Job, JobKind
 from recon.store.parties import Role
 from recon.web.app import create_site
 from tests.support import pdfs
+from tests.support.deployment import ADMIN
 from tests.support.statements import DAY, csv_file
 
 API = "/api/v1"
 FUND = f"{API}/funds/DEMO"
 CASE = f"{FUND}/cases/{DAY}"
-ADMIN = Actor("test", Role.ADMIN)
 ORGANISATIONS = {
     "UK": (Side.MANAGER, {"name": "ООО «УК Север»", "inn": "0000000018", "licence": "21-000"}),
     "SD": (Side.DEPOSITORY, {"name": "АО «Депозитарий»", "ogrn": "1000000000021"}),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from tests.support.deployment import await_act, set_up_fund, upload_examples
+from tests.support.deployment import await_act, set_up_quickly, upload_examples
 from tests.support.processes import Process, environment, free_port, wait_for
 from tests.support.servers import postgres_tool, start_redis
 from tests.support.statements import ROOT
@@ -75,7 +75,7 @@ def test_its_commands_do_the_main_job_and_pass_their_health_checks(postgres, tmp
         subprocess.run(services["migrate"]["command"], env=envs["migrate"], check=True)
         for name in ("schedule", "worker", "api"):
             running.enter_context(Process(services[name]["command"], env=envs[name], cwd=tmp_path))
-        tokens = set_up_fund(envs["api"])
+        tokens = set_up_quickly(envs["api"]["RECON_DATABASE_URL"])
         wait_for(lambda: all(map(healthy, ("api", "worker", "schedule"))))
         upload_examples(port, tokens)
         check_act(*await_act(port, tokens["manager"]))

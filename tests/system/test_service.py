@@ -6,6 +6,7 @@ from tests.support.deployment import (
     await_act,
     client,
     set_up_fund,
+    set_up_quickly,
     start_server,
     upload_examples,
 )
@@ -37,7 +38,7 @@ def test_a_celery_worker_does_the_job_on_postgresql_and_redis(postgres, redis, t
         RECON_BROKER_URL=redis.url,
         RECON_DATA_DIR=tmp_path / "unused",
     )
-    tokens = set_up_fund(env)
+    tokens = set_up_quickly(env["RECON_DATABASE_URL"])
     with start_server(env) as server, client(server.port, tokens["depository"]) as http:
         assert http.get("/readyz").json() == {"status": "ok", "database": "ok", "broker": "ok"}
         upload_examples(server.port, tokens)

@@ -27,7 +27,12 @@ def split_rows(text: str, mapping: Mapping) -> tuple[list[list[str]], str]:
     separator = separator or max(_SEPARATORS, key=lambda mark: _fitness(text, mark, mapping))
     if text.count(separator) > limits.CELLS:
         raise limits.too_many_cells()
-    rows = list(islice(_rows(text.rstrip("\x1a\x00\r\n"), separator), limits.ROWS + 1))
+    text = text.rstrip("\x1a\x00\r\n")
+    try:
+        cells = islice(_reader(io.StringIO(text, newline=""), separator), limits.ROWS + 1)
+        rows = [[*map(str.strip, row)] for row in cells]
+    except csv.Error:
+        rows = list(islice(_rows_with_bare_quotes(text, separator), limits.ROWS + 1))
     if len(rows) > limits.ROWS:
         raise limits.too_many_lines()
     return rows, separator
@@ -47,9 +52,13 @@ def _fitness(text: str, separator: str, mapping: Mapping) -> tuple[int, int]:
     return most, sample.count(separator)
 
 
-def _rows(text: str, separator: str) -> Iterator[list[str]]:
+def _reader(stream: io.StringIO, separator: str) -> Iterator[list[str]]:
+    return csv.reader(stream, delimiter=separator, strict=True, skipinitialspace=True)
+
+
+def _rows_with_bare_quotes(text: str, separator: str) -> Iterator[list[str]]:
     stream = io.StringIO(text, newline="")
-    reader = csv.reader(stream, delimiter=separator, strict=True, skipinitialspace=True)
+    reader = _reader(stream, separator)
     number = 0
     while True:
         start, number = stream.tell(), number + 1
