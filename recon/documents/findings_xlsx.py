@@ -34,8 +34,7 @@ def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
         details = [field for field in details if field in differing | {"quantity", "price"}]
     items = (_item(number, item, details) for number, item in enumerate(result.items, 1))
     columns = _item_columns(details, verdicts.side_names(result))
-    sheet = book.add_table(_("Discrepancies"), columns, items)
-    sheet.autofilter(0, 0, len(result.items), len(columns) - 1)
+    book.add_table(_("Discrepancies"), columns, items)
     sides = [(side, 24) for side in verdicts.side_names(result)]
     book.add_table(
         _("Summary"), [(_("Figure"), 44), *sides, (_("Difference"), 20)], _summary(result)

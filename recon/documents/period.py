@@ -63,7 +63,8 @@ def period_draft(found: Recalculation, about: Particulars) -> Letter:
         (_("Corrections booked on"), day(found.booked_on)),
     ]
     title = _(
-        "Dates with a deviation ({shown} of {total}; all are in the act)",
+        "Dates with a deviation ({shown} of {total}; all are in the act; * marks the threshold "
+        "reached)",
         shown=len(shown),
         total=len(deviating),
     )
