@@ -6,7 +6,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from sqlalchemy import ColumnElement, and_, or_, update
 from sqlalchemy.orm import aliased
@@ -78,15 +78,20 @@ def run_next(database: Database, queue: str) -> bool:
     return job_id is not None
 
 
+@cache
+def _start_of_latest_comparisons() -> ColumnElement[dt.datetime]:
+    job = aliased(Job)
+    recent = (
+        select(job.created_at)
+        .where(job.kind == JobKind.COMPARE)
+        .order_by(col(job.subject_id).desc())
+    )
+    return recent.offset(_RUSH_COMPARISONS - 1).limit(1).scalar_subquery()
+
+
 def _may_start() -> ColumnElement[bool]:
     """While statements pour in, the protocols of matches leave the processor to the rest."""
-    earlier, moment = aliased(Job), now()
-    recent = (
-        select(earlier.created_at)
-        .where(earlier.kind == JobKind.COMPARE)
-        .order_by(col(earlier.subject_id).desc())
-    )
-    began = recent.offset(_RUSH_COMPARISONS - 1).limit(1).scalar_subquery()
+    moment, began = now(), _start_of_latest_comparisons()
     calm = or_(began.is_(None), began < moment - _RUSH)
     return and_(
         is_due(),

@@ -29,9 +29,12 @@ class Trading:
         self.working, self.market = working, working.market
         self.names = self.market.names_of(*identifiers)
         self.board = self.market.main_board(self.names) if self.names else ""
+        self._found: dict[tuple[str, dt.date], Point | None] = {}
 
     def point(self, kind: str, day: dt.date) -> Point | None:
-        return self.market.at(self.names, kind, day, MOEX, self.board)
+        if (kind, day) not in self._found:
+            self._found[kind, day] = self.market.at(self.names, kind, day, MOEX, self.board)
+        return self._found[kind, day]
 
     def number(self, kind: str, day: dt.date) -> Decimal | None:
         found = self.point(kind, day)

@@ -6,7 +6,7 @@ from sqlalchemy import update
 from sqlmodel import select
 
 from recon.cases import comparing, jobs
-from recon.cases.dispatching import ANNOUNCE_AGAIN, announce_due
+from recon.cases.dispatching import ANNOUNCE_AGAIN, announce_due, next_job
 from recon.store.columns import now
 from recon.store.documents import Document
 from recon.store.jobs import Job, JobKind, JobState
@@ -92,3 +92,12 @@ def test_a_job_is_announced_again_only_if_nobody_took_it(world):
     change_jobs(world, announced_at=now() - ANNOUNCE_AGAIN - dt.timedelta(seconds=1))
     announce_due(world.database, lambda *message: heard.append(message))
     assert len(heard) == 2
+
+
+def test_protocols_wait_while_statements_pour_in(world):
+    for day in range(1, 21):
+        world.compare(1, 1, date=f"2024-03-{day:02}")
+    change_jobs(world, created_at=now())
+    assert next_job(world.database, "documents") is None
+    change_jobs(world, created_at=now() - dt.timedelta(seconds=11))
+    assert next_job(world.database, "documents") is not None
