@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from benchmarks import acts, comparing, day, recalculating
@@ -13,6 +14,7 @@ BENCHMARKS = {
     "acts": acts.acts,
     "recalc": recalculating.recalculation,
     "service": day.service,
+    "checked": partial(day.service, rules="open-market-2017"),
 }
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():

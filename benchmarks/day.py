@@ -29,26 +29,32 @@ _UPLOADERS = 4
 _PROTOCOLS_TIMED = 30
 
 
-def service(folder: Path) -> None:
+def service(folder: Path, rules: str = "default") -> None:
+    """Under any other rules, every line is checked against market data too."""
     with ExitStack() as running:
         postgres = Postgres()
         running.callback(postgres.remove)
         url, redis = postgres.new_database(), start_redis(folder)
         running.callback(redis.kill)
         database = open_database(Settings(database_url=url))
-        tokens = _set_up(database)
+        tokens = _set_up(database, rules)
         env = environment(RECON_DATABASE_URL=url, RECON_BROKER_URL=redis.url)
         running.callback((worker := Process([RECON, "worker", "--concurrency", 2], env=env)).kill)
         running.callback((server := start_server(env)).kill)
         sql = running.enter_context(psycopg.connect(url, autocommit=True))
         empty = _one(sql, "SELECT pg_database_size(current_database())")
-        _day(server.port, tokens, sql)
+        seconds = _day(server.port, tokens, sql)
+        report(
+            f"A depository's day, rulebook `{rules}`", f"{seconds:.0f} s", "120 s", seconds <= 120
+        )
+        if rules != "default":
+            return
         _protocols_and_storage(sql, empty)
         worker.kill()
         pages.measure(database, sql, server.port, ADMIN, sorted(DISPUTED))
 
 
-def _set_up(database: Database) -> dict[Side, str]:
+def _set_up(database: Database, rules: str) -> dict[Side, str]:
     for side in Side:
         directory.add_organisation(database, ADMIN, side, side, {"name": side})
     for code in FUNDS:
@@ -57,10 +63,11 @@ def _set_up(database: Database) -> dict[Side, str]:
             ADMIN,
             code,
             {side: side for side in Side},
-            preset("open-market-2017"),
+            preset(rules),
             {"name": code},
         )
-    market_files.add_files(database, ADMIN, [File("prices.csv", market_data(500))])
+    if rules != "default":
+        market_files.add_files(database, ADMIN, [File("prices.csv", market_data(500))])
     return {
         side: people.add_token(database, ADMIN, "bench", organisation=side).secret for side in Side
     }
@@ -70,7 +77,9 @@ def _one(sql: psycopg.Connection, query: str) -> float:
     return float(sql.execute(query).fetchone()[0])
 
 
-def _day(port: int, tokens: dict[Side, str], sql: psycopg.Connection) -> None:
+def _day(port: int, tokens: dict[Side, str], sql: psycopg.Connection) -> float:
+    """Seconds until every verdict and discrepancy act."""
+
     def upload(funds: list[str]) -> None:
         with client(port) as http:
             for code in funds:
@@ -94,13 +103,7 @@ def _day(port: int, tokens: dict[Side, str], sql: psycopg.Connection) -> None:
     acts = "SELECT count(pdf_id) FROM document WHERE kind = 'discrepancy_act'"
     while (_one(sql, verdicts), _one(sql, acts)) != (len(FUNDS), len(DISPUTED)):
         time.sleep(0.5)
-    seconds = time.perf_counter() - started
-    report(
-        "A depository's day: every verdict and discrepancy act",
-        f"{seconds:.0f} s",
-        "120 s",
-        seconds <= 120,
-    )
+    return time.perf_counter() - started
 
 
 def _protocols_and_storage(sql: psycopg.Connection, empty: float) -> None:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Literal
 
 from msgspec import Struct
@@ -43,11 +44,16 @@ class Schedules:
     """Many funds' rules at once, with each distinct rulebook read only once."""
 
     def __init__(self, session: Session, scope: ColumnElement[bool]) -> None:
-        self.session = session
-        self.versions: dict[int, list[Rulebook]] = defaultdict(list)
-        for rulebook in session.exec(select(Rulebook).join(Fund).where(scope)):
-            self.versions[rulebook.fund_id].append(rulebook)
+        self.session, self.scope = session, scope
         self._rules: dict[tuple[str, int], Procedure] = {}
+
+    @cached_property
+    def versions(self) -> dict[int, list[Rulebook]]:
+        """Not needed at all on a day whose statements are in."""
+        found = defaultdict(list)
+        for rulebook in self.session.exec(select(Rulebook).join(Fund).where(self.scope)):
+            found[rulebook.fund_id].append(rulebook)
+        return found
 
     def rules(self, fund: Fund, date: dt.date) -> Procedure:
         key = in_force(self.versions[fund.id], date).settings, fund.depository_id

@@ -62,12 +62,12 @@ def announce_due(database: Database, publish: Publish) -> bool:
 
 
 def next_job(database: Database, queue: str) -> int | None:
-    """The queue's oldest due job, protocols last."""
+    """The queue's oldest due job; protocols and drafts last."""
     kinds = [kind for kind, handler in HANDLERS.items() if handler.queue == queue]
     with database.read() as session:
         due = select(Job.id).where(_may_start(), col(Job.kind).in_(kinds))
         return session.exec(
-            due.order_by(col(Job.kind) == JobKind.RENDER_PROTOCOL, col(Job.id)).limit(1)
+            due.order_by(col(Job.kind) == JobKind.RENDER_LATER, col(Job.id)).limit(1)
         ).first()
 
 
@@ -90,13 +90,13 @@ def _start_of_latest_comparisons() -> ColumnElement[dt.datetime]:
 
 
 def _may_start() -> ColumnElement[bool]:
-    """While statements pour in, the protocols of matches leave the processor to the rest."""
+    """While statements pour in, protocols and drafts leave the processor to the rest."""
     moment, began = now(), _start_of_latest_comparisons()
     calm = or_(began.is_(None), began < moment - _RUSH)
     return and_(
         is_due(),
         or_(
-            col(Job.kind) != JobKind.RENDER_PROTOCOL,
+            col(Job.kind) != JobKind.RENDER_LATER,
             calm,
             col(Job.created_at) < moment - _LONGEST_YIELD,
         ),

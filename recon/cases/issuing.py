@@ -105,7 +105,11 @@ def _order(
         serial=(session.exec(last).one() or 0) + 1,
         dossier_id=save(session, blobs.pack_value(dossier)).id,
     )
-    job = JobKind.RENDER_PROTOCOL if kind is DocumentKind.PROTOCOL else JobKind.RENDER
+    job = (
+        JobKind.RENDER_LATER
+        if kind in (DocumentKind.PROTOCOL, DocumentKind.NOTIFICATION)
+        else JobKind.RENDER
+    )
     save(session, Job(kind=job, subject_id=save(session, document).id, case_id=case.id))
     desk.log(Event.ORDERED, [document], kind=kind, number=document.number)
     return document

@@ -53,7 +53,7 @@ HANDLERS = {
     JobKind.SETTLE: Handler(VERDICTS, run_settlement, settlement_failed),
     JobKind.RECALCULATE: Handler("documents", run_recalculation),
     JobKind.RENDER: Handler("documents", render_document),
-    JobKind.RENDER_PROTOCOL: Handler("documents", render_document),
+    JobKind.RENDER_LATER: Handler("documents", render_document),
     JobKind.DELIVER: Handler("events", deliver, pauses=(2, 10, 60, 300, 1800, 7200, 21600, 43200)),
 }
 QUEUES = tuple(dict.fromkeys(handler.queue for handler in HANDLERS.values()))

@@ -16,7 +16,8 @@ class JobKind(StrEnum):
     SETTLE = "settle"
     RECALCULATE = "recalculate"
     RENDER = "render"
-    RENDER_PROTOCOL = "render_protocol"
+    # A protocol or a draft, which nobody is waiting for as they are for an act.
+    RENDER_LATER = "render_later"
     DELIVER = "deliver"
 
 

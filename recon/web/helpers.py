@@ -54,7 +54,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
         JobKind.SETTLE: later("Final test"),
         JobKind.RECALCULATE: later("Recalculation"),
         JobKind.RENDER: later("Document"),
-        JobKind.RENDER_PROTOCOL: later("Reconciliation protocol"),
+        JobKind.RENDER_LATER: later("Protocol or draft"),
         JobKind.DELIVER: later("Delivery"),
     },
     JobState: {

@@ -103,7 +103,8 @@ class World:
 
     def rendered(self, document, **options):
         """The document's text. No other is rendered, as each takes a second."""
-        self.run_job(JobKind.RENDER, document["id"])
+        can_wait = document["kind"] in ("protocol", "notification")
+        self.run_job(JobKind.RENDER_LATER if can_wait else JobKind.RENDER, document["id"])
         return pdfs.text(
             self.depository.get(f"{CASE}/documents/{document['id']}.pdf", params=options).content
         )
