@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PDF_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
 TEST_PACKAGES := chromium git postgresql redis-server
+# For the oldest Python: Debian 12 has 3.11.2, on which Redis needs one more package.
+COMPILE := uv pip compile --quiet --no-header --no-annotate --python-version 3.11.0
 CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po
 
 # Without cached bytecode every process that a test starts takes seconds longer.
@@ -59,10 +61,10 @@ $(BIN)/pip:
 
 # Needs uv.
 pins:
-	uv pip compile --quiet --no-header --no-annotate pyproject.toml -o requirements.txt
-	uv pip compile --quiet --no-header --no-annotate pyproject.toml --extra dev \
+	$(COMPILE) pyproject.toml -o requirements.txt
+	$(COMPILE) pyproject.toml --extra dev \
 		-c requirements.txt -o requirements-dev.txt
-	echo datacompy | uv pip compile --quiet --no-header --no-annotate - -o benchmarks/requirements.txt
+	echo datacompy | $(COMPILE) - -o benchmarks/requirements.txt
 
 messages: install
 	$(BIN)/pybabel -q extract -F pyproject.toml -k later --no-location --sort-output \

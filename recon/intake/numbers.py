@@ -21,7 +21,8 @@ _LARGEST_EXACT_FLOAT = 2**46
 _FIFTEEN_DIGITS_HOLD_KOPECKS = 10**13
 _LONGEST = 80
 
-_PLAIN_COLUMN = re.compile(r"(?:(?:-?[0-9]{1,20}+(?:\.[0-9]{1,20}+)?+)?+\n)*+")
+# The start of any cell that is neither blank nor a bare number with a decimal point.
+_NOT_PLAIN = re.compile(r"\n(?!(?:-?[0-9]{1,20}(?:\.[0-9]{1,20})?)?\n|\Z)")
 _SURELY_DECIMAL_POINT = re.compile(r"\.(?![0-9]{3}\n)|[0-9]{4}\.|(?<![0-9])0\.")
 _MINUSES = str.maketrans("−–—‒‑", "-----")
 _PARTS = re.compile(
@@ -95,7 +96,7 @@ class NumberColumn:
         )
         self._joined = joined = (whole or "\n".join(texts)) + "\n"
         self.has_commas = "," in joined
-        if len(texts) == len(cells) == joined.count("\n") and _PLAIN_COLUMN.fullmatch(joined):
+        if len(texts) == len(cells) == joined.count("\n") and not _NOT_PLAIN.search("\n" + joined):
             self.plain = True
             self.votes.update(["."] if _SURELY_DECIMAL_POINT.search(joined) else [])
             return

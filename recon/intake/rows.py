@@ -25,7 +25,7 @@ _NOTABLE = (
     *("пая", "пай", "unit", "outst", "актив", "обяз", "справочн"),
 )
 _NUMBERING = "0123456789()-–—абab "
-_BARE_NUMBERS = re.compile(r"(?:-?[0-9]{1,20}+(?:[.,][0-9]{1,20}+)?+\n)++")
+_BARE_NUMBERS = re.compile(r"(?:-?[0-9]{1,20}(?:[.,][0-9]{1,20})?\n)+")
 OF_WHICH = re.compile(r"\W*(?:в\s+т\.\s*ч\b|в\s+том\s+числе|из\s+них|of\s+which)\W*", re.I)
 _MEMO = re.compile(r"\W*(?:справочно|забалансов|memo\b|memorandum|off[-\s]balance)", re.I)
 _SIGNATURE = re.compile(

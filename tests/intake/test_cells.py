@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from stdnum.isin import calc_check_digit
 
 from recon.intake.cells import read_identifier, read_own_text, read_plain_texts
+from recon.intake.numbers import NumberColumn
 from tests.support.statements import DAY, problems, read
 
 
@@ -129,3 +130,8 @@ def test_an_isins_check_digit_agrees_with_the_reference_library(stem, digit):
 def test_a_column_read_at_once_equals_its_cells_read_one_by_one(cells):
     if (at_once := read_plain_texts(cells)) is not None:
         assert at_once == list(map(read_identifier, cells)) == list(map(read_own_text, cells))
+
+
+@pytest.mark.parametrize("text", ["1.", "-", ".5", "1.2.3", "--1"])
+def test_only_bare_numbers_are_read_as_a_whole_column(text):
+    assert (NumberColumn(["2", "", "-1.5"]).plain, NumberColumn(["2", text]).plain) == (True, False)
