@@ -168,7 +168,7 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
             stored.sqlmodel_update({name: save(session, blob).id for name, blob in files.items()})
             stored.required, stored.notify_by = found.required, found.notify_by
             desk.log(Event.RECALCULATED, [stored], number=stored.id)
-            if stored.replaced_by_id or not any(test.deviates for test in found.dates):
+            if stored.replaced_by_id or not found.deviating:
                 return
             act = issuing.order_for_period(desk, DocumentKind.PERIOD_ACT, order.dossier, stored.id)
             if found.required:

@@ -25,6 +25,10 @@ class Window(Struct, frozen=True):
     offset: int = 0
 
 
+# For a page that shows a whole list.
+WHOLE = Window(100_000)
+
+
 class Page(Struct, Generic[Shown], frozen=True):
     items: list[Shown]
     total: int

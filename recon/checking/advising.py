@@ -9,15 +9,13 @@ from msgspec.structs import replace
 from recon.checking.lines import Checked, check_line
 from recon.checking.sides import supported_side
 from recon.checking.working import Context
-from recon.core.advice import Advice, SharedError, Standing, StatementCheck
+from recon.core.advice import Advice, SharedError, Standing, StatementCheck, worst_of
 from recon.core.money import as_money, exact, total
 from recon.core.procedure import Procedure
 from recon.core.result import Discrepancy, Result
 from recon.core.statement import LIABILITIES, Line, Place, Side, Statement
 from recon.core.threshold import reaches
 from recon.market.lookup import Market, MarketIndex
-
-_WORST_FIRST = (Standing.CONTRADICTED, Standing.UNVERIFIED, Standing.CONFIRMED)
 
 
 @exact
@@ -47,20 +45,11 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
 
     def check(item: Discrepancy, side: Side) -> Checked | None:
         line: Line | None = getattr(item, side)
-        lots = (
-            [
-                lot
-                for place in line.places
-                for lot in unsettled[side].pop(replace(place, file=None), ())
-            ]
-            if line
-            else []
-        )
-        return (
-            _together(line, [check_line(lot, contexts[side]) for lot in lots])
-            if line and lots
-            else None
-        )
+        if line is None:
+            return None
+        places = (replace(place, file=None) for place in line.places)
+        lots = [lot for place in places for lot in unsettled[side].pop(place, ())]
+        return _together(line, [check_line(lot, contexts[side]) for lot in lots]) if lots else None
 
     items = []
     for item in result.items:
@@ -102,7 +91,7 @@ def _by_place(statement: Statement) -> dict[Place, list[Line]]:
 
 
 def _together(line: Line, lots: Sequence[Checked]) -> Checked:
-    status = next(s for s in _WORST_FIRST if any(lot.status is s for lot in lots))
+    status = worst_of(lot.status for lot in lots)
     # A lot that could not be verified counts as it stands beside one that is contradicted.
     derivable = all(lot.expected is not None or lot.status is Standing.UNVERIFIED for lot in lots)
     values = (lot.line.booked if lot.expected is None else lot.expected for lot in lots)

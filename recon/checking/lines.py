@@ -18,8 +18,8 @@ from recon.checking import (
     reserves,
     securities,
 )
-from recon.checking.working import Context, Say, Step, Working
-from recon.core.advice import LineCheck, Standing
+from recon.checking.working import Context, Say, Step, Working, left_to_judgement
+from recon.core.advice import LineCheck, Standing, worst_of
 from recon.core.money import ZERO, as_money, decimals, round_half_up
 from recon.core.statement import Kind, Line
 from recon.core.terms import ROUNDING_LIMIT
@@ -82,13 +82,8 @@ def check_line(line: Line, context: Context) -> Checked:
     elif expected is None and line.kind in _NEVER_WRITTEN_UP:
         _check_ceiling(working)
     if not working.steps:
-        working.lack(
-            ARITHMETIC, None, Say(later("The rulebook has no rule for this that can be checked."))
-        )
-    statuses = {step.status for step in working.steps}
-    status = next(
-        s for s in (Standing.CONTRADICTED, Standing.UNVERIFIED, Standing.CONFIRMED) if s in statuses
-    )
+        left_to_judgement(working, ARITHMETIC, open_ended=False)
+    status = worst_of(step.status for step in working.steps)
     return Checked(line, status, None if status is Standing.UNVERIFIED else expected, working.steps)
 
 

@@ -43,10 +43,9 @@ def value_reserve(working: Working) -> None:
     else:
         charged = total((line.facts or NO_FACTS).fees_charged or Decimal(0) for line in lines)
         before_reserve = nav_of(context.statement) + total(line.booked for line in lines) + charged
+        reserve = Reserve(fees, context.calendar)
         try:
-            accrued = Reserve(fees, context.calendar).solve(
-                working.date, before_reserve, _history(working)
-            )
+            accrued = reserve.solve(working.date, before_reserve, _history(working, reserve))
         except MissingNavError as error:
             working.lack(
                 NAME, fees, Say(later("The fund's NAV on {date} is missing."), date=error.day)
@@ -69,7 +68,7 @@ def _accrued_for(
     return min(readings, key=lambda amount: abs(amount - line.booked - (facts.fees_charged or 0)))
 
 
-def _history(working: Working) -> dict[dt.date, Decimal]:
+def _history(working: Working, reserve: Reserve) -> dict[dt.date, Decimal]:
     context, names = working.context, [working.context.statement.fund, ""]
     dates = [
         day
@@ -82,11 +81,7 @@ def _history(working: Working) -> dict[dt.date, Decimal]:
     navs = {day: point.value for day in needed if (point := working.market.at(names, "nav", day))}
     months = {(day.year, day.month) for day in navs}
     # A NAV is carried over days that have none, but not over one that is merely unknown.
-    for day in (
-        Reserve(fees, context.calendar).days_needed(working.date)
-        if (fees := context.procedure.fees)
-        else ()
-    ):
+    for day in reserve.days_needed(working.date):
         if day not in navs and is_nav_date(day, context.procedure):
             raise MissingNavError(day)
         # Even without a schedule, there is a NAV in every month.

@@ -114,7 +114,7 @@ def recalc(
         print_json(found)
     else:
         _print(found, written)
-    raise typer.Exit(FINDINGS if found.missing_dates or any(t.deviates for t in found.dates) else 0)
+    raise typer.Exit(FINDINGS if found.missing_dates or found.deviating else 0)
 
 
 def _number_of(found: "Recalculation") -> str:
@@ -150,7 +150,7 @@ def _write_documents(
 def _print(found: "Recalculation", written: list[Path]) -> None:
     from recon.wording import periods
 
-    screen, deviating = console(), [test for test in found.dates if test.deviates]
+    screen, deviating = console(), found.deviating
     screen.print(f"{found.fund} · {periods.span(found.followed)} · {found.rules.name}", style="dim")
     screen.print(periods.headline(found), style="bold red" if found.required else "bold")
     screen.print(*periods.grounds(found), end="\n\n")

@@ -1,6 +1,7 @@
 """What the fund's rulebook and official data say about a line. It never changes a verdict."""
 
 import datetime as dt
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import StrEnum
 
@@ -13,6 +14,12 @@ class Standing(StrEnum):
     CONFIRMED = "confirmed"
     CONTRADICTED = "contradicted"
     UNVERIFIED = "unverified"
+
+
+def worst_of(standings: Iterable[Standing]) -> Standing:
+    return min(
+        standings, key=(Standing.CONTRADICTED, Standing.UNVERIFIED, Standing.CONFIRMED).index
+    )
 
 
 class Supported(StrEnum):

@@ -139,3 +139,7 @@ class Recalculation(Struct, frozen=True, kw_only=True):
     notify_by: dt.date | None
     rules: Procedure
     product_version: str
+
+    @property
+    def deviating(self) -> list[DateTest]:
+        return [test for test in self.dates if test.deviates]

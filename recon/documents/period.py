@@ -32,10 +32,7 @@ def period_act_pdf(found: Recalculation, about: Particulars, schedule: bytes) ->
         result=found,
         words=periods,
         chart=chart_of(found),
-        tables=[
-            *periods.consequences(found, PRINTED_ITEMS),
-            periods.dates_table(found, [t for t in found.dates if t.deviates]),
-        ],
+        tables=periods.all_tables(found, PRINTED_ITEMS),
         particulars=about,
         attachment=SCHEDULE_FILE,
     )
@@ -44,7 +41,7 @@ def period_act_pdf(found: Recalculation, about: Particulars, schedule: bytes) ->
 def period_draft(found: Recalculation, about: Particulars) -> Letter:
     if found.period is None:
         raise ValueError("there is nothing to notify of")
-    deviating = [test for test in found.dates if test.deviates]
+    deviating = found.deviating
     largest = sorted(deviating, key=lambda test: (not test.breached, -(test.limit_used or 0)))
     shown = {test.date for test in (deviating[0], deviating[-1], *largest[: _DATES_IN_LETTER - 2])}
     by_date = periods.dates_table(found, [test for test in deviating if test.date in shown])

@@ -13,7 +13,6 @@ from recon.core.procedure import Procedure
 from recon.core.recalculation import StatedError
 from recon.core.reserve import PARTS, Accrued, Reserve, parts_of
 from recon.core.statement import (
-    LIABILITIES,
     Kind,
     Line,
     SourceFile,
@@ -45,7 +44,7 @@ def derive(
     for statement in base:
         lines = list(statement.lines)
         own = [error for error in errors if _covers(error, statement.date)]
-        # A price first, so that the order of the errors cannot matter.
+        # A price before a quantity, which is valued at it.
         for error in sorted(own, key=lambda error: (error.price is None, error.quantity is None)):
             _apply(error, lines, statement)
         found = _with_lines(statement, lines, rules)
@@ -199,16 +198,15 @@ def _with_accruals(lines: list[Line], added: Accrued) -> list[Line]:
 def _with_lines(statement: Statement, lines: list[Line], rules: Procedure) -> Statement:
     if tuple(lines) == statement.lines:
         return statement
-    net = total(-line.booked if line.kind in LIABILITIES else line.booked for line in lines)
+    mended = replace(statement, lines=tuple(lines))
     # What no line accounts for stays in the NAV.
-    nav = nav_of(statement) + net - balance_of(statement).net
+    nav = nav_of(statement) + balance_of(mended).net - balance_of(statement).net
     unit_value = None
     if statement.units:
         places = max(rules.precision.unit_value, decimals(statement.unit_value or Decimal(0)))
         unit_value = round_half_up(Fraction(nav) / Fraction(statement.units), places)
     return replace(
-        statement,
-        lines=tuple(lines),
+        mended,
         nav=nav,
         unit_value=unit_value,
         total_assets=None,

@@ -9,7 +9,7 @@ from recon.api.context import Id, TheDatabase
 from recon.cases import accounts, funds, retrying, timeline
 from recon.cases.admin import channels, directory, people
 from recon.cases.admin.people import UserDetails
-from recon.cases.shapes import Window
+from recon.cases.shapes import WHOLE
 from recon.core.statement import Side
 from recon.i18n import _
 from recon.rules.rulebook import DEFAULT, from_text, preset_names
@@ -44,7 +44,7 @@ def _fund(
 
 
 def _choices(database: TheDatabase, actor: Reader) -> list[directory.OrganisationView]:
-    return directory.list_organisations(database, actor, Window(100_000)).items
+    return directory.list_organisations(database, actor, WHOLE).items
 
 
 _Organisation = Annotated[directory.Details, Depends(_organisation)]
@@ -232,7 +232,7 @@ def channels_page(
     return page(
         request,
         "admin/channels",
-        channels=channels.list_channels(database, actor, Window(100_000)).items,
+        channels=channels.list_channels(database, actor, WHOLE).items,
         deliveries=channels.list_deliveries(database, actor, window),
         organisations=organisations,
         has_smtp=database.settings.smtp_host is not None,

@@ -7,7 +7,7 @@ from recon.api.context import TheCase, TheDatabase
 from recon.cases import discrepancies, funds, messages, proposals, statements, timeline, viewing
 from recon.cases.discrepancies import DiscrepancyFilter, ThreadState
 from recon.cases.proposing import unpaired
-from recon.cases.shapes import LARGEST_PAGE, Window, page_from
+from recon.cases.shapes import LARGEST_PAGE, WHOLE, Window, page_from
 from recon.cases.viewing import CaseView
 from recon.core.result import Check
 from recon.core.statement import Side
@@ -45,7 +45,7 @@ def case_page(
         fund=funds.view_fund(database, actor, ref.fund),
         wanted=wanted,
         discrepancies=discrepancies.list_discrepancies(database, actor, ref, wanted, window),
-        messages=messages.list_messages(database, actor, ref, Window(100_000)).items,
+        messages=messages.list_messages(database, actor, ref, WHOLE).items,
         proposals=proposals.list_proposals(
             database, actor, ref.fund, everything, date=ref.date
         ).items,

@@ -4,7 +4,7 @@ from fastapi import Request, Response
 
 from recon.api.context import Files, Id, TheDatabase, files_of
 from recon.cases import funds, market_files
-from recon.cases.shapes import Window
+from recon.cases.shapes import WHOLE
 from recon.web.account import Text
 from recon.web.pages import PageWindow, done, page
 from recon.web.routing import page_router
@@ -22,7 +22,7 @@ def market_page(
         "market",
         files=market_files.list_files(database, actor, window),
         may_supply=market_files.may_supply(actor),
-        funds=funds.list_funds(database, actor, Window(100_000)).items if actor.party else [],
+        funds=funds.list_funds(database, actor, WHOLE).items if actor.party else [],
     )
 
 

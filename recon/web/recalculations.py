@@ -104,11 +104,7 @@ def recalculation_page(
         view=view,
         words=periods,
         chart=found and chart_of(found),
-        tables=found
-        and [
-            *periods.consequences(found, _CORRECTIONS_SHOWN),
-            periods.dates_table(found, [t for t in found.dates if t.deviates]),
-        ],
+        tables=found and periods.all_tables(found, _CORRECTIONS_SHOWN),
     )
 
 

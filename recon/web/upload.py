@@ -9,7 +9,7 @@ from starlette.datastructures import FormData
 from recon.api.context import Files, Id, TheDatabase, files_of
 from recon.cases import checking, funds, mappings, staging, submitting
 from recon.cases.access import Actor
-from recon.cases.shapes import Window, bad_field, page_from
+from recon.cases.shapes import WHOLE, bad_field, page_from
 from recon.cases.staging import Staged
 from recon.cases.submitting import Upload
 from recon.core.totals import own_findings, totals_of
@@ -27,8 +27,6 @@ from recon.web.visitors import Reader, Writer
 
 router = page_router("/upload")
 
-_ALL_FUNDS = Window(100_000)
-
 
 async def _form(request: Request) -> FormData:
     return await request.form()
@@ -40,7 +38,7 @@ def upload_page(
 ) -> Response:
     staged, own = (
         staging.list_staged(database, actor),
-        funds.list_funds(database, actor, _ALL_FUNDS),
+        funds.list_funds(database, actor, WHOLE),
     )
     return page(request, "upload", staged=staged, funds=own.items, fund=fund, date=date)
 
@@ -105,7 +103,7 @@ def preview_page(
         refusal=refusal,
         mapping=mapping,
         layout=layout_form(upload.content, mapping, refusal.problems if refusal else ()),
-        funds=funds.list_funds(database, actor, _ALL_FUNDS).items,
+        funds=funds.list_funds(database, actor, WHOLE).items,
         **shown,
     )
 

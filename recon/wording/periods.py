@@ -100,7 +100,7 @@ def grounds(found: Recalculation) -> list[str]:
         sentences = [
             _(message, date=day(breached[0]), count=len(breached), total=len(found.dates), **facts)
         ]
-    elif any(test.deviates for test in found.dates):
+    elif found.deviating:
         sentences = [
             _(
                 "The error was followed through {period}, and stayed under the {threshold} "
@@ -202,6 +202,10 @@ def dates_table(found: Recalculation, tests: list[DateTest]) -> Table:
             "reached."
         ),
     )
+
+
+def all_tables(found: Recalculation, most_corrections: int) -> list[Table]:
+    return [*consequences(found, most_corrections), dates_table(found, found.deviating)]
 
 
 def consequences(found: Recalculation, most: int) -> list[Table]:
