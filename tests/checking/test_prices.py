@@ -228,3 +228,30 @@ def test_a_purchase_is_recognised_on_its_settlement_date(settled, expected):
         worth(MARKET, **SHARE, settlement_date=settled, data=figures("X", **BUSY, close=100))
         == expected
     )
+
+
+@pytest.mark.parametrize(
+    ("converted", "expected"), [("2023-08-14", "100.00"), ("2023-08-13", UNVERIFIED)]
+)
+def test_a_converted_share_keeps_the_old_ones_price_for_six_months(converted, expected):
+    facts = {"event": "conversion", "event_date": converted, "event_ratio": 10, "base_id": "OLD"}
+    # 13 August was a Sunday.
+    data = [
+        row
+        for day in ("2023-08-11", "2023-08-14")
+        for row in figures("OLD", day, **BUSY, close=100)
+    ]
+    assert worth(EQUITY, **SHARE, **facts, data=data) == expected
+
+
+@pytest.mark.parametrize(("age", "expected"), [(30, "970.00"), (31, UNVERIFIED)])
+def test_how_long_a_vendors_price_stays_usable(age, expected):
+    bond = {
+        "kind": "bond",
+        "quantity": 1,
+        "price": 1,
+        "face_value": 1000,
+        "value": 10,
+        "price_source": "NFA",
+    }
+    assert worth(EQUITY, **bond, data=figures("X", ago(age), "NFA", close=97)) == expected

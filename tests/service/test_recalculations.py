@@ -100,3 +100,23 @@ def test_a_faulty_order_is_refused_at_once_and_leaves_nothing(world):
     problems = order(world.manager, {"operations": OPERATIONS}).json()["error"]["problems"]
     assert [problem["row"] for problem in problems] == [4, 5, 6]
     assert ok(world.manager.get(LIST))["items"] == []
+
+
+def test_dates_before_the_first_case_are_named_and_no_deviation_gets_no_act(world):
+    agreed_week(world, WEEK[2:])
+    key = ok(order(world.manager))["id"]
+    world.run_job("recalculate", key)
+    view = ok(world.manager.get(f"{LIST}/{key}"))
+    assert (view["result"]["missing_dates"], view["documents"]) == (
+        ["2024-02-12", "2024-02-13"],
+        [],
+    )
+
+
+def test_a_second_recalculation_over_the_same_dates_points_to_the_first(world):
+    agreed_week(world, WEEK[:1])
+    errors = {"errors": "id,from,price\nX,2024-02-12,98"}
+    first = ok(order(world.manager, errors))["id"]
+    world.run_job("recalculate", first)
+    assert ok(order(world.manager, errors))["overlaps"] == [first]
+    assert ok(order(world.manager, errors, replaces=first))["overlaps"] == []
