@@ -5,7 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import acts, comparing, day, recalculating
+from benchmarks import acts, comparing, day, instances, recalculating
 from benchmarks.measuring import describe_machine
 
 BENCHMARKS = {
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "growth": comparing.growth,
     "acts": acts.acts,
     "recalc": recalculating.recalculation,
+    "xbrl": instances.depositorys_instance,
     "service": day.service,
     "checked": partial(day.service, rules="open-market-2017"),
 }

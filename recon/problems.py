@@ -1,6 +1,7 @@
 """What is wrong with an input, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
@@ -92,6 +93,20 @@ def error_json(code: str, message: str, problems: Iterable[object] = ()) -> dict
 
 def refusal(code: str, expected: str, found: str | None = None) -> BadInputError:
     return BadInputError([Problem(code=code, expected=expected, found=found)])
+
+
+def all_or_problems(*steps: Callable[[], Any]) -> list[Any]:
+    """Run every step even if one fails, so that the user learns of all problems at once."""
+    values, errors = [], []
+    for step in steps:
+        try:
+            values.append(step())
+        except BadInputError as error:
+            errors.append(error)
+    if errors:
+        problems = dict.fromkeys(problem for error in errors for problem in error.problems)
+        raise BadInputError(problems, sum(error.omitted for error in errors))
+    return values
 
 
 def _shortened(problem: Problem) -> Problem:

@@ -5,9 +5,18 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, Response, UploadFile
 
-from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, TheWindow
+from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, TheWindow, file_of
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import comparing, evidence, retrying, settling, statements, submitting, viewing
+from recon.cases import (
+    batches,
+    comparing,
+    evidence,
+    retrying,
+    settling,
+    statements,
+    submitting,
+    viewing,
+)
 from recon.cases.shapes import Page
 from recon.cases.statements import VersionRef
 from recon.cases.submitting import Receipt, Upload
@@ -61,6 +70,12 @@ def submit_statement(
     return json_response(receipt, 201 if receipt.stored else 200)
 
 
+@router.post("/statements", responses=returns(batches.BatchReceipt, "What became of each entry."))
+def submit_filing(database: TheDatabase, caller: Caller, file: UploadFile) -> Response:
+    """Submit every fund and date in a filing, such as an XBRL instance, that the caller serves."""
+    return json_response(batches.submit_all(database, caller, file_of(file)))
+
+
 @router.post("/funds/{fund}/statements/preview", responses=returns(Statement, "As understood."))
 def preview_statement(
     database: TheDatabase, caller: Caller, fund: str, upload: TheUpload
@@ -97,8 +112,14 @@ def get_statement(database: TheDatabase, caller: Caller, version: TheVersion) ->
 
 
 @router.get(_VERSION + "/file", responses=returns_file("application/octet-stream", "As uploaded."))
-def get_statement_file(database: TheDatabase, caller: Caller, version: TheVersion) -> Response:
-    return file_response(statements.download_statement(database, caller, version))
+def get_statement_file(
+    database: TheDatabase, caller: Caller, version: TheVersion, part: bool = False
+) -> Response:
+    """Of a file with other funds or dates, the other party gets this case's part alone.
+
+    So does the sender, with `part`.
+    """
+    return file_response(statements.download_statement(database, caller, version, part=part))
 
 
 @router.get(_VERSION + "/changes", responses=returns(Revision, "Against the version before."))

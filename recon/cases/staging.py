@@ -15,16 +15,18 @@ from sqlmodel import Session, col, select
 
 from recon.cases import submitting
 from recon.cases.access import Actor, case_on, find_fund, funds_of
+from recon.cases.batches import funds_named
 from recon.cases.refusals import NotFoundError
 from recon.cases.shapes import File, file_name, optional_name
-from recon.cases.submitting import Upload
+from recon.cases.submitting import Original, Upload
 from recon.cases.viewing import CaseSummary, summary_of
 from recon.core.serial import from_json, to_json
 from recon.core.statement import nav_of, spellings
 from recon.core.totals import own_findings, totals_of
 from recon.i18n import _
-from recon.intake.formats.detect import open_file
+from recon.intake.header import read_option
 from recon.intake.mapping import Mapping, mapping_text, parse_mapping
+from recon.intake.reader import StatementFile
 from recon.intake.survey import opening_words
 from recon.problems import BadInputError
 from recon.store.accounts import StagedFile
@@ -73,19 +75,66 @@ def stage(
             by_spelling[spelling].append(own)
     ids = []
     for file in files:
-        meant = funds[0] if len(funds) == 1 else _fund_named_in(file, by_spelling)
         upload = Upload(file.content, file_name(file.name), optional_name("date", date))
-        staged = StagedFile(
-            user_id=actor.person,
-            name=upload.name,
-            content=zlib.compress(file.content, 1),
-            fund_id=meant.id if meant else None,
-            date=upload.date,
-            summary=_summarise(database, actor, meant, upload),
-        )
-        with database.write() as session:
-            ids.append(save(session, staged).id)
+        opened = _opened(upload)
+        if opened and any(entry.excerpt for entry in opened.entries):
+            parts = _parts(opened, upload, funds, only_theirs=bool(fund))
+        else:
+            parts = []
+        original = _keep(database, actor, upload, None, is_original=True) if parts else None
+        if not parts:
+            named = funds_named(opened.entries, funds)[0] if opened and opened.entries else None
+            meant = funds[0] if len(funds) == 1 else named[0] if named else None
+            parts = [(upload, meant or _fund_named_in(file, by_spelling))]
+        ids += [_keep(database, actor, part, meant, original) for part, meant in parts]
     return ids
+
+
+def _opened(upload: Upload) -> StatementFile | None:
+    try:
+        return StatementFile(upload.content, upload.name)
+    except BadInputError:
+        # The preview says what is wrong with it.
+        return None
+
+
+def _parts(
+    file: StatementFile, upload: Upload, funds: Sequence[Fund], *, only_theirs: bool
+) -> list[tuple[Upload, Fund | None]]:
+    """A file of several funds or dates is previewed and submitted entry by entry."""
+    date = read_option("date", upload.date)
+    return [
+        (
+            submitting.part_of(upload, file, entry, named[0].code if named else entry.name),
+            named and named[0],
+        )
+        for entry, named in zip(file.entries, funds_named(file.entries, funds), strict=True)
+        if (named or not only_theirs) and (date is None or entry.date in (None, date))
+    ]
+
+
+def _keep(
+    database: Database,
+    actor: Actor,
+    upload: Upload,
+    fund: Fund | None,
+    original_id: int | None = None,
+    *,
+    is_original: bool | None = None,
+) -> int:
+    staged = StagedFile(
+        user_id=actor.person,
+        name=upload.name,
+        content=zlib.compress(upload.content, 1),
+        fund_id=fund.id if fund else None,
+        date=upload.date,
+        summary="{}" if is_original else _summarise(database, actor, fund, upload),
+        is_original=is_original,
+        original_id=original_id,
+        original_sha256=upload.original.sha256 if upload.original else None,
+    )
+    with database.write() as session:
+        return save(session, staged).id
 
 
 def _fund_named_in(file: File, by_spelling: dict[str, list[Fund]]) -> Fund | None:
@@ -108,7 +157,7 @@ def _summarise(database: Database, actor: Actor, fund: Fund | None, upload: Uplo
             remarks = len(read.warnings) + len(own_findings(totals_of(read, 2)))
             summary = Summary(read.date, nav_of(read), len(read.lines), 0, remarks)
         else:
-            open_file(upload.content, Mapping())
+            StatementFile(upload.content, upload.name)
     except BadInputError as error:
         summary = Summary(problems=len(error.problems) + error.omitted)
     return to_json(summary).decode()
@@ -117,6 +166,7 @@ def _summarise(database: Database, actor: Actor, fund: Fund | None, upload: Uplo
 def list_staged(database: Database, actor: Actor) -> list[Staged]:
     actor.require(Role.OPERATOR)
     query = select(StagedFile, Fund).outerjoin(Fund).where(StagedFile.user_id == actor.person)
+    query = query.where(col(StagedFile.is_original).is_(None))
     query = query.options(defer(StagedFile.content)).order_by(col(StagedFile.id))  # type: ignore[arg-type]
     with database.read() as session:
         return [_view(session, staged, fund) for staged, fund in session.exec(query).all()]
@@ -127,10 +177,18 @@ def open_staged(database: Database, actor: Actor, staged_id: int) -> tuple[Stage
         staged = _find(session, actor, staged_id)
         fund = session.get_one(Fund, staged.fund_id) if staged.fund_id else None
         mapping = None if staged.mapping is None else parse_mapping(staged.mapping.encode())
-        upload = Upload(
-            zlib.decompress(staged.content), staged.name, staged.date, staged.currency, mapping
-        )
+        content, original = zlib.decompress(staged.content), _original(database, session, staged)
+        upload = Upload(content, staged.name, staged.date, staged.currency, mapping, original)
         return _view(session, staged, fund), upload
+
+
+def _original(database: Database, session: Session, staged: StagedFile) -> Original | None:
+    def load() -> bytes:
+        with database.read() as later:
+            return zlib.decompress(later.get_one(StagedFile, staged.original_id).content)
+
+    name = session.exec(select(StagedFile.name).where(StagedFile.id == staged.original_id)).first()
+    return Original(name, staged.original_sha256, load) if name and staged.original_sha256 else None
 
 
 def adjust(
@@ -183,7 +241,7 @@ def discard(database: Database, actor: Actor, staged_id: int | None) -> None:
 
 def _find(session: Session, actor: Actor, staged_id: int) -> StagedFile:
     staged = session.get(StagedFile, staged_id)
-    if staged is None or staged.user_id != actor.person or staged.submitted:
+    if staged is None or staged.user_id != actor.person or staged.submitted or staged.is_original:
         raise NotFoundError(_("This file has been submitted or removed from the list."))
     return staged
 

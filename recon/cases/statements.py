@@ -28,6 +28,8 @@ class SubmissionView(Struct, frozen=True, kw_only=True):
     file: str | None = None
     sha256: str | None = None
     nav: Decimal | None = None
+    # The digest of the file of several funds or dates that `file` was cut out of.
+    original_sha256: str | None = None
 
 
 class VersionRef(Struct, frozen=True):
@@ -45,6 +47,7 @@ def submission_view(submission: Submission, *, disclosed: bool) -> SubmissionVie
         file=submission.file_name if disclosed else None,
         sha256=submission.sha256 if disclosed else None,
         nav=submission.nav if disclosed else None,
+        original_sha256=submission.original_sha256 if disclosed else None,
     )
 
 
@@ -53,10 +56,20 @@ def view_statement(database: Database, actor: Actor, ref: VersionRef) -> Stateme
         return load_statement(session, _find(session, actor, ref, ref.version).id)
 
 
-def download_statement(database: Database, actor: Actor, ref: VersionRef) -> File:
+def download_statement(
+    database: Database, actor: Actor, ref: VersionRef, *, part: bool = False
+) -> File:
     with database.read() as session:
         submission = _find(session, actor, ref, ref.version)
+        if submission.original_id and submission.side is actor.side and not part:
+            return File(submission.original_name or "", blobs.load(session, submission.original_id))
         return File(submission.file_name, blobs.load(session, submission.file_id))
+
+
+def has_original(database: Database, actor: Actor, ref: VersionRef) -> bool:
+    """Whether this is the actor's own statement, cut out of a larger file."""
+    with database.read() as session:
+        return ref.side is actor.side and bool(_find(session, actor, ref, ref.version).original_id)
 
 
 def view_revision(database: Database, actor: Actor, ref: VersionRef) -> Revision:

@@ -2,11 +2,14 @@
 
 import datetime as dt
 import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from msgspec import Struct
 from msgspec.structs import replace
+from sqlmodel import Session, select
 
-from recon.cases.access import Actor, case_on, find_fund, lock_fund
+from recon.cases.access import Actor, case_on, find_fund, funds_of, lock_fund
 from recon.cases.audit import Event
 from recon.cases.comparing import queue_comparison
 from recon.cases.desk import Desk
@@ -21,9 +24,11 @@ from recon.core.serial import to_json
 from recon.core.statement import Side, SourceFile, Statement, nav_of
 from recon.i18n import _
 from recon.intake.assemble import Reading
+from recon.intake.filings.entries import Entry, Likeness, owners_of
+from recon.intake.given import Given
 from recon.intake.header import given_from
 from recon.intake.mapping import Mapping, mapping_text
-from recon.intake.reader import read_statement
+from recon.intake.reader import StatementFile, read_statement
 from recon.problems import BadInputError, Problem, refusal
 from recon.store import blobs
 from recon.store.cases import Case, Status, Submission
@@ -37,6 +42,14 @@ _LATEST = dt.timedelta(days=14)
 _AWAITING = {Side.MANAGER: Status.AWAITING_MANAGER, Side.DEPOSITORY: Status.AWAITING_DEPOSITORY}
 
 
+class Original(Struct, frozen=True):
+    """A file of several funds or dates. It is stored once, and only its sender may get it."""
+
+    name: str
+    sha256: str
+    load: Callable[[], bytes]
+
+
 class Upload(Struct, frozen=True):
     content: bytes
     name: str
@@ -44,6 +57,8 @@ class Upload(Struct, frozen=True):
     currency: str | None = None
     # In place of the one saved for the fund.
     mapping: Mapping | None = None
+    # The file that this one was cut out of.
+    original: Original | None = None
 
 
 class Receipt(Struct, frozen=True, kw_only=True):
@@ -62,15 +77,44 @@ def preview(database: Database, actor: Actor, fund_code: str, upload: Upload) ->
     return _read(database, actor, fund_code, upload)[2]
 
 
+def as_given(fund: Fund, upload: Upload | None = None) -> Given:
+    date, currency = (upload.date, upload.currency) if upload else (None, None)
+    given = given_from(fund.code, date, currency, (fund.name,))
+    return replace(given, rules_number=fund.reg_number)
+
+
+def part_of(upload: Upload, file: StatementFile, entry: Entry, label: str) -> Upload:
+    """The entry as a file of its own, which is then read and shown to the other party."""
+    if entry.excerpt is None:
+        return upload
+    excerpt = entry.excerpt()
+    name = "-".join(map(str, filter(None, (label[:80], entry.date)))) + excerpt.suffix
+    original = Original(file.name, file.source.sha256, lambda: file.content)
+    return replace(upload, content=excerpt.content, name=file_name(name), original=original)
+
+
 def _read(
     database: Database, actor: Actor, code: str, upload: Upload
-) -> tuple[Fund, Mapping, Reading]:
+) -> tuple[Fund, Mapping, Reading, Upload]:
     with database.read() as session:
         fund = find_fund(session, actor, code, Role.OPERATOR)
         mapping = upload.mapping or saved_mapping(session, fund, actor.side)
     mapping = replace(mapping, fund_names=(*mapping.fund_names, fund.name))
-    given = given_from(fund.code, upload.date, upload.currency)
-    reading = read_statement(upload.content, file_name(upload.name), given, mapping)
+    given, file = (
+        as_given(fund, upload),
+        StatementFile(upload.content, file_name(upload.name), mapping),
+    )
+    entry = file.entry_for(given) if file.entries else None
+    if entry and entry.excerpt and not upload.original:
+        _require_own(database, actor, fund, file, entry)
+        upload = part_of(upload, file, entry, fund.code)
+        with locating_in(file, entry, given):
+            reading = read_statement(upload.content, upload.name, given, mapping)
+    else:
+        reading = file.read(given, entry)
+    if entry and entry.likeness(given) is Likeness.RULES_NUMBER:
+        # The command line knows no rules' numbers, and must read the file as it was read here.
+        mapping = replace(mapping, fund_names=(*mapping.fund_names, entry.name))
     if reading.statement.date > moscow_date(now()) + _LATEST:
         # A case cannot be deleted, so a mistyped year must not open one.
         raise refusal(
@@ -78,11 +122,35 @@ def _read(
         ).in_file(reading.statement.file.name)
     if given.currency:
         mapping = replace(mapping, header=mapping.header | {"currency": given.currency})
-    return fund, mapping, reading
+    return fund, mapping, reading, upload
+
+
+@contextmanager
+def locating_in(file: StatementFile, entry: Entry, given: Given) -> Iterator[None]:
+    """A fault in an entry is reported by its row in the user's own file, not in the excerpt."""
+    try:
+        yield
+    except BadInputError:
+        file.read(given, entry)
+        raise
+
+
+def _require_own(
+    database: Database, actor: Actor, fund: Fund, file: StatementFile, entry: Entry
+) -> None:
+    """A name that fits this fund may fit another of the sender's funds better."""
+    with database.read() as session:
+        served = session.exec(select(Fund).where(funds_of(actor))).all()
+    (owner,) = owners_of([entry], list(map(as_given, served)))
+    if owner and served[owner[0]].id != fund.id:
+        expected = _(
+            "the fund {code}, but this is {other}", code=fund.code, other=served[owner[0]].code
+        )
+        raise refusal("other_fund", expected, entry.name).in_file(file.name)
 
 
 def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> Receipt:
-    fund, mapping, reading = _read(database, actor, fund_code, upload)
+    fund, mapping, reading, upload = _read(database, actor, fund_code, upload)
     statement = reading.statement
     file, understood = blobs.pack(upload.content), blobs.pack_value(statement)
     unnamed = replace(statement, file=SourceFile("", statement.file.sha256))
@@ -113,12 +181,20 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
             currency=statement.currency,
             nav=as_money(nav_of(statement)),
         )
+        if original := upload.original:
+            ours.original_id = _stored(session, original)
+            ours.original_name, ours.original_sha256 = original.name, original.sha256
         desk = Desk(session, actor, fund, case)
         desk.log(Event.SUBMITTED, [save(session, ours)], version=ours.version)
         if theirs is not None:
             queue_comparison(desk, {ours.side: ours, theirs.side: theirs})
         refresh_steps(session, case)
         return _receipt(case, ours, statement, stored=True)
+
+
+def _stored(session: Session, original: Original) -> int:
+    earlier = select(Submission.original_id).where(Submission.original_sha256 == original.sha256)
+    return session.exec(earlier.limit(1)).first() or save(session, blobs.pack(original.load())).id
 
 
 def _require_currency(statement: Statement, currency: str) -> None:

@@ -11,6 +11,7 @@ from recon.core.advice import Standing, StatementCheck
 from recon.i18n import _
 from recon.intake.header import given_from
 from recon.intake.reader import read_statement
+from recon.problems import all_or_problems
 from recon.rules.rulebook import DEFAULT
 
 _SHOWN = {Standing.CONTRADICTED: (30, "bold red"), Standing.UNVERIFIED: (10, "bold yellow")}
@@ -29,7 +30,7 @@ def check(
 ) -> None:
     from recon.checking.advising import check_statement
 
-    reading, procedure, index = inputs.all_or_problems(
+    reading, procedure, index = all_or_problems(
         lambda: read_statement(
             inputs.read_file(file),
             file.name,

@@ -16,11 +16,11 @@ from recon.core import compare as core
 from recon.core.calendar import moscow_date
 from recon.core.dispute import AGREED, final_test
 from recon.core.result import Result, Verdict
-from recon.core.statement import Statement
 from recon.documents.dossier import Enclosure, Particulars, Wording
 from recon.i18n import _
 from recon.intake.header import given_from
-from recon.intake.reader import read_statement, require_comparable
+from recon.intake.reader import StatementFile, read_pair
+from recon.problems import all_or_problems
 from recon.rules.rulebook import DEFAULT
 
 _Name = Annotated[str | None, typer.Option(metavar="TEXT", help=_("The name to print in the act."))]
@@ -63,22 +63,21 @@ def compare(
     protect_inputs([manager, depository, *(market or ())], written)
     inputs.require_letter_format(notification)
 
-    def statement(path: Path, own_mapping: Path | None) -> Statement:
+    def opened(path: Path, own_mapping: Path | None) -> StatementFile:
         # Two files of one name are told apart by their folders.
         name = str(path) if manager.name == depository.name else path.name
-        given, layout = (
-            given_from(fund, date, currency),
-            inputs.load_mapping(own_mapping or mapping),
-        )
-        return read_statement(inputs.read_file(path), name, given, layout).statement
+        layout = inputs.load_mapping(own_mapping or mapping)
+        return StatementFile(inputs.read_file(path), name, layout)
 
-    ours, theirs, procedure, dossier = inputs.all_or_problems(
-        lambda: statement(manager, manager_mapping),
-        lambda: statement(depository, depository_mapping),
+    (ours, theirs), procedure, dossier = all_or_problems(
+        lambda: read_pair(
+            lambda: opened(manager, manager_mapping),
+            lambda: opened(depository, depository_mapping),
+            given_from(fund, date, currency),
+        ),
         lambda: inputs.load_rules(rules),
         lambda: inputs.load_details(details),
     )
-    require_comparable(ours, theirs)
     detected = inputs.detection_date(detected_on, theirs.date)
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
     if market or (procedure.valuation.has_rules and not final):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 from msgspec.structs import asdict
@@ -14,9 +14,10 @@ from recon.core.procedure import Procedure
 from recon.documents.dossier import Details, Dossier
 from recon.i18n import _
 from recon.intake import limits
+from recon.intake.filings.instance import HEAD_BYTES, is_instance
 from recon.intake.header import read_option
 from recon.intake.mapping import Mapping, parse_mapping
-from recon.problems import BadInputError, Problem, refusal
+from recon.problems import BadInputError, Problem, all_or_problems, refusal
 from recon.rules.rulebook import from_toml, preset, preset_names
 from recon.settings_file import convert, parse_toml
 
@@ -26,12 +27,16 @@ if TYPE_CHECKING:
 Parsed = TypeVar("Parsed")
 
 Fund = Annotated[
-    str | None, typer.Option(metavar="CODE", help=_("The fund, where the file does not name it."))
+    str | None,
+    typer.Option(
+        metavar="CODE",
+        help=_("The fund, where the file names none or several: its name or its rules' number."),
+    ),
 ]
 Date = Annotated[
     str | None,
     typer.Option(
-        "--date", metavar="DATE", help=_("The NAV date, where the file does not give it.")
+        "--date", metavar="DATE", help=_("The NAV date, where the file gives none or several.")
     ),
 ]
 Currency = Annotated[
@@ -71,8 +76,11 @@ AsJson = Annotated[bool, typer.Option("--json", help=_("Print one JSON document.
 
 def read_file(path: Path) -> bytes:
     with reading(path) as file:
+        is_large = path.stat().st_size > limits.FILE_BYTES and is_instance(file.read(HEAD_BYTES))
+        if file.seekable():
+            file.seek(0)
         # One byte over the limit is enough for the reader to refuse it.
-        return file.read(limits.FILE_BYTES + 1)
+        return file.read((limits.INSTANCE_BYTES if is_large else limits.FILE_BYTES) + 1)
 
 
 @contextmanager
@@ -147,17 +155,3 @@ def detection_date(text: str | None, nav_date: dt.date) -> dt.date | None:
 def require_letter_format(path: Path | None) -> None:
     if path and path.suffix.lower() not in (".pdf", ".docx"):
         raise refusal("format", _("a file name that ends in .pdf or .docx"), str(path))
-
-
-def all_or_problems(*steps: Callable[[], Any]) -> list[Any]:
-    """Run every step even if one fails, so that the user learns of all problems at once."""
-    values, errors = [], []
-    for step in steps:
-        try:
-            values.append(step())
-        except BadInputError as error:
-            errors.append(error)
-    if errors:
-        problems = dict.fromkeys(problem for error in errors for problem in error.problems)
-        raise BadInputError(problems, sum(error.omitted for error in errors))
-    return values

@@ -59,7 +59,8 @@ def _print_layout(reading: Reading) -> None:
     decimal = layout.decimal_mark and _("decimal mark {mark}", mark=repr(layout.decimal_mark))
     facts = (reading.statement.file.name, layout.format, layout.encoding, separator, decimal)
     screen.print(" · ".join(filter(None, facts)), style="dim")
-    for found in layout.tables:
+    # A form's columns are the regulator's, and no mapping changes them.
+    for found in () if any(line.form_part for line in reading.statement.lines) else layout.tables:
         title = _("Columns of the sheet “{name}”", name=found.sheet) if found.sheet else _("Column")
         columns = table(title, _("Read as"))
         for heading, field in found.columns.items():

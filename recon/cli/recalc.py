@@ -24,7 +24,7 @@ from recon.core.serial import to_json
 from recon.documents.dossier import Enclosure, Particulars
 from recon.i18n import _
 from recon.intake.header import given_from
-from recon.problems import refusal
+from recon.problems import all_or_problems, refusal
 from recon.rules.rulebook import DEFAULT
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def recalc(
     inputs.require_letter_format(notification)
     given, layout = given_from(fund, None, currency), inputs.load_mapping(mapping)
     with progress_bar(_("Recalculating"), len(files) + len(inputs.files_in(used))) as advance:
-        procedure, dossier, stated, register, ours, theirs = inputs.all_or_problems(
+        procedure, dossier, stated, register, ours, theirs = all_or_problems(
             lambda: inputs.load_rules(rules),
             lambda: inputs.load_details(details),
             lambda: read_errors(inputs.read_file(errors), errors.name) if errors else (),

@@ -15,7 +15,7 @@ from recon.intake.given import Given
 from recon.intake.header import read_option
 from recon.intake.mapping import Mapping
 from recon.intake.reader import read_statement, require_comparable
-from recon.problems import BadInputError, Problem, refusal
+from recon.problems import BadInputError, Problem, all_or_problems, refusal
 from recon.wording.figures import day
 
 _DATE_IN_NAME = re.compile(r"\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4}")
@@ -28,7 +28,7 @@ def read_series(
         advance()
         return _read(path, given, mapping)
 
-    series: list[Statement] = inputs.all_or_problems(
+    series: list[Statement] = all_or_problems(
         *(partial(read, path) for path in inputs.files_in(folder))
     )
     if not series:

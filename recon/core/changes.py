@@ -9,10 +9,12 @@ from msgspec.structs import asdict
 from recon.core.lots import Item
 from recon.core.money import plain
 from recon.core.result import Change
-from recon.core.statement import Line, folded
+from recon.core.statement import PARTICULARS, Line, folded
 
 EXTRA_PREFIX = "extra."
-_FIELDS = tuple(name for name in Line.__struct_fields__ if name not in {"facts", "extra", "places"})
+_FIELDS = tuple(
+    name for name in Line.__struct_fields__ if name not in {"facts", "extra", "places", "form_part"}
+)
 
 
 class FieldChange(Struct, frozen=True):
@@ -27,7 +29,9 @@ def changes_between(ours: Item, theirs: Item) -> tuple[Change, ...]:
     our_fields, their_fields = fields_of(ours), fields_of(theirs)
     # A field is compared only when both sides state it, and not in the very same way.
     shared = [
-        field for field, value in our_fields.items() if their_fields.get(field, value) != value
+        field
+        for field, value in our_fields.items()
+        if their_fields.get(field, value) != value and field not in PARTICULARS
     ]
     changed = _changed_paths(
         {field: _comparable(our_fields[field]) for field in shared},

@@ -9,14 +9,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.money import round_half_up, total, trimmed
-from recon.core.statement import Line, Place, folded
+from recon.core.statement import PARTICULARS, Line, Place, folded
 
 # A weighted average is shown with this many places; the comparison uses the exact fraction.
 AVERAGE_PLACES = 20
 _IDENTIFIERS = ("id", "isin", "reg_number", "name")
 _DESCRIPTIONS = (
     *("currency", "fx_source", "fx_date", "price_source", "price_type", "price_date"),
-    *("level", "recognized_on", "due_date", "facts"),
+    *("level", "recognized_on", "due_date", "facts", "form_part", *PARTICULARS),
 )
 
 

@@ -53,6 +53,14 @@ class Kind(StrEnum):
     OTHER_LIABILITY = "other_liability"
 
 
+class FormPart(StrEnum):
+    """What a line was in the regulator's form, which itemises less than a ledger does."""
+
+    ROW = "row"
+    # One of the form's own lines, less the rows that itemise it.
+    REMAINDER = "remainder"
+
+
 SECURITIES = frozenset({Kind.SHARE, Kind.BOND, Kind.FUND_UNIT, Kind.DEPOSITARY_RECEIPT})
 LIABILITIES = frozenset(
     {
@@ -131,6 +139,14 @@ class Line(Struct, frozen=True, omit_defaults=True, gc=False):
     facts: Facts | None = None
     extra: dict[str, str] | None = None
     places: tuple[Place, ...] = ()
+    bank_account: str | None = None
+    cadastral_no: str | None = None
+    contract_no: str | None = None
+    counterparty_name: str | None = None
+    # The counterparty's or, for a security, the issuer's.
+    inn: str | None = None
+    ogrn: str | None = None
+    form_part: FormPart | None = None
 
     @property
     def label(self) -> str:
@@ -145,6 +161,10 @@ class Line(Struct, frozen=True, omit_defaults=True, gc=False):
         if self.value is None:
             raise ValueError(f"the recognised line {self.label!r} has no value")
         return self.value
+
+
+# These tell which item a line is. They serve pairing, and never make a discrepancy.
+PARTICULARS = ("bank_account", "cadastral_no", "contract_no", "counterparty_name", "inn", "ogrn")
 
 
 class Gap(Struct, frozen=True):

@@ -8,12 +8,12 @@ import xlsxwriter
 
 from recon.core.facts import Event, Nature
 from recon.i18n import _
-from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS
+from recon.intake.fields import DERIVED_FIELDS, HEADER_FIELDS, LINE_FIELDS
 from recon.wording.names import KINDS, field_name, term
 
 _ROWS = 2000
 _FIRST = ("kind", "id", "name", "value")
-_FORMATS = {"identifier": "@", "date": "dd.mm.yyyy"}
+_FORMATS = {"identifier": "@", "particular": "@", "date": "dd.mm.yyyy"}
 
 
 def _choices() -> dict[str, list[str]]:
@@ -54,7 +54,8 @@ def template_xlsx() -> bytes:
         if sort in rules:
             sheet.data_validation(row, 1, row, 1, dict(rules[sort]))
     top = len(HEADER_FIELDS) + 1
-    others = (field for field in LINE_FIELDS if field not in (*_FIRST, "accrued_per_unit"))
+    unasked = (*_FIRST, *DERIVED_FIELDS, "accrued_per_unit")
+    others = (field for field in LINE_FIELDS if field not in unasked)
     for column, field in enumerate((*_FIRST, *others)):
         sort = LINE_FIELDS[field]
         sheet.set_column(column, column, 34 if field in _FIRST[:3] else 16, formats.get(sort))

@@ -8,6 +8,7 @@ from functools import partial
 from typing import cast
 
 from recon.core.facts import Event, Nature
+from recon.core.statement import FormPart
 from recon.i18n import _
 from recon.intake import limits, vocabulary
 from recon.intake.draft import Cell, CellError, Unreadable, joined_text, text_of
@@ -89,6 +90,14 @@ def read_identifier(cell: Cell) -> str | None:
     return text
 
 
+def read_particular(cell: Cell) -> str | None:
+    """No figure depends on an account number or an ИНН, so one that is spoilt is just not known."""
+    try:
+        return read_identifier(cell)
+    except CellError:
+        return None
+
+
 def _stated(cell: Cell) -> str | None:
     text = read_text(cell)
     return None if text is None or text.casefold() in _NOT_STATED else text
@@ -142,6 +151,8 @@ WORD_READERS: dict[str, Callable[[Cell], object]] = {
     "text": read_own_text,
     "kind": read_text,
     "identifier": read_identifier,
+    "particular": read_particular,
+    "form_part": lambda cell: (name := read_choice("form_parts", cell)) and FormPart(name),
     "currency": read_currency,
     "source": read_source,
     "price_type": read_price_type,

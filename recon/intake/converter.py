@@ -58,7 +58,8 @@ class Converter:
             return self._each(
                 column, lambda cell: read_flows(cell, self.dates, self.mark), place_of
             )
-        if _type_of(heading) in ("text", "identifier") and (texts := read_plain_texts(cells)):
+        is_words = _type_of(heading) in ("text", "identifier", "particular")
+        if is_words and (texts := read_plain_texts(cells)):
             return texts
         return self._each(column, WORD_READERS[_type_of(heading)], place_of)
 

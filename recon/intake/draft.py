@@ -142,3 +142,13 @@ class Draft(Struct, kw_only=True):
                 column=column,
             )
         )
+
+
+def draft_for(book: Workbook) -> Draft:
+    return Draft(
+        format=book.format,
+        encoding=book.encoding,
+        separator=book.separator,
+        decimal_point=book.separator == ",",
+        dates_from_1904=book.dates_from_1904,
+    )

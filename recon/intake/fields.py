@@ -1,5 +1,7 @@
 """The fields of a statement, and the type of cell that each is read from."""
 
+from recon.core.statement import PARTICULARS
+
 LINE_FIELDS = {
     "kind": "kind",
     "id": "identifier",
@@ -25,6 +27,8 @@ LINE_FIELDS = {
     "recognized_on": "date",
     "due_date": "date",
     "value": "number",
+    **dict.fromkeys(PARTICULARS, "particular"),
+    "form_part": "form_part",
 }
 FACT_FIELDS = {
     "nature": "nature",
@@ -66,6 +70,8 @@ HEADER_FIELDS = {
     "total_assets": "number",
     "total_liabilities": "number",
 }
+# Fields that a reader works out, and that no user is asked to fill in.
+DERIVED_FIELDS = ("form_part",)
 IDENTIFIERS = ("id", "isin", "reg_number", "name")
 # These divide other numbers or scale them, so zero and less can only be a slip.
 POSITIVE_FIELDS = frozenset({"face_value", "fx_rate", "fx_nominal", "event_ratio"})

@@ -4,6 +4,9 @@ from recon.i18n import _
 from recon.problems import BadInputError, refusal
 
 FILE_BYTES = 64 * 1024 * 1024
+# An XBRL instance spends a kilobyte and more on a line, and may hold all of a depository's funds.
+INSTANCE_BYTES = 400 * 1024 * 1024
+CONTEXTS = 1_000_000
 LINES = 500_000
 # Titles, totals and blank rows come on top of the lines.
 ROWS = LINES + 50_000
@@ -22,6 +25,10 @@ XML_ELEMENTS = 3_000_000
 
 def file_too_large() -> BadInputError:
     return refusal("too_large", _("a file of at most 64 MB"))
+
+
+def instance_too_large() -> BadInputError:
+    return refusal("too_large", _("an XBRL instance of at most 400 MB; split it by funds or dates"))
 
 
 def too_many_lines() -> BadInputError:

@@ -11,23 +11,20 @@ from recon.intake.draft import CellError
 from recon.intake.fields import FACT_FIELDS, IDENTIFIERS
 from recon.intake.records import Records
 
-_COLUMNS = tuple(
-    name for name in Line.__struct_fields__ if name not in ("facts", "extra", "places")
-)
-
 
 def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> list[Line]:
     """`headings` are the indexes of the records that turned out to head a section."""
     _require_identifier_and_value(records, kinds, headings)
     recognized = [flag is not False for flag in records["recognized"]]
-    columns: dict[str, list[Any]] = {**records.fields, "kind": kinds, "recognized": recognized}
+    columns: dict[str, Iterable[Any]] = {**records.fields, "kind": kinds, "recognized": recognized}
     extras = (
         {name: text for name, text in zip(records.extras, texts, strict=True) if text} or None
         for texts in zip(*records.extras.values(), strict=True)
     )
     places = zip(map(Place, records.table.rows, repeat(records.table.sheet)), strict=True)
-    arguments: list[Iterable[Any]] = [columns.get(name) or repeat(None) for name in _COLUMNS]
-    arguments += [_facts(records), extras if records.extras else repeat(None), places]
+    columns |= {"facts": _facts(records), "places": places}
+    columns |= {"extra": extras} if records.extras else {}
+    arguments = [columns.get(name) or repeat(None) for name in Line.__struct_fields__]
     return list(compress(map(Line, *arguments), kinds))
 
 

@@ -46,8 +46,11 @@ class Mapping(
             if vocabulary.key_of(heading) == key:
                 return vocabulary.with_units(text, field, MAPPED_RANK)
         known = vocabulary.column(text)
-        ignored = known.field in self.columns or key in map(vocabulary.key_of, self.ignore)
+        ignored = known.field in self.columns or self.ignores(text)
         return Heading(text) if ignored else known
+
+    def ignores(self, heading: str) -> bool:
+        return vocabulary.key_of(heading) in map(vocabulary.key_of, self.ignore)
 
     def exact_kind(self, text: str) -> Kind | None:
         key = vocabulary.key_of(text)

@@ -22,12 +22,12 @@ from recon.intake.draft import (
     Sheet,
     Table,
     Workbook,
+    draft_for,
     text_of,
 )
 from recon.intake.formats.detect import JsonText, XmlTree, open_file
 from recon.intake.formats.json_file import parse_json
 from recon.intake.mapping import Mapping
-from recon.intake.reader import draft_for
 from recon.intake.rows import is_signature, label_of, numbers_the_columns, without_total_word
 from recon.problems import BadInputError, refusal
 

@@ -1,81 +1,153 @@
 """The way in: a file's bytes, whatever their format, to a statement."""
 
 import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
 
 from msgspec.structs import replace
 
 from recon.core.compare import incomparable_fields
-from recon.core.statement import SourceFile, Statement
+from recon.core.statement import Notice, SourceFile, Statement
 from recon.i18n import _
 from recon.intake import limits
 from recon.intake.assemble import Reading, assemble
 from recon.intake.cells import clean
-from recon.intake.draft import Draft, Workbook
-from recon.intake.formats import fundsxml
+from recon.intake.draft import Draft, HeaderCell, Heading, Workbook, draft_for
+from recon.intake.filings import fundsxml
+from recon.intake.filings.entries import Entry, Likeness, choose, funds_in
+from recon.intake.filings.instance import instance_entries
+from recon.intake.filings.printed import is_printed_form, printed_entries
+from recon.intake.filings.workbook import is_table_workbook, workbook_entries
 from recon.intake.formats.detect import JsonText, XmlTree, open_file
-from recon.intake.formats.form_0420502 import is_form, read_form
 from recon.intake.formats.json_file import read_json
 from recon.intake.given import Given
 from recon.intake.mapping import Mapping
 from recon.intake.sheets import find_tables
-from recon.problems import BadInputError, Problem, refusal
+from recon.problems import BadInputError, Problem, all_or_problems, refusal
 
 
 def read_statement(
     content: bytes, name: str, given: Given | None = None, mapping: Mapping | None = None
 ) -> Reading:
     """Raises `BadInputError` with every problem found; nothing partial is ever returned."""
-    name, mapping = clean(name)[: limits.NAME_CHARACTERS], mapping or Mapping()
-    given = given or Given()
-    given = replace(given, fund_names=given.fund_names + mapping.fund_names)
-    try:
-        draft = _draft_of(content, given, mapping)
-        file = SourceFile(name, hashlib.sha256(content).hexdigest())
-        return assemble(draft, file, given, mapping)
-    except BadInputError as error:
-        if mapping.columns and _reads_without_mapping(content, given):
-            expected = _(
-                "a file with the columns that the mapping names. This one reads without it: leave "
-                "the mapping out, or "
-                "change the one saved for the fund"
-            )
-            misfit = Problem(
-                code="other_layout", expected=f"{expected} ({', '.join(mapping.columns.values())})"
-            )
-            raise BadInputError([misfit, *error.problems], error.omitted).in_file(name) from None
-        raise error.in_file(name) from None
+    return StatementFile(content, name, mapping).read(given or Given())
 
 
-def _reads_without_mapping(content: bytes, given: Given) -> bool:
-    try:
-        read_statement(content, "", given)
-    except BadInputError:
-        return False
-    return True
+class StatementFile:
+    """A file that is parsed once, however many of its funds and dates are then read."""
+
+    def __init__(self, content: bytes, name: str, mapping: Mapping | None = None) -> None:
+        self.content, self.mapping = content, mapping or Mapping()
+        self.name = clean(name)[: limits.NAME_CHARACTERS]
+        self.plain: Workbook | JsonText | None = None
+        # The funds and dates of a filing. An ordinary table or JSON file has none.
+        self.entries: list[Entry] = []
+        with self._locating():
+            self.entries = instance_entries(content) or self._open()
+
+    @cached_property
+    def source(self) -> SourceFile:
+        return SourceFile(self.name, hashlib.sha256(self.content).hexdigest())
+
+    def _open(self) -> list[Entry]:
+        opened = open_file(self.content, self.mapping)
+        if isinstance(opened, XmlTree):
+            if opened.root.tag != fundsxml.ROOT:
+                expected = _("an XBRL instance, or XML in the FundsXML 4 format")
+                raise refusal("unsupported_format", expected, opened.root.tag)
+            return fundsxml.fundsxml_entries(opened.root, opened.encoding)
+        if isinstance(opened, Workbook):
+            if any(is_printed_form(sheet) for sheet in opened.sheets if not sheet.hidden):
+                return printed_entries(opened)
+            if is_table_workbook(opened):
+                return workbook_entries(opened)
+        self.plain = opened
+        return []
+
+    def entry_for(self, given: Given) -> Entry:
+        with self._locating():
+            return choose(self.entries, self._with_mapped_names(given))
+
+    def read(self, given: Given, entry: Entry | None = None) -> Reading:
+        given = self._with_mapped_names(given)
+        with self._locating(given):
+            if isinstance(self.plain, JsonText):
+                draft = Draft(format="json", encoding=self.plain.encoding)
+                read_json(self.plain.text, draft, self.mapping)
+            elif self.plain:
+                draft = find_tables(self.plain.sheets, draft_for(self.plain), self.mapping)
+            else:
+                draft = self._draft_of(entry or choose(self.entries, given), given)
+            return assemble(draft, self.source, given, self.mapping)
+
+    def _with_mapped_names(self, given: Given) -> Given:
+        return replace(given, fund_names=given.fund_names + self.mapping.fund_names)
+
+    def _draft_of(self, entry: Entry, given: Given) -> Draft:
+        draft = entry.read(given, self.mapping)
+        draft.header.append(HeaderCell(Heading("fund", "fund"), entry.name))
+        draft.fund_names += entry.names
+        if given.fund and entry.likeness(given):
+            draft.fund_names.append(given.fund)
+        if others := len(funds_in(self.entries)) - 1:
+            draft.warnings.insert(0, Notice("other_funds", {"count": str(others)}))
+        return draft
+
+    @contextmanager
+    def _locating(self, given: Given | None = None) -> Iterator[None]:
+        try:
+            yield
+        except BadInputError as error:
+            problems = list(error.problems)
+            if self.mapping.columns and not self.entries and self._reads_unmapped(given or Given()):
+                expected = _(
+                    "a file with the columns that the mapping names. This one reads without it: "
+                    "leave the mapping out, or change the one saved for the fund"
+                )
+                columns = ", ".join(self.mapping.columns.values())
+                problems.insert(0, Problem(code="other_layout", expected=f"{expected} ({columns})"))
+            raise BadInputError(problems, error.omitted).in_file(self.name) from None
+
+    def _reads_unmapped(self, given: Given) -> bool:
+        try:
+            read_statement(self.content, "", given)
+        except BadInputError:
+            return False
+        return True
 
 
-def _draft_of(content: bytes, given: Given, mapping: Mapping) -> Draft:
-    opened = open_file(content, mapping)
-    if isinstance(opened, JsonText):
-        return read_json(opened.text, Draft(format="json", encoding=opened.encoding), mapping)
-    if isinstance(opened, XmlTree):
-        if opened.root.tag != fundsxml.ROOT:
-            raise refusal("unsupported_format", _("XML in the FundsXML 4 format"), opened.root.tag)
-        draft = Draft(format="fundsxml", encoding=opened.encoding)
-        return fundsxml.read_fundsxml(opened.root, draft, given)
-    draft = draft_for(opened)
-    if is_form(opened):
-        return read_form(opened, draft, given, mapping)
-    return find_tables(opened.sheets, draft, mapping)
+def read_pair(
+    first: Callable[[], StatementFile], second: Callable[[], StatementFile], given: Given
+) -> tuple[Statement, Statement]:
+    """Both sides' statements. Where one file holds several, the other says which to take."""
+    files = cache(first), cache(second)
+    for file in files:
+        with suppress(BadInputError):
+            given = _narrowed(given, file())
+    for file, other in (files, files[::-1]):
+        with suppress(BadInputError):
+            if len(file().entries) <= 1 < len(other().entries):
+                read = file().read(given).statement
+                given = replace(given, date=read.date, fund_names=(*given.fund_names, read.fund))
+    ours, theirs = all_or_problems(*(lambda f=file: f().read(given).statement for file in files))
+    entries = [file().entry_for(given) for file in files if file().entries]
+    if [entry.likeness(given) for entry in entries] == [Likeness.RULES_NUMBER] * 2:
+        # Each party spells the fund's name in its own way.
+        ours = replace(ours, fund=theirs.fund)
+    require_comparable(ours, theirs)
+    return ours, theirs
 
 
-def draft_for(book: Workbook) -> Draft:
-    return Draft(
-        format=book.format,
-        encoding=book.encoding,
-        separator=book.separator,
-        decimal_point=book.separator == ",",
-        dates_from_1904=book.dates_from_1904,
+def _narrowed(given: Given, file: StatementFile) -> Given:
+    """What a filing adds to that which is known of the fund, if it leaves no doubt."""
+    meant = [entry for entry in file.entries if not given.fund or entry.likeness(given)]
+    if len(funds_in(meant)) != 1 or given.rules_number:
+        return given
+    return replace(
+        given,
+        fund_names=given.fund_names + meant[0].names,
+        rules_number=meant[0].rules_number,
     )
 
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from recon.core.statement import Place
 from recon.i18n import _
 from recon.intake import vocabulary
-from recon.intake.cells import clean
+from recon.intake.cells import clean, read_particular
 from recon.intake.converter import Converter
 from recon.intake.draft import CellError, Column, Heading, Table, text_of
 from recon.intake.fields import IDENTIFIERS, LINE_FIELDS
@@ -33,6 +33,8 @@ class Records:
         for column in sorted(table.columns, key=self._preference):
             if column is not sides:
                 self._take(column)
+        for column in table.columns:
+            self._take_particular(column)
         for field, text in converter.mapping.constants.items():
             constant = converter.cell(Heading(f"constants.{field}", field), text, None)
             self.fields[field] = [constant if v is None else v for v in self[field]]
@@ -91,6 +93,17 @@ class Records:
         else:
             self._keep(column, name)
 
+    def _take_particular(self, column: Column) -> None:
+        """A column of account numbers or debtors may be the line's id or name as well."""
+        text, name = column.heading.text, self._names[id(column)]
+        field = vocabulary.meaning("particulars", text)
+        if field and field not in self.headings and not self.converter.mapping.ignores(text):
+            self.fields[field] = [
+                new if old is None else old
+                for old, new in zip(self[field], map(read_particular, column.cells), strict=True)
+            ]
+            self.understood[name] = self.understood.get(name) or field
+
     def _coalesce(self, column: Column, name: str, field: str) -> None:
         values = self.fields[field]
         wanted = [
@@ -108,6 +121,8 @@ class Records:
             self.understood[name] = field
 
     def _keep(self, column: Column, name: str) -> None:
+        if vocabulary.is_word("private", column.heading.text):
+            return
         texts = self.converter.column(replace(column, heading=Heading(name)), self.place)
         if any(texts):
             self.extras[name] = texts

@@ -9,13 +9,11 @@ from msgspec import Struct
 from recon.i18n import _
 from recon.intake.cells import clean
 from recon.intake.draft import Heading, Row, Sheet, Workbook, text_of
-from recon.intake.fields import LINE_FIELDS
-from recon.intake.formats.detect import open_file
-from recon.intake.formats.form_0420502 import is_form
+from recon.intake.fields import DERIVED_FIELDS, LINE_FIELDS
 from recon.intake.headings import headings_at
 from recon.intake.mapping import Mapping, mapping_text
 from recon.intake.numbers import looks_like_number
-from recon.intake.reader import read_statement
+from recon.intake.reader import StatementFile, read_statement
 from recon.problems import BadInputError, refusal
 
 _TOP_ROWS = 200
@@ -35,8 +33,8 @@ class Survey(Struct, frozen=True):
 
 
 def survey(content: bytes, mapping: Mapping) -> Survey:
-    book = open_file(content, mapping)
-    if not isinstance(book, Workbook) or is_form(book):
+    book = StatementFile(content, "", mapping).plain
+    if not isinstance(book, Workbook):
         raise refusal("no_table", _("a table with column names: JSON and XML need no mapping"))
     sheets = [SurveyedSheet(s, *_headings(s.rows, mapping)) for s in book.sheets if not s.hidden]
     found = {
@@ -88,7 +86,7 @@ def starting_mapping(content: bytes, mapping: Mapping) -> str:
         if heading.field:
             columns.setdefault(heading.field, heading.text)
     unused = [heading.text for heading in headings if heading.text not in columns.values()]
-    free = [field for field in LINE_FIELDS if field not in columns]
+    free = [field for field in LINE_FIELDS if field not in (*columns, *DERIVED_FIELDS)]
     settings = mapping_text(mapping, without=("columns", "kinds"))
     lines = [
         "# " + _("Remove the # from what you need. Settings go above the first [table]."),

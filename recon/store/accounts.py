@@ -48,3 +48,7 @@ class StagedFile(Record, table=True):
     mapping: str | None = None
     summary: str
     submitted: bool = False
+    # A file of several funds or dates is listed as its parts, each of which refers to it.
+    is_original: bool | None = None
+    original_id: int | None = None
+    original_sha256: str | None = None

@@ -96,6 +96,10 @@ class Submission(Record, table=True):
     mapping: str
     currency: str
     nav: Decimal = Field(sa_type=Money)
+    # Set when the file was cut out of one with other funds or dates, which only its sender may get.
+    original_id: int | None = optional_reference("blob")
+    original_name: str | None = None
+    original_sha256: str | None = Field(default=None, index=True)
 
 
 class Comparison(Record, table=True):

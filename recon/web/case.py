@@ -93,6 +93,7 @@ def statement_page(
         request,
         "statement",
         ref=version,
+        has_original=statements.has_original(database, actor, version),
         statement=statement,
         lines=page_from(statement.lines, window),
         totals=totals,

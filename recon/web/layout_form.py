@@ -8,7 +8,7 @@ import tomli_w
 from starlette.datastructures import FormData
 
 from recon.intake.draft import Heading, text_of
-from recon.intake.fields import LINE_FIELDS
+from recon.intake.fields import DERIVED_FIELDS, LINE_FIELDS
 from recon.intake.mapping import Mapping, parse_mapping
 from recon.intake.survey import SurveyedSheet, survey
 from recon.problems import BadInputError, Problem
@@ -31,7 +31,7 @@ class LayoutForm(msgspec.Struct, frozen=True):
     headings: list[Heading]
     sheets: list[str]
     kinds: list[str]
-    fields: tuple[str, ...] = tuple(LINE_FIELDS)
+    fields: tuple[str, ...] = tuple(name for name in LINE_FIELDS if name not in DERIVED_FIELDS)
 
 
 def layout_form(content: bytes, mapping: Mapping, problems: Sequence[Problem]) -> LayoutForm | None:

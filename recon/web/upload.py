@@ -14,8 +14,8 @@ from recon.cases.staging import Staged
 from recon.cases.submitting import Upload
 from recon.core.totals import own_findings, totals_of
 from recon.i18n import _
-from recon.intake.formats.detect import open_file
 from recon.intake.mapping import Mapping, mapping_text
+from recon.intake.reader import StatementFile
 from recon.problems import BadInputError
 from recon.store.database import Database
 from recon.web.account import Text
@@ -91,7 +91,7 @@ def preview_page(
             shown |= {"lines": page_from(statement.lines, window), "findings": own_findings(totals)}
             shown["checked"] = checking.check_own(database, actor, staged.fund, statement)
         else:
-            open_file(upload.content, Mapping())
+            StatementFile(upload.content, upload.name)
     except BadInputError as error:
         refusal = error
     mapping = _mapping_of(database, actor, staged, upload)

@@ -50,8 +50,21 @@ NOTICES = {
         "Rows of the breakdowns that hold only an identifier were not counted: {count}."
     ),
     "breakdown_differs": later(
-        "The rows that itemise “{text}” do not add up to the form's line. Look for a spare or "
-        "missing row."
+        "The rows that itemise “{text}” add up to more than the form's line. Look for a spare row."
+    ),
+    "breakdown_short": later(
+        "The rows that itemise “{text}” add up to less than the form's line. Look for a missing "
+        "row."
+    ),
+    "blank_form_rows": later(
+        "Rows of the breakdowns that have no value were counted as zero, as their total shows: "
+        "{count}."
+    ),
+    "other_taxonomy": later(
+        "The instance names a taxonomy that this version has not been checked against: {text}."
+    ),
+    "unread_facts": later(
+        "Amounts that belong to no line or breakdown of the form were not counted: {count}."
     ),
     "scaled": later("Amounts were multiplied as the title says: “{text}”."),
     "summary_line": later("“{text}” is the total of lines on other sheets, and was not counted."),

@@ -12,7 +12,7 @@ from recon.intake.given import Given
 from recon.problems import BadInputError
 from recon.rules.rulebook import preset
 from recon.wording.notices import notice_text
-from tests.intake.test_filings import FIRST, SECOND
+from tests.intake.filings.test_workbook import FIRST, SECOND
 from tests.intake.test_formats import ROWS
 from tests.intake.test_layouts import REPORT
 from tests.support import workbooks

@@ -26,6 +26,7 @@ def body(**fields):
 # Each request is well formed but changes nothing that a later one depends on.
 ROUTES = [
     ("POST", F + "/statements", OPERATORS, FILE),
+    ("POST", "/statements", OPERATORS | STRANGERS, FILE),
     ("POST", F + "/statements/preview", OPERATORS, FILE),
     ("POST", F + "/statements/check", OPERATORS, FILE),
     ("GET", "/market", EVERYONE, {}),

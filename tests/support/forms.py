@@ -27,7 +27,7 @@ def _table(title, stub, labels, rows, fund="Ф1"):
     ]
 
 
-def form_0420502(holdings, shares="900.00", nav="950.00", codes=("13", "14", "15")):
+def form_0420502(holdings, shares="900.00", nav="950.00", codes=("13", "14", "15"), edit=None):
     """Cash of 100, the given shares, and a payable of 50."""
     name = "Полное наименование акционерного инвестиционного фонда (полное название паевого)"
     parameters = ["Текущая отчетная дата", "Предыдущая отчетная дата", "Код валюты, в которой"]
@@ -59,7 +59,7 @@ def form_0420502(holdings, shares="900.00", nav="950.00", codes=("13", "14", "15
             "2.7 Акции российских акционерных обществ", 2, SHARES, [[None, *h] for h in holdings]
         ),
     ]
-    return xlsx({f"Лист{number}": rows for number, rows in enumerate(tables, 1)})
+    return xlsx({f"Лист{number}": rows for number, rows in enumerate(tables, 1)}, edit)
 
 
 FUNDSXML = """<?xml version="1.0" encoding="UTF-8"?>

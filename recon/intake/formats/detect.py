@@ -115,6 +115,6 @@ def _protected() -> BadInputError:
 def _not_a_table(name: str) -> BadInputError:
     expected = _(
         "the table itself: export the statement from the accounting system as XLSX or CSV. "
-        "XLS, ODS, JSON, FundsXML and form 0420502 are read too"
+        "XLS, ODS, JSON, FundsXML, and form 0420502 or 0420872 as a workbook or XBRL are read too"
     )
     return refusal("unsupported_format", expected, name)

@@ -4,6 +4,7 @@ import datetime as dt
 
 from recon.intake import limits
 from recon.intake.draft import Cell, Sheet, Unreadable, Workbook
+from recon.intake.formats.addresses import OPENING_ROWS, other_forms_address
 from recon.intake.formats.grid import UNCALCULATED, Budget, Grid, as_displayed, fill_merged
 from recon.intake.formats.xml import scan_xml, without_prefixes
 
@@ -30,9 +31,11 @@ class _Reader:
         self.row_repeats = 1
         self.cell: dict[str, str] = {}
         self.words: list[str] = []
-        self.in_cell = self.in_comment = False
+        self.in_cell = self.in_comment = self.skipping = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        if self.skipping:
+            return
         facts = without_prefixes(attributes)
         if name in _CELLS:
             self.cell, self.words, self.in_cell = facts, [], True
@@ -62,7 +65,9 @@ class _Reader:
             self.words.append(text)
 
     def end(self, name: str) -> None:
-        if name in _CELLS:
+        if self.skipping:
+            self.skipping = name != "table"
+        elif name in _CELLS:
             self._add_cell()
         elif self.in_cell:
             self.in_comment &= name != "annotation"
@@ -72,6 +77,8 @@ class _Reader:
             self.grid += ([] for _row in range(self.blank_rows))
             self.grid += (list(self.row) for _row in range(self.row_repeats))
             self.blank_rows = 0
+            opening = len(self.grid) <= OPENING_ROWS
+            self.skipping = opening and other_forms_address(self.row[:1]) is not None
         elif name == "table-row":
             self.blank_rows += self.row_repeats
         elif name == "table":

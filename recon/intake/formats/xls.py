@@ -7,6 +7,7 @@ import xlrd
 
 from recon.intake import limits
 from recon.intake.draft import Cell, Sheet, Unreadable, Workbook
+from recon.intake.formats.addresses import OPENING_ROWS, other_forms_address
 from recon.intake.formats.grid import Budget, as_displayed, changes_meaning, fill_merged
 from recon.problems import BadInputError
 
@@ -35,6 +36,10 @@ def read_xls(content: bytes, encoding: str | None) -> Workbook:
 
 def _sheet(book: Any, index: int, budget: Budget) -> Sheet:
     sheet = book.sheet_by_index(index)
+    opening = (row[0].value for row in map(sheet.row, range(sheet.nrows)[:OPENING_ROWS]) if row)
+    if address := other_forms_address(opening):
+        book.unload_sheet(index)
+        return Sheet(sheet.name, [[address]])
     codes = (book.format_map.get(style.format_key) for style in book.xf_list)
     formats = {
         style: code.format_str

@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from recon.intake import limits
 from recon.intake.draft import Cell, Sheet, Unreadable, Workbook
+from recon.intake.formats.addresses import OPENING_ROWS, other_forms_address
 from recon.intake.formats.grid import (
     UNCALCULATED,
     Budget,
@@ -26,6 +27,11 @@ _RELATIONS = "xl/_rels/workbook.xml.rels"
 _STYLES, _STRINGS = "xl/styles.xml", "xl/sharedstrings.xml"
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _TRUE = ("1", "true")
+_ADDRESS_MARK, _HEAD_BYTES = b"cbr.ru/xbrl/", 256 * 1024
+_OPENING_CELL = re.compile(
+    rb'(<(?:\w+:)?c\b(?=[^>]*\br="A[1-%d]")[^>]*(?<!/)>)(.{0,2000}?)</(?:\w+:)?c>' % OPENING_ROWS,
+    re.DOTALL,
+)
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
 
 
@@ -38,6 +44,7 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
     # Libraries that cannot calculate write 0 for every formula, and ask Excel to do it on opening.
     stale = any(found.get("fullCalcOnLoad") in _TRUE for found in book.iter("calcPr"))
     budget, scans, checked = Budget(), {}, {WORKBOOK, _RELATIONS, _STYLES, _STRINGS, "_rels/.rels"}
+    strings, skipped = _Strings(parts.get(_STRINGS, b"")), {}
     for entry in book.iter("sheet"):
         path = posixpath.normpath(posixpath.join("/xl", targets.get(entry.get("id"), "")))
         path = path.lstrip("/").lower()
@@ -45,6 +52,9 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
             continue
         if path not in parts or path in checked or entry.get("name", "") in scans:
             raise limits.damaged()
+        if address := _other_forms_address(parts[path], strings):
+            skipped[entry.get("name", "")] = address
+            continue
         scan = _Scan(formats, hidden=entry.get("state", "visible") != "visible")
         scan_xml(parts[path], scan.start, None, scan.text)
         budget.spend(scan.height, scan.width)
@@ -57,8 +67,39 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
         Sheet(name, scan.mended(grid, stale=stale), scan.hidden)
         for (name, scan), grid in zip(scans.items(), grids, strict=True)
     ]
+    sheets += (Sheet(name, [[address]]) for name, address in skipped.items())
     from_1904 = any(found.get("date1904") in _TRUE for found in book.iter("workbookPr"))
     return Workbook("xlsx", sheets, dates_from_1904=from_1904)
+
+
+class _Strings:
+    """The shared strings, parsed only if one of them is a table's address."""
+
+    def __init__(self, part: bytes) -> None:
+        self.texts: list[str] = []
+        if _ADDRESS_MARK in part:
+            scan_xml(part, self._start, None, self._text)
+
+    def _start(self, name: str, _attributes: dict[str, str]) -> None:
+        if name == "si":
+            self.texts.append("")
+
+    def _text(self, text: str) -> None:
+        if self.texts and len(self.texts[-1]) < limits.CELL_CHARACTERS:
+            self.texts[-1] += text
+
+
+def _other_forms_address(sheet: bytes, strings: _Strings) -> str | None:
+    """Looks at the sheet's opening cells alone, so that the rest may be anything."""
+    head = sheet[:_HEAD_BYTES]
+    if not strings.texts and _ADDRESS_MARK not in head:
+        return None
+    cells = []
+    for tag, text in _OPENING_CELL.findall(head):
+        words = re.sub(rb"<[^>]*>", b"", text).decode(errors="replace").strip()
+        shared = b't="s"' in tag and words.isdecimal() and int(words[:9]) < len(strings.texts)
+        cells.append(strings.texts[int(words[:9])].strip() if shared else words)
+    return other_forms_address(cells)
 
 
 def _values(parts: dict[str, bytes], names: list[str]) -> list[Grid]:

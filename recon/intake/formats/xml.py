@@ -35,11 +35,20 @@ def scan_xml(
         if end:
             end(name.rpartition(":")[2])
 
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = _refuse_doctype
+    parser = guarded_parser()
     parser.StartElementHandler, parser.EndElementHandler = opened, closed
     parser.CharacterDataHandler = text
+    run_parser(parser, document)
+
+
+def guarded_parser(encoding: str | None = None, *, namespaces: bool = False) -> expat.XMLParserType:
+    parser = expat.ParserCreate(encoding, "}" if namespaces else None)
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = _refuse_doctype
+    return parser
+
+
+def run_parser(parser: expat.XMLParserType, document: bytes | str) -> None:
     try:
         parser.Parse(document, True)
     except expat.ExpatError as error:

@@ -31,6 +31,14 @@ def create_table(name: str, *parts: sa.schema.SchemaItem) -> None:
     )
 
 
+def add_reference(table: str, name: str, target: str) -> None:
+    """In SQL, since Alembic adds a foreign key on SQLite only by copying the table."""
+    op.execute(
+        f"ALTER TABLE {table} ADD COLUMN {name} INTEGER "
+        f"CONSTRAINT fk_{table}_{name} REFERENCES {target} (id)"
+    )
+
+
 def index(table: str, *columns: str) -> None:
     op.create_index(f"ix_{table}_{'_'.join(columns)}", table, list(columns))
 

@@ -1,14 +1,17 @@
 """FundsXML 4: one fund's portfolio on one date, with names from the asset master data."""
 
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element
+from functools import partial
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 from recon.core.statement import LIABILITIES, Kind, Notice, Place
 from recon.i18n import _
 from recon.intake.draft import Cell, CellError, Draft, HeaderCell, Heading
+from recon.intake.filings.entries import Entry, Excerpt
 from recon.intake.formats.listing import OWN, table_of
 from recon.intake.formats.xml import text_at
 from recon.intake.given import Given
+from recon.intake.mapping import Mapping
 from recon.problems import refusal
 
 ROOT = "FundsXML4"
@@ -31,15 +34,38 @@ _QUANTITIES = ("Units", "Shares", "Contracts", "Nominal")
 _INTEREST = ("InterestClaimGross", "Interests", "InterestAccruals")
 
 
-def read_fundsxml(root: Element, draft: Draft, given: Given) -> Draft:
+def fundsxml_entries(root: Element, encoding: str) -> list[Entry]:
     funds = root.findall("Funds/Fund")
     if not funds:
         raise refusal("no_lines", _("a fund under Funds/Fund"))
-    fund = funds[given.choose_fund([_names(fund) for fund in funds], draft)]
+    return [
+        Entry(
+            tuple(filter(None, _names(fund))),
+            None,
+            None,
+            partial(_read, root, fund, encoding),
+            partial(_excerpt, root, fund) if len(funds) > 1 else None,
+        )
+        for fund in funds
+    ]
+
+
+def _excerpt(root: Element, fund: Element) -> Excerpt:
+    """The fund, with the master data of its own assets."""
+    own, held = Element(ROOT), {found.text for found in fund.iter("UniqueID")}
+    SubElement(own, "ControlData").extend(root.findall("ControlData/ContentDate"))
+    SubElement(own, "Funds").append(fund)
+    assets = root.iterfind("AssetMasterData/Asset")
+    SubElement(own, "AssetMasterData").extend(a for a in assets if a.findtext("UniqueID") in held)
+    return Excerpt(tostring(own, "utf-8", xml_declaration=True), ".xml")
+
+
+def _read(root: Element, fund: Element, encoding: str, given: Given, _mapping: Mapping) -> Draft:
+    draft = Draft(format="fundsxml", encoding=encoding)
     currency = text_at(fund, "Currency")
     portfolio = _portfolio(fund, given.date.isoformat() if given.date else None)
     date = text_at(portfolio, "NavDate") or text_at(root, "ControlData/ContentDate")
-    header = {"fund": _names(fund)[0], "date": date, "currency": currency}
+    header = {"date": date, "currency": currency}
     header |= _totals(fund, date, currency)
     draft.header += (HeaderCell(Heading(field, field), text) for field, text in header.items())
 

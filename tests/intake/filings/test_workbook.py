@@ -1,12 +1,17 @@
-"""Form 0420502 and FundsXML, on invented filings."""
+"""Form 0420502 as a workbook of XBRL tables, and FundsXML, on invented filings."""
 
 from decimal import Decimal
 
+import pytest
+
 from recon.core.result import Cause, Verdict
 from recon.core.statement import Kind, balance_of
+from recon.intake import limits
 from recon.intake.given import Given
+from tests.support.filings import small_fund, tables_workbook
 from tests.support.forms import FUND, FUNDSXML, form_0420502
 from tests.support.statements import DAY, problems, read, reconcile
+from tests.support.workbooks import ods, xls, xlsx
 
 FIRST = ["стр1", "ПАО «Таймыр Энерго»", "RU000ZZ00013", "6", "600.00", "60.00"]
 SECOND = ["стр2", "ПАО «Волжская сталь»", "RU000ZZ00021", "3", "300.00", "30.00"]
@@ -80,3 +85,28 @@ def test_of_several_funds_one_must_be_named():
         ("several_funds", "DEMO; OTHER")
     ]
     assert read(both, Given("OTHER")).nav == 7
+
+
+OTHER_FORM = [["TOC"], ["Отчёт"], ["http://www.cbr.ru/xbrl/nso/uk/tab/SR_0420503_R2"]]
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+def test_another_forms_sheet_is_not_parsed(write, monkeypatch):
+    sheets = tables_workbook(small_fund())
+    monkeypatch.setattr(limits, "COLUMNS", 100)
+    content = write(sheets | {"Прирост": [*OTHER_FORM, ["=1+1"] * 200]})
+    assert read(content, Given()).nav == small_fund().nav
+    (problem,) = problems(write({"Прирост": OTHER_FORM}))
+    assert (problem.code, problem.found) == ("other_form", "SR_0420503_R2")
+
+
+def test_only_a_row_with_a_key_and_nothing_else_is_called_empty():
+    opening = [["Вид иного имущества"], ["стр0"]]
+
+    def caption(book):
+        book["Лист7"].insert_rows(9)
+        book["Лист7"]["A9"] = "Ценные бумаги-акции"
+
+    content = form_0420502([*opening, FIRST, SECOND], edit=caption)
+    (warning,) = read(content, Given()).warnings
+    assert (warning.code, [place.row for place in warning.places]) == ("empty_form_rows", [10])
