@@ -5,12 +5,13 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import acts, comparing, day, instances, recalculating
+from benchmarks import acts, comparing, day, instances, pairing, recalculating
 from benchmarks.measuring import describe_machine
 
 BENCHMARKS = {
     "peer": comparing.against_peer,
     "growth": comparing.growth,
+    "pairing": pairing.unpaired_books,
     "acts": acts.acts,
     "recalc": recalculating.recalculation,
     "xbrl": instances.depositorys_instance,

@@ -19,9 +19,11 @@ Model = TypeVar("Model", bound=msgspec.Struct)
 MOST_BYTES = 1_000_000
 
 
-def parse_toml(content: bytes) -> dict[str, Any]:
-    if len(content) > MOST_BYTES:
-        raise refusal("too_large", _("a settings file of at most 1 MB"))
+def parse_toml(content: bytes, most_bytes: int = MOST_BYTES) -> dict[str, Any]:
+    if len(content) > most_bytes:
+        raise refusal(
+            "too_large", _("a settings file of at most {size} MB", size=most_bytes // 10**6)
+        )
     utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     try:
         text = content.decode("utf-16" if utf16 else "utf-8-sig")

@@ -15,6 +15,7 @@ from recon.api import (
     documents,
     funds,
     market,
+    pairing,
     probes,
     proposals,
     recalculations,
@@ -62,7 +63,17 @@ def create_app(
     app.state.service = Service(database, dispatcher, broker_answers)
     app.state.metrics = CollectorRegistry()
     app.state.metrics.register(probes.JobMetrics(database))
-    for part in (cases, disputes, proposals, documents, funds, market, recalculations, admin):
+    for part in (
+        cases,
+        disputes,
+        pairing,
+        proposals,
+        documents,
+        funds,
+        market,
+        recalculations,
+        admin,
+    ):
         app.include_router(part.router, prefix="/api/v1", responses=ERRORS)
     app.include_router(probes.router)
     app.add_middleware(Guard, after_change=dispatcher.wake)

@@ -41,6 +41,8 @@ class Event(StrEnum):
     PROPOSED = "proposal.made"
     AGREED = "proposal.agreed"
     DECLINED = "proposal.declined"
+    GROUPS_REFUSED = "groups.refused"
+    GROUP_ENDED = "group.ended"
     ORDERED = "document.ordered"
     ISSUED = "document.issued"
     APPROVED = "document.approved"

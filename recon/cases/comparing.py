@@ -1,8 +1,9 @@
 """The comparison of a case's two statements, as a job."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from recon.cases import issuing, queries, settling, threads
 from recon.cases.access import Actor, CaseRef
@@ -12,7 +13,8 @@ from recon.cases.desk import Desk, acting, working_on
 from recon.cases.market_data import market_for, nav_history
 from recon.cases.outcome import show_outcome
 from recon.cases.rules_in_force import in_force, rulebooks_of, rules_of
-from recon.cases.states import ENDED, Action, move
+from recon.cases.states import DISPUTED, ENDED, Action, move
+from recon.cases.steps import refresh_steps
 from recon.core.calendar import moscow_date
 from recon.core.compare import compare
 from recon.core.result import Result, Verdict
@@ -24,6 +26,7 @@ from recon.store.disputes import ProposalKind, ProposalState
 from recon.store.documents import DocumentKind
 from recon.store.jobs import Job, JobKind
 from recon.store.parties import Fund, Rulebook
+from recon.wording.pairing import with_reasons
 
 
 def compare_again(database: Database, actor: Actor, ref: CaseRef) -> None:
@@ -31,6 +34,20 @@ def compare_again(database: Database, actor: Actor, ref: CaseRef) -> None:
     with acting(database, actor, ref, Action.COMPARE_AGAIN) as desk:
         desk.log(Event.COMPARISON_ASKED)
         queue_comparison(desk, queries.latest_submissions(desk.session, desk.case))
+
+
+def compare_regrouped(desk: Desk) -> None:
+    """After a change of the fund's groups: this case, and its other dates that await pairing."""
+    session = desk.session
+    waiting = select(Case).where(
+        Case.fund_id == desk.fund.id,
+        Case.id != desk.case.id,
+        col(Case.status).in_(DISPUTED),
+        col(Case.verdict_if_agreed).is_not(None),
+    )
+    for case in (desk.case, *session.exec(waiting).all()):
+        queue_comparison(replace(desk, case=case), queries.latest_submissions(session, case))
+        refresh_steps(session, case)
 
 
 def queue_comparison(desk: Desk, submissions: dict[Side, Submission]) -> None:
@@ -55,10 +72,11 @@ def _withdraw_outcome(desk: Desk) -> None:
         # Whatever is found now is a new matter, with deadlines of its own.
         case.detected_on = case.notified_on = case.notify_by = None
     case.settlement_id = case.verdict = case.nav_difference = None
-    case.limit_used = case.agreed_nav = None
+    case.limit_used = case.agreed_nav = case.verdict_if_agreed = case.notify_by_if_refused = None
     case.shared_errors, case.breaching_version = 0, None
     issuing.supersede(queries.current_documents(session, case))
-    for proposal in queries.proposals_of(session, case, ProposalState.OPEN, ProposalKind.REMAINDER):
+    of_figures = ProposalKind.REMAINDER, ProposalKind.PAIRING
+    for proposal in queries.proposals_of(session, case, ProposalState.OPEN, *of_figures):
         proposal.state = ProposalState.OVERTAKEN
 
 
@@ -74,7 +92,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
         navs = nav_history(session, fund, before.date, rules)
     # A correction that leaves a difference does not restart the deadlines.
     detected_on = before.detected_on or moscow_date(queued.created_at)
-    result = compare(manager, depository, rules, detected_on)
+    result = with_reasons(compare(manager, depository, rules, detected_on))
     result = advised(result, manager, depository, market_for(database, fund, before.date, navs))
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
     breaching = _breaching_version(database, queued, result, depository)
@@ -93,7 +111,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
                 issuing.supersede([act])
                 return
             case.shared_errors = len(result.advice.shared_errors) if result.advice else 0
-            threads.follow(session, case, seen)
+            threads.follow(session, case, seen, regrouped=_is_repeat(session, comparison))
             if matched:
                 settling.settle_match(desk, comparison, result)
                 return
@@ -105,11 +123,22 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
     return record
 
 
+def _is_repeat(session: Session, comparison: Comparison) -> bool:
+    """Whether the last comparison with a result was of the same two statements."""
+    earlier = select(Comparison.manager_id, Comparison.depository_id).where(
+        Comparison.case_id == comparison.case_id,
+        Comparison.id < comparison.id,
+        col(Comparison.result_id).is_not(None),
+    )
+    last = session.exec(earlier.order_by(col(Comparison.id).desc()).limit(1)).first()
+    return last == (comparison.manager_id, comparison.depository_id)
+
+
 def _breaching_version(
     database: Database, queued: Comparison, result: Result, depository: Statement
 ) -> int | None:
     """A partial correction does not undo the error in the figures that were used."""
-    if result.verdict is not Verdict.BELOW_THRESHOLD:
+    if result.verdict not in (Verdict.BELOW_THRESHOLD, Verdict.UNDECIDED):
         return None
     with database.read() as session:
         used, _named = settling.version_used(session, session.get_one(Case, queued.case_id))

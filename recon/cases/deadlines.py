@@ -32,7 +32,7 @@ LOOK_BACK = dt.timedelta(days=45)
 class Deadline(Struct, frozen=True):
     fund: str
     date: dt.date
-    duty: Literal["submission", "reconciliation", "notification"]
+    duty: Literal["submission", "reconciliation", "pairing", "notification"]
     side: Side
     due_on: dt.date
     overdue: bool
@@ -189,6 +189,8 @@ def deadlines_of(
         found += [
             Deadline(fund.code, date, "reconciliation", side, by, by < today) for side in Side
         ]
+    if (by := case.notify_by_if_refused) and not case.notified_on:
+        found += [Deadline(fund.code, date, "pairing", side, by, by < today) for side in Side]
     if (by := case.notify_by) and not case.notified_on:
         found.append(Deadline(fund.code, date, "notification", Side.DEPOSITORY, by, by < today))
     return found

@@ -9,7 +9,7 @@ from sqlmodel import col, select
 
 from recon.cases.access import Actor, CaseRef, find_case
 from recon.cases.shapes import Page, Window, page_of
-from recon.cases.threads import detail_of
+from recon.cases.threads import GONE, detail_of
 from recon.core.dispute import RootCause, Stance
 from recon.core.result import Check, Discrepancy, Finding
 from recon.store.database import Database
@@ -68,7 +68,7 @@ def list_discrepancies(
     with database.read() as session:
         _fund, case = find_case(session, actor, ref)
         query = select(Thread).where(Thread.case_id == case.id, *_conditions(wanted))
-        order = col(Thread.progress) == Progress.REMOVED, col(Thread.rank), col(Thread.number)
+        order = col(Thread.progress).in_(GONE), col(Thread.rank), col(Thread.number)
         return page_of(session, query.order_by(*order), window, discrepancy_view)
 
 

@@ -39,7 +39,11 @@ def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
             session, dossier, session.get_one(Settlement, case.settlement_id)
         )
     if kind in (DocumentKind.CAUSES_ACT, DocumentKind.NOTIFICATION):
-        threads = select(Thread).where(Thread.case_id == case.id).order_by(col(Thread.number))
+        threads = (
+            select(Thread)
+            .where(Thread.case_id == case.id, queries.IS_ERROR)
+            .order_by(col(Thread.number))
+        )
         explanations = tuple(map(_explanation, session.exec(threads)))
         dossier = replace(
             dossier, explanations=explanations, measures=queries.measures_of(session, case)

@@ -27,6 +27,7 @@ from recon.core.recalculation import Recalculation
 from recon.core.result import Result
 from recon.core.serial import to_json
 from recon.i18n import _
+from recon.rules.pairs_file import pairs_text
 from recon.rules.rulebook import to_toml
 from recon.store import blobs
 from recon.store.audit import AuditEntry
@@ -153,7 +154,9 @@ def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Pa
         result = blobs.load_value(session, result_id, Result)
         ours, theirs = (session.get_one(Submission, key) for key in sides)
         yield f"results/{name}.json", _json(result)
-        yield f"rules/{name}.toml", to_toml(result.rules).encode()
+        yield f"rules/{name}.toml", to_toml(replace(result.rules, groups=())).encode()
+        if groups := result.rules.groups:
+            yield f"rules/{name}.pairs.toml", pairs_text(groups).encode()
         market = _market_files(session, case, result)
         yield from market.items()
         commands[f"results/{name}.json"] = [
@@ -162,6 +165,8 @@ def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Pa
             *("--depository-mapping", f"{_stem(theirs)}.mapping.toml"),
             *("--rules", f"rules/{name}.toml", "--fund", result.fund, "--date", str(result.date)),
             *("--detected-on", str(result.deadlines.detected_on), "--json"),
+            *(["--pairs", f"rules/{name}.pairs.toml"] if groups else []),
+            *(["--bare-names"] if ours.file_name == theirs.file_name else []),
             *(["--final"] if name.startswith("final") else []),
             *(part for path in market for part in ("--market", path)),
         ]

@@ -6,8 +6,8 @@ from msgspec import Struct
 from sqlmodel import Session, col, select
 
 from recon.cases.access import Actor, find_fund, funds_of
-from recon.cases.rules_in_force import aliases_of
 from recon.cases.shapes import Page, Window, page_from
+from recon.cases.standing_groups import aliases_of
 from recon.store.database import Database
 from recon.store.parties import Fund, Organisation
 

@@ -7,6 +7,7 @@ from msgspec import Struct
 from sqlmodel import col, func, select
 
 from recon.cases.access import Actor, find_fund
+from recon.cases.queries import IS_ERROR
 from recon.cases.threads import detail_of
 from recon.cases.viewing import CaseSummary, summary_of
 from recon.core.dispute import RootCause
@@ -37,7 +38,7 @@ def view_history(database: Database, actor: Actor, code: str) -> History:
         fund = find_fund(session, actor, code)
         latest = select(Case).where(Case.fund_id == fund.id).order_by(col(Case.date).desc())
         cases = {case.id: case for case in session.exec(latest.limit(_DATES))}
-        in_period = col(Thread.case_id).in_(cases)
+        in_period = col(Thread.case_id).in_(cases) & IS_ERROR
         by_cause = (
             select(col(Thread.cause), func.count()).where(in_period).group_by(col(Thread.cause))
         )

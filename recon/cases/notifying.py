@@ -14,7 +14,7 @@ from recon.cases.documents import DocumentView, document_views
 from recon.cases.dossiers import dossier_for
 from recon.cases.refusals import ConflictError, ForbiddenError
 from recon.cases.shapes import bad_field, checked_name, checked_text
-from recon.cases.states import Action
+from recon.cases.states import Action, awaits_pairing
 from recon.core.calendar import moscow_date
 from recon.core.result import Verdict
 from recon.core.statement import Side
@@ -39,6 +39,8 @@ def draft_notification(
     """With the case as it now stands, whether or not a notification is required."""
     with acting(database, actor, ref, Action.NOTIFY) as desk:
         _require_depository(actor)
+        if awaits_pairing(desk.case):
+            raise ConflictError(_("The test awaits the pairing. Pair the lines first."))
         if wording is Wording.DEVIATION and desk.case.verdict is not Verdict.RECALCULATION:
             raise ConflictError(_("The threshold is not reached, so this wording would be untrue."))
         if provision := checked_text("provision", provision, required=False):

@@ -1,14 +1,15 @@
 """Proposals as the parties see them, and the other party's decision."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from msgspec import Struct
 from sqlmodel import Session, col, select
 
-from recon.cases import queries
+from recon.cases import queries, standing_groups
 from recon.cases.access import Actor, find_fund, lock_fund, require_case
 from recon.cases.audit import Event, log
-from recon.cases.comparing import queue_comparison
+from recon.cases.comparing import compare_regrouped
 from recon.cases.desk import Desk
 from recon.cases.refusals import ConflictError, NotFoundError
 from recon.cases.rulebooks import add_version, changes_from_present
@@ -16,18 +17,22 @@ from recon.cases.settling import queue_settlement
 from recon.cases.shapes import Page, Window, page_of
 from recon.cases.states import Action, require_status
 from recon.cases.steps import refresh_steps
-from recon.cases.terms import ALIASES, Terms, terms_of
+from recon.cases.terms import Terms, terms_of
 from recon.core.changes import FieldChange
+from recon.core.pairing.groups import alias_groups
 from recon.core.statement import Side
 from recon.i18n import _
-from recon.store.cases import Case, Settlement, Status
+from recon.store.base import Record
+from recon.store.cases import Case, Settlement
 from recon.store.columns import now
 from recon.store.database import Database
 from recon.store.disputes import Proposal, ProposalKind, ProposalState
 from recon.store.parties import Fund, Role
 
+_OF_LINES = (ProposalKind.ALIAS, ProposalKind.ALIAS_WITHDRAWAL, ProposalKind.PAIRING)
 _ACTIONS = {
     ProposalKind.ALIAS: Action.PAIR,
+    ProposalKind.PAIRING: Action.PAIR,
     ProposalKind.USED_VERSION: Action.NAME_USED_VERSION,
     ProposalKind.REMAINDER: Action.ACCEPT_REMAINDER,
 }
@@ -50,7 +55,7 @@ class ProposalView(Struct, frozen=True, kw_only=True):
 
 
 def role_to_decide(kind: ProposalKind) -> Role:
-    return Role.OPERATOR if kind in ALIASES else Role.SIGNER
+    return Role.OPERATOR if kind in _OF_LINES else Role.SIGNER
 
 
 def proposal_view(session: Session, fund: Fund, proposal: Proposal) -> ProposalView:
@@ -113,11 +118,7 @@ def decide(
             require_status(case, _ACTIONS[proposal.kind])
         proposal.state = ProposalState.AGREED if agree else ProposalState.DECLINED
         proposal.decided_by, proposal.decided_at = actor.name, now()
-        added = (
-            [add_version(session, fund, terms_of(proposal))]
-            if agree and proposal.kind is ProposalKind.RULEBOOK
-            else []
-        )
+        added = _change_fund(session, actor, fund, proposal) if agree else []
         event, facts = (
             Event.AGREED if agree else Event.DECLINED,
             {"kind": proposal.kind, "proposal": proposal.id},
@@ -130,14 +131,27 @@ def decide(
         return proposal_view(session, fund, proposal)
 
 
+def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -> Sequence[Record]:
+    """Returns the rows that it adds or changes."""
+    terms = terms_of(agreed)
+    if agreed.kind is ProposalKind.RULEBOOK:
+        return [add_version(session, fund, terms)]
+    if agreed.kind is ProposalKind.ALIAS_WITHDRAWAL:
+        return standing_groups.end_aliases(session, actor, fund, terms.manager_id or "")
+    groups = [group.as_group() for group in terms.groups]
+    if terms.manager_id and terms.depository_id:
+        groups = alias_groups({terms.manager_id: terms.depository_id})
+    return standing_groups.add(session, actor, fund, groups)
+
+
 def _carry_out(desk: Desk, proposal: Proposal) -> None:
     session, case = desk.session, desk.case
-    if proposal.kind is ProposalKind.ALIAS:
-        queue_comparison(desk, queries.latest_submissions(session, case))
+    if proposal.kind in _OF_LINES:
+        compare_regrouped(desk)
     elif proposal.kind is ProposalKind.REMAINDER:
         for other in queries.proposals_of(session, case, ProposalState.OPEN, proposal.kind):
             other.state = ProposalState.OVERTAKEN
         queue_settlement(desk, proposal)
-    elif case.status is Status.RESOLVED:
+    elif case.settlement_id:
         remainder_id = session.get_one(Settlement, case.settlement_id).remainder_proposal_id
         queue_settlement(desk, session.get_one(Proposal, remainder_id) if remainder_id else None)

@@ -13,13 +13,13 @@ from recon.cases.audit import Event, log, seal_of
 from recon.cases.desk import Desk, acting
 from recon.cases.proposals import ProposalView, proposal_view
 from recon.cases.refusals import ConflictError
-from recon.cases.rules_in_force import aliases_of
 from recon.cases.shapes import bad_field, checked_text
+from recon.cases.standing_groups import aliases_of
 from recon.cases.states import Action
 from recon.cases.terms import Terms
 from recon.core.pairing import isins_contradict
 from recon.core.procedure import Procedure
-from recon.core.result import Result
+from recon.core.result import Result, Verdict
 from recon.core.serial import to_json
 from recon.core.statement import LIABILITIES, Line, Side, folded
 from recon.core.threshold import limit_of, reaches
@@ -81,6 +81,8 @@ def propose_remainder(
         result = queries.load_result(desk.session, desk.case.comparison_id)
         if result is None or amount != result.nav.difference:
             raise ConflictError(_("The stated remainder is not the present NAV difference."))
+        if desk.case.verdict is Verdict.UNDECIDED:
+            raise ConflictError(_("The test awaits the pairing. Pair the lines first."))
         test, limit = result.threshold, limit_of(getattr(result.nav, correct_side), result.rules)
         if reaches(max(test.nav_deviation, test.largest_item_deviation), limit):
             raise ConflictError(_("A remainder that reaches the threshold must be corrected."))
@@ -98,7 +100,7 @@ def propose_rulebook(
 ) -> ProposalView:
     with _about_fund(database, actor, code, Role.SIGNER) as (session, fund):
         terms = Terms(effective_from=effective_from, rulebook=rules)
-        return _propose(
+        return propose(
             session, actor, fund, None, ProposalKind.RULEBOOK, terms, checked_text("reason", reason)
         )
 
@@ -113,7 +115,7 @@ def propose_alias_withdrawal(
             ProposalKind.ALIAS_WITHDRAWAL,
             Terms(manager_id=manager_id, depository_id=theirs),
         )
-        return _propose(session, actor, fund, None, kind, terms, checked_text("reason", reason))
+        return propose(session, actor, fund, None, kind, terms, checked_text("reason", reason))
 
 
 @contextmanager
@@ -127,10 +129,10 @@ def _about_fund(
 
 
 def _in_case(desk: Desk, kind: ProposalKind, terms: Terms, reason: str) -> ProposalView:
-    return _propose(desk.session, desk.actor, desk.fund, desk.case.id, kind, terms, reason)
+    return propose(desk.session, desk.actor, desk.fund, desk.case.id, kind, terms, reason)
 
 
-def _propose(
+def propose(
     session: Session,
     actor: Actor,
     fund: Fund,

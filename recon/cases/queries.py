@@ -9,9 +9,20 @@ from recon.core.result import Result
 from recon.core.statement import Side, Statement
 from recon.store import blobs
 from recon.store.cases import Case, Comparison, Settlement, Submission
-from recon.store.disputes import Message, MessageKind, Proposal, ProposalKind, ProposalState, Thread
+from recon.store.disputes import (
+    Message,
+    MessageKind,
+    Progress,
+    Proposal,
+    ProposalKind,
+    ProposalState,
+    Thread,
+)
 from recon.store.documents import Approval, Document
 from recon.store.jobs import Job, JobState
+
+# A discrepancy that pairing has removed needs no cause, and is in no act.
+IS_ERROR = col(Thread.progress) != Progress.PAIRED
 
 
 def submissions_of(session: Session, case: Case) -> Sequence[Submission]:
@@ -39,8 +50,8 @@ def load_final(session: Session, settlement_id: int | None) -> Result | None:
 
 
 def count_threads(session: Session, case: Case, *conditions: ColumnElement[bool]) -> int:
-    query = select(func.count()).select_from(Thread).where(Thread.case_id == case.id, *conditions)
-    return session.exec(query).one()
+    query = select(func.count()).select_from(Thread).where(Thread.case_id == case.id, IS_ERROR)
+    return session.exec(query.where(*conditions)).one()
 
 
 def messages_of(session: Session, case: Case, *kinds: MessageKind) -> Sequence[Message]:

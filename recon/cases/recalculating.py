@@ -104,8 +104,10 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
             _("No date of this period has figures that the parties have agreed on.")
         )
     errors, operations = request.errors, request.operations
+    # A group that has been ended since still holds for the dates that were agreed with it.
+    since = min(session.get_one(Comparison, case.comparison_id).created_at for case in agreed)
     inquiry = Inquiry(
-        rules=rules_on(session, fund, agreed[-1].date),
+        rules=rules_on(session, fund, agreed[-1].date, since),
         detected_on=detected_on,
         booked_on=today,
         errors=read_errors(errors.content, file_name(errors.name)) if errors else (),

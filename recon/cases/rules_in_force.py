@@ -1,4 +1,4 @@
-"""The rules for a fund and date: its rulebook's version, its aliases and the amended calendar."""
+"""The rules for a fund and date: its rulebook's version, its groups and the amended calendar."""
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
@@ -8,10 +8,9 @@ from msgspec.structs import replace
 from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
-from recon.cases.terms import ALIASES, terms_of
+from recon.cases.standing_groups import groups_of
 from recon.core.procedure import Calendar, Procedure
 from recon.core.serial import from_json
-from recon.store.disputes import Proposal, ProposalKind, ProposalState
 from recon.store.parties import CalendarDay, Fund, Rulebook
 
 
@@ -45,26 +44,14 @@ def amended(rules: Procedure, amendments: Iterable[CalendarDay]) -> Procedure:
     return replace(rules, calendar=Calendar(working, tuple(sorted(days.keys() - {*working}))))
 
 
-def aliases_of(session: Session, fund: Fund) -> dict[str, str]:
-    agreed = select(Proposal).where(
-        Proposal.fund_id == fund.id,
-        Proposal.state == ProposalState.AGREED,
-        col(Proposal.kind).in_(ALIASES),
-    )
-    aliases = {}
-    for proposal in session.exec(agreed.order_by(col(Proposal.decided_at))):
-        terms = terms_of(proposal)
-        if proposal.kind is ProposalKind.ALIAS:
-            aliases[terms.manager_id or ""] = terms.depository_id or ""
-        else:
-            aliases.pop(terms.manager_id or "", None)
-    return aliases
-
-
-def rules_of(session: Session, fund: Fund, rulebook: Rulebook) -> Procedure:
+def rules_of(
+    session: Session, fund: Fund, rulebook: Rulebook, groups_since: dt.datetime | None = None
+) -> Procedure:
     rules = amended(parse_settings(rulebook.settings), amendments_for(session, fund.depository_id))
-    return replace(rules, aliases=rules.aliases | aliases_of(session, fund))
+    return replace(rules, groups=rules.groups + groups_of(session, fund, groups_since))
 
 
-def rules_on(session: Session, fund: Fund, date: dt.date) -> Procedure:
-    return rules_of(session, fund, in_force(rulebooks_of(session, fund), date))
+def rules_on(
+    session: Session, fund: Fund, date: dt.date, groups_since: dt.datetime | None = None
+) -> Procedure:
+    return rules_of(session, fund, in_force(rulebooks_of(session, fund), date), groups_since)

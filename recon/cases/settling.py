@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from msgspec.structs import replace
-from sqlmodel import Session
+from sqlmodel import Session, col, select
 
 from recon.cases import issuing, queries, threads
 from recon.cases.access import Actor, CaseRef
@@ -24,6 +23,7 @@ from recon.store.cases import Case, Comparison, Settlement, Status, Submission
 from recon.store.database import Database, save
 from recon.store.disputes import Proposal, ProposalKind, ProposalState
 from recon.store.jobs import Job, JobKind
+from recon.wording.pairing import with_reasons
 
 
 def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
@@ -32,11 +32,17 @@ def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
         queue_settlement(desk, remainder=None)
     elif not queries.count_threads(session, case):
         # The usual day: the first figures are the agreed ones, and there is nothing to test.
-        move(case, Status.MATCHED)
+        _end_matched(case)
         show_outcome(case, result)
     else:
         final = on_agreed_figures(result)
         _record(desk, _new_settlement(desk, remainder=None), final, final)
+
+
+def _end_matched(case: Case) -> None:
+    """Whatever looked like a discrepancy before the lines were paired starts no deadline."""
+    move(case, Status.MATCHED)
+    case.detected_on = case.reconcile_by = case.notify_by = None
 
 
 def queue_settlement(desk: Desk, remainder: Proposal | None) -> None:
@@ -83,19 +89,34 @@ def run_settlement(database: Database, settlement_id: int) -> Callable[[Session]
         tested = {
             key: queries.load_statement(session, key) for key in {queued.first_id, queued.used_id}
         }
-        own_figures = session.get_one(Submission, queued.agreed_id).side is Side.MANAGER
+        earlier = queries.load_final(session, _same_test_before(session, queued))
     if provisional is None:
         raise LookupError("a settlement was queued before its comparison")
-    rules = replace(provisional.rules, aliases={}) if own_figures else provisional.rules
-    detected_on = provisional.deadlines.detected_on
-    results = {key: final_test(used, agreed, rules, detected_on) for key, used in tested.items()}
+    rules, detected_on = provisional.rules, provisional.deadlines.detected_on
+    results = {
+        key: with_reasons(final_test(used, agreed, rules, detected_on))
+        for key, used in tested.items()
+    }
 
     def record(session: Session) -> None:
         with working_on(session, queued.case_id) as desk:
             settlement = session.get_one(Settlement, settlement_id)
+            if earlier and desk.case.settlement_id == settlement_id:
+                before, seen = map(threads.sightings, (earlier, results[queued.used_id]))
+                threads.void_paired(session, desk.case, before, seen)
             _record(desk, settlement, results[queued.first_id], results[queued.used_id])
 
     return record
+
+
+def _same_test_before(session: Session, settlement: Settlement) -> int | None:
+    query = select(Settlement.id).where(
+        Settlement.case_id == settlement.case_id,
+        Settlement.used_id == settlement.used_id,
+        Settlement.agreed_id == settlement.agreed_id,
+        col(Settlement.used_result_id).is_not(None),
+    )
+    return session.exec(query.order_by(col(Settlement.id).desc()).limit(1)).first()
 
 
 def _record(desk: Desk, settlement: Settlement, first: Result, used: Result) -> None:
@@ -108,13 +129,16 @@ def _record(desk: Desk, settlement: Settlement, first: Result, used: Result) -> 
     desk.log(Event.SETTLED, [settlement], verdict=used.verdict)
     if case.settlement_id != settlement.id:
         return
+    if used.verdict is Verdict.UNDECIDED:
+        case.detected_on = used.deadlines.detected_on
+        move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
     # Figures replaced before the depository saw them are still tested, as they may have been used.
-    if used.verdict is Verdict.RECALCULATION or queries.count_threads(session, case):
+    elif used.verdict is Verdict.RECALCULATION or queries.count_threads(session, case):
         threads.add_removed(session, case, threads.sightings(used))
         case.detected_on = used.deadlines.detected_on
         move(case, Status.RESOLVED)
     else:
-        move(case, Status.MATCHED)
+        _end_matched(case)
     show_outcome(case, used)
     issuing.bring_up_to_date(desk)
 

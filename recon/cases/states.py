@@ -3,6 +3,7 @@
 from enum import Enum
 
 from recon.cases.refusals import ConflictError
+from recon.core.result import Verdict
 from recon.i18n import _, later
 from recon.store.cases import Case, Status
 from recon.store.parties import Role
@@ -74,6 +75,12 @@ def require_fresh(case: Case, comparison_id: int | None) -> None:
         raise ConflictError(
             _("The statements have been compared again since. Look at the new result.")
         )
+
+
+def awaits_pairing(case: Case) -> bool:
+    """Whether it is too early to tell the Bank of Russia anything."""
+    is_open = case.verdict is Verdict.UNDECIDED or case.verdict_if_agreed is Verdict.MATCH
+    return is_open and case.status in DISPUTED and not case.notify_by
 
 
 def move(case: Case, status: Status) -> None:

@@ -10,7 +10,7 @@ from recon.cases.states import DISPUTED
 from recon.core.dispute import Stance
 from recon.core.statement import Side
 from recon.store.cases import Case, Status, Step
-from recon.store.disputes import Progress, ProposalState, Thread
+from recon.store.disputes import Progress, ProposalKind, ProposalState, Thread
 from recon.store.documents import DocumentKind
 from recon.store.recalculations import StoredRecalculation
 
@@ -37,15 +37,27 @@ def _moves(session: Session, case: Case) -> Iterator[Move]:
         yield from ((side, Step.RETRY) for side in Side)
     elif case.status in DISPUTED:
         yield from _replies_owed(session, case)
+        if case.verdict_if_agreed is not case.verdict:
+            yield from _pairing(session, case)
         yield from _in_dispute(session, case)
     elif case.status is Status.RESOLVED:
         yield from (outstanding := before_closing(session, case))
     if case.notify_by and not case.notified_on and case.status is not Status.COMPARING:
         yield Side.DEPOSITORY, Step.NOTIFY
+    if case.status in DISPUTED:
+        yield from _pairing(session, case)
     if case.recalculated:
         yield from _for_periods(session, case)
     if case.status is Status.RESOLVED and not outstanding:
         yield from ((side, Step.CLOSE) for side in Side)
+
+
+def _pairing(session: Session, case: Case) -> list[Move]:
+    """Once one party has made an offer, only the other's reply is owed."""
+    kind = ProposalKind.PAIRING
+    if not case.verdict_if_agreed or queries.proposals_of(session, case, ProposalState.OPEN, kind):
+        return []
+    return [(side, Step.PAIR) for side in Side]
 
 
 def _for_periods(session: Session, case: Case) -> Iterator[Move]:
@@ -63,8 +75,11 @@ def _for_periods(session: Session, case: Case) -> Iterator[Move]:
 
 def _replies_owed(session: Session, case: Case) -> Iterator[Move]:
     yield from ((m.side.other, Step.ANSWER) for m in queries.open_requests(session, case))
-    proposals = queries.proposals_of(session, case, ProposalState.OPEN)
-    yield from ((proposal.side.other, Step.DECIDE) for proposal in proposals)
+    for proposal in queries.proposals_of(session, case, ProposalState.OPEN):
+        yield (
+            proposal.side.other,
+            Step.PAIR if proposal.kind is ProposalKind.PAIRING else Step.DECIDE,
+        )
 
 
 def _in_dispute(session: Session, case: Case) -> Iterator[Move]:

@@ -5,16 +5,19 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from recon.core.pairing.groups import LineGroup
 from recon.core.procedure import Procedure
 from recon.core.serial import from_json
 from recon.core.statement import Side
-from recon.store.disputes import Proposal, ProposalKind
+from recon.store.disputes import Proposal
 
 
 class Terms(Struct, frozen=True, omit_defaults=True, kw_only=True):
     # `alias` and `alias_withdrawal`: the item's id on each side.
     manager_id: str | None = None
     depository_id: str | None = None
+    # `pairing`: the groups offered, with their figures on that date.
+    groups: tuple[LineGroup, ...] = ()
     # `used_version`: the manager's version that was published or used for operations.
     version: int | None = None
     # `remainder`: the NAV difference that stays, and whose figures are taken as correct.
@@ -23,9 +26,6 @@ class Terms(Struct, frozen=True, omit_defaults=True, kw_only=True):
     # `rulebook`.
     effective_from: dt.date | None = None
     rulebook: Procedure | None = None
-
-
-ALIASES = (ProposalKind.ALIAS, ProposalKind.ALIAS_WITHDRAWAL)
 
 
 def terms_of(proposal: Proposal) -> Terms:

@@ -17,10 +17,12 @@ from recon.store.disputes import Progress, Thread
 
 # The columns of a thread that a result determines.
 Sighting = dict[str, Any]
+GONE = (Progress.REMOVED, Progress.PAIRED)
 
 
 def sightings(result: Result) -> list[Sighting]:
-    found = [*map(_of_item, result.items), *map(_of_finding, result.findings)]
+    """A line that awaits pairing is nothing to respond to yet."""
+    found = [*map(_of_item, result.as_agreed.items), *map(_of_finding, result.findings)]
     return [sighting | {"rank": rank} for rank, sighting in enumerate(found)]
 
 
@@ -63,23 +65,37 @@ def _of_finding(finding: Finding) -> Sighting:
     }
 
 
-def follow(session: Session, case: Case, seen: list[Sighting]) -> None:
+def follow(session: Session, case: Case, seen: list[Sighting], *, regrouped: bool) -> None:
+    """`regrouped`: the statements are the same as before, so only the pairing can have changed."""
     known = _threads(session, case)
     continued, fresh = _match(known, seen)
     for thread in known:
         if sighting := continued.get(thread.id):
-            came_back = thread.progress is Progress.REMOVED
+            came_back = thread.progress in GONE
             thread.sqlmodel_update(sighting)
             thread.progress = Progress.NEW if came_back else Progress.REMAINING
-        else:
-            thread.progress = Progress.REMOVED
+        elif thread.progress not in GONE:
+            thread.progress = Progress.PAIRED if regrouped else Progress.REMOVED
     _add(session, case, fresh, len(known), Progress.NEW)
 
 
 def add_removed(session: Session, case: Case, seen: list[Sighting]) -> None:
     """Errors that only the final test shows need a cause like any other."""
     known = _threads(session, case)
-    _add(session, case, _match(known, seen)[1], len(known), Progress.REMOVED)
+    continued, fresh = _match(known, seen)
+    for thread in known:
+        if thread.id in continued and thread.progress is Progress.PAIRED:
+            thread.progress = Progress.REMOVED
+    _add(session, case, fresh, len(known), Progress.REMOVED)
+
+
+def void_paired(session: Session, case: Case, before: list[Sighting], seen: list[Sighting]) -> None:
+    """What an earlier final test of the same statements showed, and this does not, was no error."""
+    known = _threads(session, case)
+    gone = _match(known, before)[0].keys() - _match(known, seen)[0].keys()
+    for thread in known:
+        if thread.id in gone and thread.progress is Progress.REMOVED:
+            thread.progress = Progress.PAIRED
 
 
 def _threads(session: Session, case: Case) -> Sequence[Thread]:
@@ -130,9 +146,8 @@ def _any_key(sighting: Sighting, keys: set[str | None]) -> bool:
 
 
 def _keys(threads: Sequence[Thread]) -> set[str | None]:
-    return {key for thread in threads for key in (thread.manager_key, thread.depository_key)} - {
-        None
-    }
+    real = (thread for thread in threads if thread.progress is not Progress.PAIRED)
+    return {key for t in real for key in (t.manager_key, t.depository_key)} - {None}
 
 
 def _neighbour(session: Session, case: Case, *, later: bool) -> Case | None:

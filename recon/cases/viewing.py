@@ -15,7 +15,7 @@ from recon.cases.notifying import DispatchView, dispatch_views
 from recon.cases.settling import obstacles_to_closing
 from recon.cases.shapes import Page, Window, page_of
 from recon.cases.statements import SubmissionView, submission_view
-from recon.cases.states import Action
+from recon.cases.states import Action, awaits_pairing
 from recon.core.result import Result, Verdict
 from recon.core.statement import Side
 from recon.store import blobs
@@ -43,6 +43,9 @@ class CaseSummary(Struct, frozen=True, kw_only=True):
     reconcile_by: dt.date | None
     notify_by: dt.date | None
     notified_on: dt.date | None
+    # These two are null unless groups of lines are proposed.
+    verdict_if_agreed: Verdict | None = None
+    notify_by_if_refused: dt.date | None = None
 
 
 class ComparisonView(Struct, frozen=True):
@@ -103,7 +106,8 @@ def view_case(database: Database, actor: Actor, ref: CaseRef) -> CaseView:
 
 def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseView:
     failed, submissions = queries.failed_jobs(session, case), queries.submissions_of(session, case)
-    refused = {Action.RETRY: not failed, Action.NOTIFY: actor.side is not Side.DEPOSITORY}
+    may_notify = actor.side is Side.DEPOSITORY and not awaits_pairing(case)
+    refused = {Action.RETRY: not failed, Action.NOTIFY: not may_notify}
     return CaseView(
         **asdict(summary_of(fund, case)),
         error=failed[-1].error if failed else None,

@@ -17,6 +17,7 @@ STEPS = {
     Step.RETRY: later("Run the failed job again"),
     Step.ANSWER: later("Answer the request for documents"),
     Step.DECIDE: later("Decide on the proposal"),
+    Step.PAIR: later("Pair the lines"),
     Step.RESPOND: later("Respond to the discrepancies"),
     Step.CORRECT: later("Submit a corrected statement"),
     Step.SETTLE: later("Agree on the disputed items"),
@@ -30,6 +31,7 @@ STEPS = {
 PROPOSALS = {
     ProposalKind.ALIAS: later("Two lines are one item"),
     ProposalKind.ALIAS_WITHDRAWAL: later("Withdrawal of an alias"),
+    ProposalKind.PAIRING: later("Pairing of lines"),
     ProposalKind.USED_VERSION: later("The version that was used"),
     ProposalKind.REMAINDER: later("A remainder below the threshold"),
     ProposalKind.RULEBOOK: later("A new version of the rulebook"),
@@ -37,6 +39,7 @@ PROPOSALS = {
 DUTIES = {
     "submission": later("Submission of the statement"),
     "reconciliation": later("Unscheduled reconciliation"),
+    "pairing": later("Pairing of lines, or else the notification"),
     "notification": later("Notification to the Bank of Russia"),
 }
 _EVENTS = {
@@ -55,6 +58,8 @@ _EVENTS = {
     Event.PROPOSED: later("Proposed: {kind}"),
     Event.AGREED: later("Agreed: {kind}"),
     Event.DECLINED: later("Declined: {kind}"),
+    Event.GROUPS_REFUSED: later("Proposed groups of lines refused: {count}"),
+    Event.GROUP_ENDED: later("A standing group of lines, or its refusal, was ended"),
     Event.ORDERED: later("Number {number} given to: {kind}"),
     Event.ISSUED: later("Issued: {kind} No. {number}"),
     Event.APPROVED: later("Approved: {kind} No. {number}"),

@@ -9,10 +9,11 @@ from msgspec.structs import replace
 from recon.checking.lines import Checked, check_line
 from recon.checking.sides import supported_side
 from recon.checking.working import Context
-from recon.core.advice import Advice, SharedError, Standing, StatementCheck, worst_of
+from recon.core.advice import Advice, SharedError, Standing, StatementCheck, Supported, worst_of
 from recon.core.money import as_money, exact, total
 from recon.core.procedure import Procedure
 from recon.core.result import Discrepancy, Result
+from recon.core.serial import to_json
 from recon.core.statement import LIABILITIES, Line, Place, Side, Statement
 from recon.core.threshold import reaches
 from recon.market.lookup import Market, MarketIndex
@@ -43,19 +44,22 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
     )
     unsettled = {side: _by_place(context.statement) for side, context in contexts.items()}
 
-    def check(item: Discrepancy, side: Side) -> Checked | None:
-        line: Line | None = getattr(item, side)
-        if line is None:
-            return None
-        places = (replace(place, file=None) for place in line.places)
-        lots = [lot for place in places for lot in unsettled[side].pop(place, ())]
-        return _together(line, [check_line(lot, contexts[side]) for lot in lots]) if lots else None
-
-    items = []
-    for item in result.items:
-        checks = {side: found for side in Side if (found := check(item, side))}
+    def ruled_on(item: Discrepancy) -> Discrepancy:
+        checks, is_whole = {}, True
+        for side in Side:
+            line: Line | None = getattr(item, side)
+            places = (replace(place, file=None) for place in line.places) if line else ()
+            lots = [lot for place in places for lot in unsettled[side].pop(place, ())]
+            if line and lots:
+                checks[side] = _together(line, [check_line(lot, contexts[side]) for lot in lots])
+            # The rules value a file's own lines, not a net figure or a line less its interest.
+            is_whole &= line is None or total(lot.booked for lot in lots) == line.booked
+        if not is_whole:
+            return _unknown(item)
         shown = {side: found.as_check() for side, found in checks.items()}
-        items.append(replace(item, supported_side=supported_side(item, checks), rule_checks=shown))
+        return replace(item, supported_side=supported_side(item, checks), rule_checks=shown)
+
+    items = tuple(map(ruled_on, result.as_agreed.items))
     agreed = [
         check_line(line, contexts[Side.DEPOSITORY])
         for lines in unsettled[Side.DEPOSITORY].values()
@@ -75,7 +79,20 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
         shared_nav_effect=as_money(effect),
         shared_breached=reaches(effect, result.threshold.limit) or any(e.breached for e in errors),
     )
-    return replace(result, items=tuple(items), advice=advice)
+    if result.if_agreed is None:
+        return replace(result, items=items, advice=advice)
+    # Nobody is called wrong about a line that may only be named differently.
+    rulings = dict(zip(map(to_json, result.if_agreed.items), items, strict=True))
+    return replace(
+        result,
+        items=tuple(rulings.get(to_json(item)) or _unknown(item) for item in result.items),
+        if_agreed=replace(result.if_agreed, items=items),
+        advice=advice,
+    )
+
+
+def _unknown(item: Discrepancy) -> Discrepancy:
+    return replace(item, supported_side=Supported.UNKNOWN, rule_checks={})
 
 
 def _counts(statuses: list[Standing]) -> dict[Standing, int]:

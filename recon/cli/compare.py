@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from recon.cases.refusals import RefusedError
 from recon.cli import inputs
+from recon.cli import pairs as grouping
 from recon.cli.output import FINDINGS, print_json, protect_inputs, write_file, write_letter
 from recon.cli.summary import print_summary
 from recon.core import compare as core
@@ -22,6 +23,7 @@ from recon.intake.header import given_from
 from recon.intake.reader import StatementFile, read_pair
 from recon.problems import all_or_problems
 from recon.rules.rulebook import DEFAULT
+from recon.wording.pairing import with_reasons
 
 _Name = Annotated[str | None, typer.Option(metavar="TEXT", help=_("The name to print in the act."))]
 
@@ -39,6 +41,8 @@ def compare(
     mapping: inputs.MappingFile = None,
     manager_mapping: inputs.MappingFile = None,
     depository_mapping: inputs.MappingFile = None,
+    pairs: grouping.PairsFile = None,
+    write_pairs: grouping.PairsToWrite = None,
     as_json: inputs.AsJson = False,
     act: inputs.ActFile = None,
     xlsx: Annotated[
@@ -52,6 +56,10 @@ def compare(
     final: Annotated[
         bool, typer.Option("--final", help=_("The second file holds the agreed figures."))
     ] = False,
+    bare_names: Annotated[
+        bool,
+        typer.Option("--bare-names", help=_("Leave out the folders of two files of one name.")),
+    ] = False,
     details: inputs.DetailsFile = None,
     act_number: inputs.ActNumber = None,
     fund_name: _Name = None,
@@ -59,17 +67,17 @@ def compare(
     depository_name: _Name = None,
 ) -> None:
     today = moscow_date(dt.datetime.now(dt.UTC))
-    written = [path for path in (act, xlsx, notification) if path]
+    written = [path for path in (act, xlsx, notification, write_pairs) if path]
     protect_inputs([manager, depository, *(market or ())], written)
     inputs.require_letter_format(notification)
 
     def opened(path: Path, own_mapping: Path | None) -> StatementFile:
         # Two files of one name are told apart by their folders.
-        name = str(path) if manager.name == depository.name else path.name
+        name = str(path) if manager.name == depository.name and not bare_names else path.name
         layout = inputs.load_mapping(own_mapping or mapping)
         return StatementFile(inputs.read_file(path), name, layout)
 
-    (ours, theirs), procedure, dossier = all_or_problems(
+    (ours, theirs), procedure, dossier, groups = all_or_problems(
         lambda: read_pair(
             lambda: opened(manager, manager_mapping),
             lambda: opened(depository, depository_mapping),
@@ -77,9 +85,12 @@ def compare(
         ),
         lambda: inputs.load_rules(rules),
         lambda: inputs.load_details(details),
+        lambda: grouping.load_pairs(pairs),
     )
+    procedure = grouping.with_groups(procedure, groups, [ours], [theirs])
     detected = inputs.detection_date(detected_on, theirs.date)
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
+    result = with_reasons(result)
     if market or (procedure.valuation.has_rules and not final):
         from recon.checking.advising import advise
 
@@ -95,6 +106,8 @@ def compare(
     if notification and not _write_notification(result, about, notification, with_act=bool(act)):
         written.remove(notification)
     _write_documents(result, about, act, xlsx)
+    if write_pairs:
+        grouping.write_pairs(write_pairs, groups, result.proposals)
     if as_json:
         print_json(result)
     else:
@@ -131,7 +144,8 @@ def _write_documents(
 def _kind_of_act(result: Result) -> str:
     if result.verdict is Verdict.MATCH:
         return "protocol"
-    return "deviation_act" if result.threshold.basis == AGREED else "discrepancy_act"
+    is_final = result.threshold.basis == AGREED and result.verdict is not Verdict.UNDECIDED
+    return "deviation_act" if is_final else "discrepancy_act"
 
 
 def _write_notification(result: Result, about: Particulars, path: Path, *, with_act: bool) -> bool:
@@ -139,6 +153,9 @@ def _write_notification(result: Result, about: Particulars, path: Path, *, with_
 
     if result.verdict is Verdict.MATCH:
         typer.echo(_("The statements match, so no notification was drafted."), err=True)
+        return False
+    if result.deadlines.notify_by_if_refused or result.verdict_if_agreed is Verdict.MATCH:
+        typer.echo(_("The test awaits the pairing, so no notification was drafted."), err=True)
         return False
     if about.dossier.wording is Wording.DEVIATION and result.verdict is not Verdict.RECALCULATION:
         raise RefusedError(_("The threshold is not reached, so this wording would be untrue."))

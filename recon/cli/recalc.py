@@ -9,6 +9,7 @@ import typer
 from msgspec.structs import replace
 
 from recon.cli import inputs
+from recon.cli import pairs as grouping
 from recon.cli.output import (
     FINDINGS,
     console,
@@ -58,6 +59,8 @@ def recalc(
     currency: inputs.Currency = None,
     detected_on: inputs.DetectedOn = None,
     mapping: inputs.MappingFile = None,
+    pairs: grouping.PairsFile = None,
+    write_pairs: grouping.PairsToWrite = None,
     as_json: inputs.AsJson = False,
     act: inputs.ActFile = None,
     xlsx: Annotated[
@@ -77,7 +80,7 @@ def recalc(
         raise refusal("usage", _("--correct DIR or --errors FILE"))
     today, written = (
         moscow_date(dt.datetime.now(dt.UTC)),
-        [path for path in (act, xlsx, notification) if path],
+        [path for path in (act, xlsx, notification, write_pairs) if path],
     )
     folders = [used, correct] if correct else [used]
     files = [file for folder in folders for file in inputs.files_in(folder)]
@@ -85,8 +88,9 @@ def recalc(
     inputs.require_letter_format(notification)
     given, layout = given_from(fund, None, currency), inputs.load_mapping(mapping)
     with progress_bar(_("Recalculating"), len(files) + len(inputs.files_in(used))) as advance:
-        procedure, dossier, stated, register, ours, theirs = all_or_problems(
+        procedure, groups, dossier, stated, register, ours, theirs = all_or_problems(
             lambda: inputs.load_rules(rules),
+            lambda: grouping.load_pairs(pairs),
             lambda: inputs.load_details(details),
             lambda: read_errors(inputs.read_file(errors), errors.name) if errors else (),
             lambda: (
@@ -99,22 +103,30 @@ def recalc(
         )
         if correct:
             require_same_dates({used: ours, correct: theirs})
+        procedure = grouping.with_groups(procedure, groups, ours, theirs or ours)
         detected = inputs.detection_date(detected_on, ours[0].date) or today
         inquiry = Inquiry(
             rules=procedure, detected_on=detected, booked_on=today, errors=stated, register=register
         )
         found = recalculate(ours, theirs or ours, inquiry, advance)
     if notification and not found.required:
-        typer.echo(_("The threshold is not reached, so no notification was drafted."), err=True)
+        typer.echo(
+            _("The test awaits the pairing, so no notification was drafted.")
+            if found.undecided
+            else _("The threshold is not reached, so no notification was drafted."),
+            err=True,
+        )
         written.remove(notification)
-    if written:
+    if write_pairs:
+        grouping.write_pairs(write_pairs, groups, found.proposals)
+    if act or xlsx or notification:
         about = Particulars(act_number or _number_of(found), today, dossier)
         _write_documents(found, about, act, xlsx, notification if found.required else None)
     if as_json:
         print_json(found)
     else:
         _print(found, written)
-    raise typer.Exit(FINDINGS if found.missing_dates or found.deviating else 0)
+    raise typer.Exit(FINDINGS if found.missing_dates or found.deviating or found.undecided else 0)
 
 
 def _number_of(found: "Recalculation") -> str:
@@ -165,6 +177,7 @@ def _print(found: "Recalculation", written: list[Path]) -> None:
             screen.print(shown.title, style="bold")
             screen.print(grid)
             screen.print(shown.note, style="dim", end="\n\n" if shown.note else "\n")
+    grouping.print_proposals(screen, found.proposals, _ITEMS_SHOWN)
     lines = periods.remarks(found)
     if more := len(deviating[_DATES_SHOWN:]):
         lines.append(

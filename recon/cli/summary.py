@@ -2,18 +2,23 @@
 
 from pathlib import Path
 
+from rich.table import Table
+
 from recon.cli.output import console, table
+from recon.cli.pairs import print_proposals
 from recon.core.result import Result, Verdict
-from recon.documents.report import report_of
+from recon.documents.report import Report, report_of
 from recon.i18n import _
 from recon.wording.figures import day, percent
 
-_ITEMS = 5
+_ITEMS = 4
 _NOTES = 3
+_PROPOSALS, _FEW_PROPOSALS = 15, 3
 _STYLES = {
     Verdict.MATCH: "bold green",
     Verdict.BELOW_THRESHOLD: "bold yellow",
     Verdict.RECALCULATION: "bold red",
+    Verdict.UNDECIDED: "bold yellow",
 }
 
 
@@ -26,11 +31,32 @@ def print_summary(result: Result, written: list[Path]) -> None:
         screen.print(report.shared_warning, style="yellow")
         screen.print(*report.shared_errors, sep="\n", end="\n\n")
 
+    print_proposals(screen, result.proposals, _FEW_PROPOSALS if report.items else _PROPOSALS)
+    for block in _tables(report):
+        screen.print(block)
+        screen.line()
+
+    extents = (f"{section.title.lower()} — {section.extent}" for section in report.sections)
+    lines = [*report.findings, *report.notes]
+    if omitted := report.omitted_findings + report.omitted_notes:
+        lines.append(_("More remarks, listed by --json and --xlsx: {count}", count=omitted))
+    lines.append(f"{_('Items compared')}: {'; '.join(extents)}.")
+    if report.totals:
+        lines.append(_("Items compared only as a total: {count}.", count=report.total_count))
+    lines += [f"{label}: {date}" for label, date in report.deadlines]
+    lines += report.deadline_notes
+    lines += [_("Written: {path}", path=path) for path in written]
+    for line in lines:
+        screen.print(line)
+
+
+def _tables(report: Report) -> list[Table]:
+    result = report.result
     figures = table("", *report.sides, _("Difference"), figures=range(1, 4))
     for row in report.figures:
         figures.add_row(row.label, row.manager, row.depository, row.difference)
     blocks = [figures]
-    if result.verdict is not Verdict.MATCH:
+    if result.items or result.findings:
         limit = _("Limit, {threshold} of NAV", threshold=percent(result.threshold.percent))
         tests = table(
             "", _("Deviation"), _("Share of NAV"), limit, _("Threshold"), figures=range(1, 4)
@@ -53,17 +79,4 @@ def print_summary(result: Result, written: list[Path]) -> None:
             causes = item.causes if item.undecided else f"{item.causes}\n{item.supported}".strip()
             items.add_row(name, item.nav_effect, causes, style="bold" if item.breached else None)
         blocks.append(items)
-    for block in blocks:
-        screen.print(block)
-        screen.line()
-
-    extents = (f"{section.title.lower()} — {section.extent}" for section in report.sections)
-    lines = [*report.findings, *report.notes]
-    if omitted := report.omitted_findings + report.omitted_notes:
-        lines.append(_("More remarks, listed by --json and --xlsx: {count}", count=omitted))
-    lines.append(f"{_('Items compared')}: {'; '.join(extents)}.")
-    lines += [f"{label}: {date}" for label, date in report.deadlines]
-    lines += report.deadline_notes
-    lines += [_("Written: {path}", path=path) for path in written]
-    for line in lines:
-        screen.print(line)
+    return blocks

@@ -7,6 +7,8 @@ from functools import cache
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
+from msgspec.structs import replace
+
 from recon.core.procedure import Calendar, NavDates, NotifyOn, Procedure
 from recon.core.result import Deadlines, Verdict
 
@@ -69,10 +71,17 @@ def deadlines_for(verdict: Verdict, detected_on: dt.date, procedure: Procedure) 
     if verdict is not Verdict.MATCH:
         reconcile_by = add_working_days(detected_on, terms.reconcile_days, calendar)
         always = procedure.notification.on is NotifyOn.ANY_DISCREPANCY
-        if always or verdict is Verdict.RECALCULATION:
+        if always or verdict in (Verdict.RECALCULATION, Verdict.UNDECIDED):
             notify_by = add_working_days(detected_on, terms.notify_days, calendar)
     verified = all(day.year in VERIFIED_YEARS for day in (reconcile_by, notify_by) if day)
     return Deadlines(detected_on, reconcile_by, notify_by, verified)
+
+
+def while_pairing(deadlines: Deadlines, verdict: Verdict, if_agreed: Verdict | None) -> Deadlines:
+    """No notification is due while the pairing may leave nothing to notify, but its term runs."""
+    if verdict is not Verdict.UNDECIDED and if_agreed is not Verdict.MATCH:
+        return deadlines
+    return replace(deadlines, notify_by=None, notify_by_if_refused=deadlines.notify_by)
 
 
 def add_months(day: dt.date, months: int) -> dt.date:

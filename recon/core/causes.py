@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from recon.core.lots import Item
 from recon.core.money import ZERO, exact, round_half_up, total
-from recon.core.pairing import Pair
+from recon.core.pairing.pairs import Pair
 from recon.core.result import Cause
+from recon.core.statement import Kind
 from recon.core.terms import ROUNDING_LIMIT, Terms, terms_of
 
 INPUT_FIELDS = ("quantity", "price", "amount", "accrued")
@@ -20,6 +21,7 @@ _CAUSES_WITHOUT_EFFECT = {
     Cause.SOURCE: SOURCE_FIELDS,
     Cause.FX: FX_FIELDS,
 }
+_SMALLEST_FACE = 100
 _compared_fields = attrgetter(
     *("kind", "recognized", "recognized_on", "value", "face_value", "fx_rate", "fx_nominal"),
     *(*INPUT_FIELDS, *SOURCE_FIELDS, *FX_FIELDS),
@@ -54,14 +56,54 @@ def split_by_cause(pair: Pair, fund_currency: str) -> dict[Cause, Decimal]:
         for cause, fields in _CAUSES_WITHOUT_EFFECT.items()
         if any(differ(ours, theirs, field) for field in fields)
     }
-    if ours.line.kind != theirs.line.kind:
+    if pair.differs_in_kind:
         shares[Cause.CLASSIFICATION] = ZERO
     m, d = terms_of(ours, theirs, fund_currency), terms_of(theirs, ours, fund_currency)
+    if field := _incomparable(ours, m, theirs, d):
+        unused = dict.fromkeys(("accrued",) if field == "accrued" else (*INPUT_FIELDS, "local"))
+        m, d = (replace(side, **unused, is_incomparable=True) for side in (m, d))
     effects = _effects(m, d, same_currency=not differ(ours, theirs, "currency"))
     shares |= {cause: round_half_up(effect) for cause, effect in effects.items()}
     if remainder := difference - total(shares.values()):
         shares[_cause_of_remainder(remainder, m, d, explained=bool(effects))] = remainder
     return {cause: shares[cause] for cause in Cause if cause in shares}
+
+
+@exact
+def incomparable_input(pair: Pair, fund_currency: str) -> str | None:
+    """The input, if any, that the sides state in ways that cannot be set against each other."""
+    ours, theirs = pair.manager, pair.depository
+    if ours is None or theirs is None or not (ours.line.recognized and theirs.line.recognized):
+        return None
+    m, d = terms_of(ours, theirs, fund_currency), terms_of(theirs, ours, fund_currency)
+    return _incomparable(ours, m, theirs, d)
+
+
+def _incomparable(ours: Item, m: Terms, theirs: Item, d: Terms) -> str | None:
+    if (
+        m.quantity
+        and d.quantity
+        and m.value
+        and d.value
+        and Kind.BOND in (ours.line.kind, theirs.line.kind)
+    ):
+        # One side counts bonds, and the other their nominal amount: the value of a unit shows it.
+        counted, valued = (
+            max(ratio, 1 / ratio) for ratio in (m.quantity / d.quantity, m.value / d.value)
+        )
+        if valued > 0 and counted / valued >= _SMALLEST_FACE / 2:
+            return "quantity"
+    if (m.accrued is None) == (d.accrued is None) or m.value == d.value:
+        return None
+    silent, stating = (m, d) if m.accrued is None else (d, m)
+    rate = silent.rate or stating.rate or stating.implied_rate or Fraction(1)
+    interest = (stating.accrued or 0) * rate
+    # What the silent side's value has above its own price or, lacking one, above the other's.
+    principal = stating.value - interest if silent.local is None else silent.local * rate
+    if silent.local is None and silent.quantity and stating.quantity:
+        principal *= silent.quantity / stating.quantity
+    above = silent.value - principal
+    return "accrued" if abs(above - interest) < abs(above) else None
 
 
 def differ(ours: Item, theirs: Item, field: str) -> bool:
@@ -114,6 +156,7 @@ def _value_per_unit(side: Terms, rate: Fraction) -> Fraction:
 def _cause_of_remainder(remainder: Decimal, m: Terms, d: Terms, *, explained: bool) -> Cause:
     small = abs(remainder) <= ROUNDING_LIMIT
     inputs = (m.quantity, m.price, m.amount, d.quantity, d.price, d.amount)
-    if all(number is None for number in inputs) and not (small and explained):
+    is_bare = all(number is None for number in inputs) and not m.is_incomparable
+    if is_bare and not (small and explained):
         return Cause.AMOUNT
     return Cause.ROUNDING if small else Cause.UNEXPLAINED

@@ -33,10 +33,17 @@ def changes_between(ours: Item, theirs: Item) -> tuple[Change, ...]:
         for field, value in our_fields.items()
         if their_fields.get(field, value) != value and field not in PARTICULARS
     ]
-    changed = _changed_paths(
-        {field: _comparable(our_fields[field]) for field in shared},
-        {field: _comparable(their_fields[field]) for field in shared},
-    )
+    changed = {
+        (field,)
+        for field in shared
+        if field in _FIELDS and _comparable(our_fields[field]) != _comparable(their_fields[field])
+    }
+    # DeepDiff takes the user's own columns and the facts. On every field it would be too slow.
+    if nested := [field for field in shared if field not in _FIELDS]:
+        changed |= _changed_paths(
+            {field: _comparable(our_fields[field]) for field in nested},
+            {field: _comparable(their_fields[field]) for field in nested},
+        )
     return tuple(
         Change(field, _text(our_fields[field]), _text(their_fields[field]))
         for field in shared

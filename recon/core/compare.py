@@ -1,20 +1,29 @@
 """Two statements in, one result out."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from operator import attrgetter
 from typing import TypeVar
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from recon import __version__
-from recon.core.calendar import deadlines_for
-from recon.core.causes import differ, difference_of, evidently_agree, split_by_cause
+from recon.core.calendar import deadlines_for, while_pairing
+from recon.core.causes import (
+    differ,
+    difference_of,
+    evidently_agree,
+    incomparable_input,
+    split_by_cause,
+)
 from recon.core.changes import changes_between
 from recon.core.coverage import coverage_of
-from recon.core.items import book_of, unlike_lots
+from recon.core.items import book_of, detail_of, unlike_lots
 from recon.core.money import ZERO, as_money, exact
-from recon.core.pairing import Pair, pair_items
+from recon.core.pairing.pairs import Pair, pair_books
+from recon.core.pairing.proposals.suggestions import suggest_pairs
 from recon.core.procedure import Procedure
 from recon.core.result import (
     Cause,
@@ -22,11 +31,11 @@ from recon.core.result import (
     Figures,
     Files,
     OptionalFigures,
+    Outlook,
     Result,
     Verdict,
 )
-from recon.core.statement import LIABILITIES, Line, Notice, Side, Statement, same_fund
-from recon.core.suggestions import suggest_pairs
+from recon.core.statement import LIABILITIES, SECURITIES, Line, Notice, Side, Statement, same_fund
 from recon.core.threshold import limit_of, reaches, run_test
 from recon.core.totals import statement_findings, totals_of
 
@@ -57,22 +66,39 @@ def compare(
     theirs = totals_of(depository, procedure.precision.unit_value)
     nav = Figures(ours.nav, theirs.nav, as_money(ours.nav - theirs.nav))
 
-    books = book_of(manager), book_of(depository)
-    pairs = pair_items(*books, procedure.aliases)
-    items = _discrepancies(pairs, currency, limit_of(theirs.nav, procedure), files)
-    findings = statement_findings(ours, theirs)
-    threshold = run_test(theirs.nav, nav.difference, items, procedure)
-    if threshold.nav_breached or threshold.items_breached:
-        verdict = Verdict.RECALCULATION
-    else:
+    books, findings = (book_of(manager), book_of(depository)), statement_findings(ours, theirs)
+    groups = procedure.all_groups
+
+    def outlook(pairs: list[Pair]) -> tuple[Outlook, Verdict]:
+        items = _discrepancies(pairs, currency, limit_of(theirs.nav, procedure), files)
+        test = run_test(theirs.nav, nav.difference, items, procedure)
         verdict = Verdict.BELOW_THRESHOLD if items or findings else Verdict.MATCH
+        found = Outlook(
+            threshold=test,
+            bridge=_bridge(items, ours.unitemised - theirs.unitemised),
+            items=items,
+            checks=coverage_of(pairs, items, currency),
+        )
+        return found, Verdict.RECALCULATION if test.nav_breached or test.items_breached else verdict
+
+    pairing = pair_books(*books, groups, currency)
+    present, verdict = outlook(pairing.pairs)
+    if_agreed, verdict_if_agreed = None, verdict
+    if pairing.proposals:
+        groups += (proposal.as_group() for proposal in pairing.proposals)
+        agreed = pair_books(*books, groups, currency, proposing=False)
+        if_agreed, verdict_if_agreed = outlook(agreed.pairs)
+    if verdict is Verdict.RECALCULATION and verdict_if_agreed is not verdict:
+        verdict = Verdict.UNDECIDED
+    deadlines = deadlines_for(verdict, detected_on, procedure)
 
     warnings = [
         _in_file(replace(notice, side=side), statement.file.name)
-        for side, statement, book in zip(Side, (manager, depository), books, strict=True)
-        for notice in (*statement.warnings, *unlike_lots(book, side))
+        for side, statement in zip(Side, (manager, depository), strict=True)
+        for notice in (*statement.warnings, *_unlike_lots(pairing.pairs, side))
     ]
-    warnings += sorted(_differences_without_cause(pairs, files), key=lambda n: (*n.facts.values(),))
+    remarks = _remarks_on_pairs(pairing.pairs, currency, files)
+    warnings += sorted(remarks, key=lambda notice: (*notice.facts.values(), notice.code))
     return Result(
         verdict=verdict,
         fund=depository.fund,
@@ -81,17 +107,19 @@ def compare(
         nav=nav,
         units=_both(manager.units, depository.units),
         unit_value=_both(ours.unit_value, theirs.unit_value),
-        threshold=threshold,
-        bridge=_bridge(items, ours.unitemised - theirs.unitemised),
-        items=items,
+        **asdict(present),
         findings=findings,
-        checks=coverage_of(pairs, items, currency),
-        suggestions=suggest_pairs(items),
+        suggestions=suggest_pairs(present.items),
         warnings=tuple(warnings),
-        deadlines=deadlines_for(verdict, detected_on, procedure),
+        deadlines=while_pairing(deadlines, verdict, verdict_if_agreed),
         files=files,
         rules=procedure,
         product_version=__version__,
+        proposals=tuple(pairing.proposals),
+        verdict_if_agreed=verdict_if_agreed,
+        if_agreed=if_agreed,
+        groups=tuple(pairing.groups),
+        paired_by=dict(sorted(Counter(pair.by for pair in pairing.pairs if pair.by).items())),
     )
 
 
@@ -103,7 +131,14 @@ def _discrepancies(
         for pair in pairs
         if not evidently_agree(pair) and (shares := split_by_cause(pair, currency))
     ]
-    return tuple(sorted(found, key=lambda item: (-abs(item.difference), item.kind, item.id)))
+    return tuple(
+        sorted(found, key=lambda item: (-abs(item.difference), item.kind, item.id, _tie(item)))
+    )
+
+
+def _tie(item: Discrepancy) -> list[str]:
+    """Orders items that share an id, so that the rows' order does not."""
+    return [detail_of(line) if line else "" for line in (item.manager, item.depository)]
 
 
 def _discrepancy(
@@ -129,21 +164,32 @@ def _discrepancy(
     )
 
 
-def _differences_without_cause(pairs: Iterable[Pair], files: Files) -> Iterator[Notice]:
+def _unlike_lots(pairs: Iterable[Pair], side: Side) -> list[Notice]:
+    items = map(attrgetter(side), pairs)
+    summed = (item for item in items if item and len(item.lots) > 1 and item.line.recognized)
+    found = (notice for item in summed for notice in unlike_lots(item, side))
+    return sorted(found, key=lambda notice: (*notice.facts.values(),))
+
+
+def _remarks_on_pairs(pairs: Iterable[Pair], currency: str, files: Files) -> Iterator[Notice]:
+    """What a reader should know of a pair, although it is no discrepancy."""
     for pair in pairs:
         ours, theirs = pair.manager, pair.depository
         if ours is None or theirs is None:
             continue
-        if ours.line.isin == theirs.line.isin and ours.line.due_date == theirs.line.due_date:
-            continue
-        for field in ("isin", "due_date"):
-            unequal = getattr(ours.line, field) != getattr(theirs.line, field)
-            if unequal and differ(ours, theirs, field):
-                places = (
-                    _in_file(ours.line, files.manager.name).places
-                    + _in_file(theirs.line, files.depository.name).places
-                )
-                yield Notice("field_differs", {"id": theirs.line.label, "field": field}, places)
+        first, second, found = ours.line, theirs.line, []
+        if first.isin != second.isin or first.due_date != second.due_date:
+            differing = (field for field in ("isin", "due_date") if differ(ours, theirs, field))
+            found += [("field_differs", {"field": field}) for field in differing]
+        if pair.by == "name" and second.kind in SECURITIES and not second.form_part:
+            found.append(("paired_by_name", {}))
+        is_unlike = first.quantity != second.quantity or first.accrued != second.accrued
+        if is_unlike and (field := incomparable_input(pair, currency)):
+            found.append((f"{field}_not_comparable", {}))
+        for code, facts in found:
+            places = _in_file(first, files.manager.name).places
+            places += _in_file(second, files.depository.name).places
+            yield Notice(code, {"id": second.label} | facts, places)
 
 
 def _bridge(items: Sequence[Discrepancy], unitemised: Decimal) -> dict[Cause, Decimal]:

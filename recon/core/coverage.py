@@ -7,7 +7,7 @@ from operator import and_, attrgetter, is_not
 
 from recon.core.causes import FX_FIELDS, INPUT_FIELDS, SOURCE_FIELDS
 from recon.core.lots import Item
-from recon.core.pairing import Pair
+from recon.core.pairing.pairs import Pair
 from recon.core.result import Check, Coverage, Discrepancy
 from recon.core.terms import is_foreign
 

@@ -86,6 +86,9 @@ def sum_lots(lots: Sequence[Line]) -> Item:
         **{field: min(_values(lots, field), default=None) for field in _IDENTIFIERS},
         **{field: _common(lots, field) for field in _DESCRIPTIONS},
     )
+    if line.isin and len({folded(text) for text in _values(lots, "id")}) > 1:
+        # The ids are those of the places of custody.
+        line = replace(line, id=None)
     if len({lot.currency for lot in lots} - {None}) > 1:
         # Prices and amounts in different currencies have no sum.
         return Item(line, tuple(lots))

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from recon.core.pairing.groups import Group, alias_groups
 from recon.core.valuation import Fees, Valuation
 
 
@@ -78,3 +79,9 @@ class Procedure(Settings, frozen=True, kw_only=True):
     calendar: Calendar = Calendar()
     # The depository's id of an item, by the manager's.
     aliases: dict[str, str] = {}
+    # The groups of lines that the parties have agreed on or refused, the latest last.
+    groups: tuple[Group, ...] = ()
+
+    @property
+    def all_groups(self) -> list[Group]:
+        return [*alias_groups(self.aliases), *self.groups]

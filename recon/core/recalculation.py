@@ -7,6 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from recon.core.facts import Nature
+from recon.core.pairing.groups import LineGroup
 from recon.core.procedure import Procedure
 from recon.core.statement import Kind, Notice, Place, SourceFile
 
@@ -70,6 +71,8 @@ class DateTest(Struct, frozen=True, kw_only=True):
     used_file: SourceFile
     # None where the correct figures were derived from stated errors.
     correct_file: SourceFile | None
+    # The threshold is reached only if the proposals are refused.
+    undecided: bool = False
 
 
 class Correction(Struct, frozen=True, kw_only=True):
@@ -139,6 +142,11 @@ class Recalculation(Struct, frozen=True, kw_only=True):
     notify_by: dt.date | None
     rules: Procedure
     product_version: str
+    # Every figure takes these as agreed.
+    proposals: tuple[LineGroup, ...] = ()
+    # No recalculation is required unless the proposals are refused.
+    undecided: bool = False
+    notify_by_if_refused: dt.date | None = None
 
     @property
     def deviating(self) -> list[DateTest]:

@@ -5,8 +5,10 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
+from msgspec.structs import asdict, replace
 
 from recon.core.advice import Advice, LineCheck, Supported
+from recon.core.pairing.groups import LineGroup
 from recon.core.procedure import Procedure
 from recon.core.statement import Kind, Line, Notice, Place, Side, SourceFile
 
@@ -15,6 +17,8 @@ class Verdict(StrEnum):
     MATCH = "match"
     BELOW_THRESHOLD = "below_threshold"
     RECALCULATION = "recalculation"
+    # The threshold is reached if the open proposals are refused, and not if they are agreed.
+    UNDECIDED = "undecided"
 
 
 class Check(StrEnum):
@@ -139,11 +143,22 @@ class Deadlines(Struct, frozen=True):
     reconcile_by: dt.date | None
     notify_by: dt.date | None
     calendar_verified: bool
+    # While the pairing decides it: when a notification would be due if the proposals were refused.
+    notify_by_if_refused: dt.date | None = None
 
 
 class Files(Struct, frozen=True):
     manager: SourceFile
     depository: SourceFile
+
+
+class Outlook(Struct, frozen=True, kw_only=True):
+    """The parts of a result that change if its proposals are agreed."""
+
+    threshold: ThresholdTest
+    bridge: dict[Cause, Decimal]
+    items: tuple[Discrepancy, ...]
+    checks: dict[Check, Coverage]
 
 
 class Result(Struct, frozen=True, kw_only=True):
@@ -166,3 +181,25 @@ class Result(Struct, frozen=True, kw_only=True):
     rules: Procedure
     product_version: str
     advice: Advice | None = None
+    proposals: tuple[LineGroup, ...] = ()
+    verdict_if_agreed: Verdict | None = None
+    # None when there are no proposals.
+    if_agreed: Outlook | None = None
+    # The agreed groups that have lines on this date.
+    groups: tuple[LineGroup, ...] = ()
+    # How many items were paired for each reason.
+    paired_by: dict[str, int] = {}
+
+    @property
+    def as_agreed(self) -> "Result":
+        """With the proposals taken as agreed: a line that awaits pairing is not called missing."""
+        if self.if_agreed is None:
+            return self
+        alone = {item.id for item in self.if_agreed.items if not (item.manager and item.depository)}
+        open_ones = tuple(s for s in self.suggestions if {s.manager, s.depository} <= alone)
+        return replace(self, **asdict(self.if_agreed), suggestions=open_ones)
+
+    @property
+    def awaits_pairing(self) -> bool:
+        """Whether the proposals decide if there is anything to report."""
+        return bool(self.proposals) and self.verdict_if_agreed is not self.verdict

@@ -22,6 +22,8 @@ class Terms(Struct, frozen=True, gc=False):
     rate: Fraction | None
     local: Fraction | None
     value: Fraction
+    # Some input was set aside, as the other side states it in another way.
+    is_incomparable: bool = False
 
     @property
     def implied_rate(self) -> Fraction | None:

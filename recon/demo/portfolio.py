@@ -30,12 +30,32 @@ _BONDS = (
 )
 _AMOUNTS = (
     ("cash", "40701810900000001207", "Расчётный счёт, Банк Ладожский", "18420533.17"),
-    ("receivable", "С-0309", "Расчёты по сделке с акциями", "2316750.00"),
+    ("receivable", "С-0309", "Расчёты по сделке с акциями", "1904250.00"),
+    ("receivable", "С-0311", "Расчёты по сделке с облигациями", "412500.00"),
     ("fee_payable", "АУДИТ", "Вознаграждение аудитора", "180000.00"),
     ("fee_reserve", "РЕЗЕРВ-УК", "Резерв: управляющая компания", "2714806.12"),
 )
+# The manager's ledger has its own codes and names.
+_LEDGER = {
+    "40701810900000001207": ("51.01", "Р/с в Банке Ладожский"),
+    "CNY": ("52.01", "Валютный счёт в Банке Ладожский"),
+    "С-0309": ("76.05", "Дебиторская задолженность по сделкам"),
+    "АУДИТ": ("60.01", "Задолженность перед аудитором"),
+    "РЕЗЕРВ-УК": ("96.01", "Резерв на вознаграждение УК"),
+}
 _COLUMNS = (
-    *("kind", "id", "name", "quantity", "price", "face_value", "amount", "accrued", "currency"),
+    *(
+        "kind",
+        "id",
+        "isin",
+        "name",
+        "quantity",
+        "price",
+        "face_value",
+        "amount",
+        "accrued",
+        "currency",
+    ),
     *(
         "fx_rate",
         "fx_source",
@@ -126,8 +146,14 @@ def no_audit_fee(book: Book) -> None:
     del book["АУДИТ"]
 
 
-def own_name(book: Book) -> None:
-    book["ДЗ-17"] = book.pop("С-0309") | {"name": "Расчёты по сделкам с акциями"}
+def own_ledger(book: Book) -> None:
+    """No error: the same portfolio as the manager's system shows it, with one sum for all deals."""
+    book["С-0309"]["amount"] += book.pop("С-0311")["amount"]
+    for number, (key, line) in enumerate(book.items(), 1):
+        if key in _LEDGER:
+            line["id"], line["name"] = _LEDGER[key]
+        else:
+            line |= {"id": f"58.{number:02}", "isin": key}
 
 
 def market_file(dates: list[dt.date]) -> bytes:

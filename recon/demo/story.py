@@ -10,6 +10,7 @@ from recon.cases import (
     market_files,
     messages,
     notifying,
+    pairing,
     recalculating,
     settling,
     submitting,
@@ -92,9 +93,11 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
     )
     for side in Side:
         play.submit(side, "LADOGA", last, slips.stale_rate)
+    play.pair(CaseRef("LADOGA", last))
     play.submit(Side.DEPOSITORY, "ONEGA", last)
     play.day("TAIGA", last, slips.unsettled_purchase, slips.its_payment)
-    play.day("VOLGA", last, slips.own_name, slips.short_coupon)
+    play.submit(Side.MANAGER, "VOLGA", last, slips.short_coupon)
+    play.submit(Side.DEPOSITORY, "VOLGA", last)
     ref = play.day("YANTAR", last, slips.unsettled_purchase)
     play.correct(ref, RootCause.LATE_DOCUMENT)
     notifying.record_dispatch(database, play.actors[Side.DEPOSITORY], ref, today, "418-СД")
@@ -137,16 +140,28 @@ class _Players:
             }
 
     def submit(self, side: Side, fund: str, date: dt.date, *mistakes: Slip) -> None:
-        content = statement_file(fund, date, _FUNDS[fund][1], *mistakes)
+        habits = [slips.own_ledger] if side is Side.MANAGER else []
+        content = statement_file(fund, date, _FUNDS[fund][1], *mistakes, *habits)
         upload = submitting.Upload(content, f"{fund}-{date}-{side}.csv")
         submitting.submit(self.database, self.actors[side], fund, upload)
+        self._compare()
+
+    def _compare(self) -> None:
         while run_next(self.database, "verdicts"):
             pass
+
+    def pair(self, ref: CaseRef) -> None:
+        """Only a fund's first date needs this."""
+        if viewing.view_case(self.database, self.actors[Side.MANAGER], ref).verdict_if_agreed:
+            for actor in self.actors.values():
+                pairing.agree(self.database, actor, ref, pairing.Choice())
+            self._compare()
 
     def day(self, fund: str, date: dt.date, *mistakes: Slip) -> CaseRef:
         self.submit(Side.MANAGER, fund, date, *mistakes)
         self.submit(Side.DEPOSITORY, fund, date)
-        return CaseRef(fund, date)
+        self.pair(ref := CaseRef(fund, date))
+        return ref
 
     def respond(
         self, ref: CaseRef, numbers: list[int] | None, cause: RootCause, comment: str = ""

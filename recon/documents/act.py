@@ -20,7 +20,7 @@ def act_pdf(result: Result, particulars: Particulars) -> bytes:
     notes = 0 if warned or sum(map(len, filter(None, names))) > _LONG_NAMES else _NOTES_IN_PROTOCOL
     report = report_of(result, most_notes=notes) if matched else report_of(result)
     attachments = {}
-    if not matched or warned or report.omitted_notes:
+    if not matched or warned or report.omitted_notes or report.totals:
         attachments[ATTACHMENT_NAME] = findings_xlsx(result, particulars.issued_on)
     return render_pdf(
         "protocol.html" if matched else "act.html",

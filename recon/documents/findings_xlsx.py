@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from recon.core.advice import Advice
 from recon.core.result import Cause, Discrepancy, Result
-from recon.core.statement import Line
+from recon.core.statement import Line, Side
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
 from recon.intake.fields import LINE_FIELDS
-from recon.wording import advice, verdicts
+from recon.wording import advice, pairing, verdicts
 from recon.wording.names import CAUSES, KINDS, field_name, in_sentence, rows, term
 from recon.wording.notices import finding_text, notice_text, suggestion_text
 from recon.wording.sides import changed
@@ -25,7 +25,7 @@ _DETAILS = [
 
 
 def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
-    book = Spreadsheet(issued_on)
+    book, summary, result = Spreadsheet(issued_on), list(_summary(result)), result.as_agreed
     # Fields that no differing item states would only be empty columns.
     lines = [line for item in result.items for line in (item.manager, item.depository) if line]
     details = [f for f in _DETAILS if any(getattr(line, f) is not None for line in lines)]
@@ -36,18 +36,40 @@ def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:
     columns = _item_columns(details, verdicts.side_names(result))
     book.add_table(_("Discrepancies"), columns, items)
     sides = [(side, 24) for side in verdicts.side_names(result)]
-    book.add_table(
-        _("Summary"), [(_("Figure"), 44), *sides, (_("Difference"), 20)], _summary(result)
-    )
+    book.add_table(_("Summary"), [(_("Figure"), 44), *sides, (_("Difference"), 20)], summary)
     remarks = (
         *map(finding_text, result.findings),
         *map(notice_text, result.warnings),
         *map(suggestion_text, result.suggestions),
     )
     book.add_table(_("Remarks"), [(_("Remarks"), 160)], ([text] for text in remarks))
+    if result.proposals or result.groups:
+        _add_groups(book, result)
     if result.advice:
         _add_advice(book, result, result.advice)
     return book.finish()
+
+
+def _add_groups(book: Spreadsheet, result: Result) -> None:
+    columns = [
+        *((_("No."), 7), (_("State"), 16), (_("Reason"), 44), (_("Difference"), 18)),
+        *((_("Party"), 16), (_("Item"), 60), (field_name("kind"), 28)),
+        *((field_name("value"), 20), (_("Row in the file"), 14)),
+    ]
+    groups = [(g, _("Proposed")) for g in result.proposals] + [
+        (g, _("Agreed")) for g in result.groups
+    ]
+    lines: Iterator[list[Value]] = (
+        [
+            *(number, state, _(pairing.REASONS[group.basis]), group.difference, party),
+            *(pairing.member_name(line), line.kind and _(KINDS[line.kind])),
+            *(line.value, rows(line.places, most=None)),
+        ]
+        for number, (group, state) in enumerate(groups, 1)
+        for side, party in zip(Side, verdicts.side_names(result), strict=True)
+        for line in group.of(side)
+    )
+    book.add_table(_("Groups of lines"), columns, lines)
 
 
 def _add_advice(book: Spreadsheet, result: Result, found: Advice) -> None:
@@ -150,11 +172,14 @@ def _summary(result: Result) -> Iterator[list[Value]]:
     yield [field_name("date"), result.date]
     yield [field_name("currency"), result.currency]
     yield [_("Verdict"), verdicts.headline(result)]
+    if result.proposals:
+        yield [_("Pairing of lines"), " ".join(verdicts.grounds(result))]
+        yield [None, pairing.as_agreed_note(result)]
     for field in ("nav", "units", "unit_value"):
         figures = getattr(result, field)
         yield [field_name(field), figures.manager, figures.depository, figures.difference]
     yield [_("Limit"), None, None, result.threshold.limit]
-    for cause, amount in result.bridge.items():
+    for cause, amount in result.as_agreed.bridge.items():
         yield [_("Effect: {cause}", cause=in_sentence(_(CAUSES[cause]))), None, None, amount]
     yield [_("File"), result.files.manager.name, result.files.depository.name]
     yield ["SHA-256", result.files.manager.sha256, result.files.depository.sha256]

@@ -11,6 +11,7 @@ from recon.documents.report import Report, report_of
 from recon.i18n import _
 from recon.wording.figures import day, percent
 from recon.wording.names import DOCUMENTS, ROOT_CAUSES, SIDES, field_name
+from recon.wording.pairing import as_agreed_note
 
 _ITEMS = 10
 
@@ -118,6 +119,7 @@ def _lead(result: Result, wording: Wording) -> list[str]:
                 **facts,
             )
         ]
+    lead += filter(None, [as_agreed_note(result)])
     if result.threshold.basis == AGREED:
         return [*lead, _("The parties have since agreed on the figures given below as correct.")]
     return [

@@ -1,5 +1,6 @@
 """The frozen report that every output shows: all figures are already text."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from msgspec import Struct
@@ -7,11 +8,13 @@ from msgspec.structs import replace
 
 from recon.core.advice import Supported
 from recon.core.calendar import deadlines_for
+from recon.core.money import total
+from recon.core.pairing.groups import GroupLine, LineGroup
 from recon.core.result import Check, Discrepancy, Result, Verdict
 from recon.core.statement import Line
 from recon.documents.waterfall import Waterfall, waterfall_of
 from recon.i18n import _
-from recon.wording import advice, verdicts
+from recon.wording import advice, pairing, verdicts
 from recon.wording.figures import money, number, pair, share_of
 from recon.wording.names import CAUSES, CHECKS, KINDS, field_name, in_sentence, rows
 from recon.wording.notices import finding_text, notice_text, suggestion_text
@@ -20,6 +23,7 @@ from recon.wording.sides import Contrast, contrasts, value_of
 PRINTED_ITEMS = 200
 PRINTED_NOTES = 20
 _LONGEST_NAME = 160
+_GROUP_LINES = 8
 
 
 class FigureRow(Struct, frozen=True):
@@ -60,6 +64,19 @@ class ItemRow(Struct, frozen=True, kw_only=True):
     workings: list[str]
 
 
+class GroupRow(Struct, frozen=True):
+    """Each side's lines as a name and a value."""
+
+    manager: list[tuple[str, str]]
+    depository: list[tuple[str, str]]
+    difference: str
+    reason: str
+
+    @property
+    def name(self) -> str:
+        return min(self.depository, self.manager, key=len)[0][0]
+
+
 class Section(Struct, frozen=True, kw_only=True):
     """One of the four checks."""
 
@@ -71,6 +88,7 @@ class Section(Struct, frozen=True, kw_only=True):
 
 
 class Report(Struct, frozen=True, kw_only=True):
+    # With its proposals taken as agreed.
     result: Result
     title: str
     sides: tuple[str, str]
@@ -89,6 +107,18 @@ class Report(Struct, frozen=True, kw_only=True):
     shared_warning: str
     shared_errors: tuple[str, ...]
     advice_basis: str
+    as_agreed_note: str
+    proposals: tuple[GroupRow, ...]
+    # The agreed groups of more than two lines.
+    totals: tuple[GroupRow, ...]
+
+    @property
+    def omitted_proposals(self) -> int:
+        return len(self.result.proposals) - len(self.proposals)
+
+    @property
+    def total_count(self) -> int:
+        return sum(group.is_total for group in self.result.groups)
 
     @property
     def omitted_items(self) -> int:
@@ -106,6 +136,8 @@ class Report(Struct, frozen=True, kw_only=True):
 def report_of(
     result: Result, most_items: int = PRINTED_ITEMS, most_notes: int = PRINTED_NOTES
 ) -> Report:
+    grounds, result = verdicts.grounds(result), result.as_agreed
+    totals = [group for group in result.groups if group.is_total]
     shown = [
         (item, _item_row(n, item, result)) for n, item in enumerate(result.items[:most_items], 1)
     ]
@@ -119,7 +151,7 @@ def report_of(
         title=_("Reconciliation protocol") if matched else _("Discrepancy act"),
         sides=verdicts.side_names(result),
         headline=verdicts.headline(result),
-        grounds=tuple(verdicts.grounds(result)),
+        grounds=tuple(grounds),
         basis=verdicts.basis(result),
         figures=_figures(result),
         tests=_tests(result),
@@ -137,7 +169,22 @@ def report_of(
         advice_basis=f"{advice.extent_of(advised)} {advice.data_used(advised.market)}"
         if advised
         else "",
+        as_agreed_note=pairing.as_agreed_note(result),
+        proposals=tuple(map(group_row, result.proposals[:most_items])),
+        totals=tuple(map(group_row, totals[:most_items])),
     )
+
+
+def group_row(group: LineGroup) -> GroupRow:
+    def named(lines: Sequence[GroupLine]) -> list[tuple[str, str]]:
+        shown, rest = lines[:_GROUP_LINES], lines[_GROUP_LINES:]
+        found = [(_shortened(pairing.member_name(x)), money(group.share_of(x))) for x in shown]
+        others = _("Other lines: {count}", count=len(rest)), money(total(map(group.share_of, rest)))
+        return [*found, others] if rest else found
+
+    difference = money(group.difference, signed=True)
+    reason = _(pairing.REASONS[group.basis])
+    return GroupRow(named(group.manager), named(group.depository), difference, reason)
 
 
 def with_earlier_breach(report: Report, version: int | None) -> Report:

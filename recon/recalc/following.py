@@ -28,6 +28,7 @@ from recon.core.threshold import limit_of, limit_used
 from recon.recalc import compensation
 from recon.recalc.deriving import DERIVED, derive
 from recon.recalc.fees import fee_effects
+from recon.wording.pairing import worded
 
 
 class Inquiry(Struct, frozen=True, kw_only=True):
@@ -57,9 +58,8 @@ def recalculate(
     correct = derive(correct, inquiry.errors, rules) if inquiry.errors else correct
     results = []
     for ours, theirs in zip(used, correct, strict=True):
-        results.append(
-            final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
-        )
+        result = final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
+        results.append(result.as_agreed)
         advance()
     dates = tuple(map(_date_test, results))
     deviating, required = (
@@ -74,6 +74,8 @@ def recalculate(
         schedule, remarks = compensation.compensate(register, dates)
         warnings += remarks
     followed = inquiry.asked or Period(dates[0].date, dates[-1].date)
+    undecided = not required and any(test.undecided for test in dates)
+    due = add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)
     return Recalculation(
         required=required,
         fund=results[0].fund,
@@ -92,9 +94,10 @@ def recalculate(
         warnings=(*_loose_ends(results, dates), *warnings),
         detected_on=inquiry.detected_on,
         booked_on=inquiry.booked_on,
-        notify_by=add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)
-        if required
-        else None,
+        notify_by=due if required else None,
+        notify_by_if_refused=due if undecided else None,
+        undecided=undecided,
+        proposals=worded({p.id: p for result in results for p in result.proposals}.values()),
         rules=rules,
         product_version=__version__,
     )
@@ -115,6 +118,7 @@ def _date_test(result: Result) -> DateTest:
             test.nav_deviation or test.largest_item_deviation or result.unit_value.difference
         ),
         breached=result.verdict is Verdict.RECALCULATION,
+        undecided=result.verdict is Verdict.UNDECIDED,
         nav_used=result.nav.manager,
         nav_correct=result.nav.depository,
         nav_deviation=result.nav.difference,

@@ -55,6 +55,8 @@ def to_toml(rulebook: Procedure) -> str:
     import tomli_w  # noqa: PLC0415 - a comparison never needs it
 
     table = _stated(as_table(rulebook))
+    if not rulebook.groups:
+        del table["groups"]
     # The text extends the default preset, whose one rule must not show through.
     table["valuation"].setdefault("fx", False)
     return tomli_w.dumps(table)

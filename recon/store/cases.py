@@ -32,6 +32,7 @@ class Step(StrEnum):
     RETRY = "retry"
     ANSWER = "answer"
     DECIDE = "decide"
+    PAIR = "pair"
     RESPOND = "respond"
     CORRECT = "correct"
     SETTLE = "settle"
@@ -62,6 +63,8 @@ class Case(Record, table=True):
     notified_on: dt.date | None = None
     # The rest follows from the other tables, and is kept here so that a list needs one query.
     verdict: Verdict | None = choice(Verdict, default=None)
+    # None unless groups of lines are proposed.
+    verdict_if_agreed: Verdict | None = choice(Verdict, default=None)
     nav_difference: Decimal | None = optional_money()
     # None until the parties agree.
     agreed_nav: Decimal | None = optional_money()
@@ -71,6 +74,7 @@ class Case(Record, table=True):
     shared_errors: int = 0
     reconcile_by: dt.date | None = None
     notify_by: dt.date | None = Field(default=None, index=True)
+    notify_by_if_refused: dt.date | None = None
     manager_step: Step | None = choice(Step, default=None)
     depository_step: Step | None = choice(Step, default=None)
 

@@ -19,6 +19,8 @@ class Progress(StrEnum):
     NEW = "new"
     REMAINING = "remaining"
     REMOVED = "removed"
+    # It went once lines were paired, with no change to either statement: it was no error.
+    PAIRED = "paired"
 
 
 class Thread(Record, table=True):
@@ -84,6 +86,7 @@ class Attachment(Record, table=True):
 class ProposalKind(StrEnum):
     ALIAS = "alias"
     ALIAS_WITHDRAWAL = "alias_withdrawal"
+    PAIRING = "pairing"
     USED_VERSION = "used_version"
     REMAINDER = "remainder"
     RULEBOOK = "rulebook"
@@ -110,3 +113,18 @@ class Proposal(Record, table=True):
     state: ProposalState = choice(ProposalState, default=ProposalState.OPEN)
     decided_by: str | None = None
     decided_at: dt.datetime | None = optional_moment()
+
+
+class StandingGroup(Record, table=True):
+    """Lines that both parties have agreed are one item, or that one party says are not."""
+
+    __tablename__ = "standing_group"
+
+    fund_id: int = Field(foreign_key="fund.id", index=True)
+    # A `Group` as JSON.
+    members: str
+    refused_by: Side | None = choice(Side, default=None)
+    # None for one made from an alias by a migration, which the audit log cannot have sealed.
+    author: str | None = None
+    ended_by: str | None = None
+    ended_at: dt.datetime | None = optional_moment()

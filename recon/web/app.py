@@ -19,6 +19,7 @@ from recon.web import (
     fund,
     lists,
     market,
+    pairing,
     recalculations,
     upload,
 )
@@ -37,7 +38,18 @@ def create_site(
     broker_answers: Callable[[], bool] | None = None,
 ) -> FastAPI:
     app = create_app(database, publish, broker_answers)
-    for part in (account, lists, upload, case, case_actions, fund, market, recalculations, admin):
+    for part in (
+        account,
+        lists,
+        upload,
+        case,
+        case_actions,
+        pairing,
+        fund,
+        market,
+        recalculations,
+        admin,
+    ):
         app.include_router(part.router, include_in_schema=False)
     app.add_api_route("/static/{name}", _asset, include_in_schema=False)
     app.add_middleware(Language)

@@ -6,11 +6,9 @@ from recon.api.cases import CASE, TheVersion
 from recon.api.context import TheCase, TheDatabase
 from recon.cases import discrepancies, funds, messages, proposals, statements, timeline, viewing
 from recon.cases.discrepancies import DiscrepancyFilter, ThreadState
-from recon.cases.proposing import unpaired
 from recon.cases.shapes import LARGEST_PAGE, WHOLE, Window, page_from
 from recon.cases.viewing import CaseView
 from recon.core.result import Check
-from recon.core.statement import Side
 from recon.core.threshold import share_of_limit
 from recon.core.totals import own_findings, totals_of
 from recon.documents.report import report_of, with_earlier_breach
@@ -21,8 +19,6 @@ from recon.web.routing import page_router
 from recon.web.visitors import Reader
 
 router = page_router(CASE)
-
-_MOST_CHOICES = 300
 
 
 @router.get("")
@@ -59,7 +55,7 @@ def _figures(case: CaseView) -> dict[str, object]:
     result = case.final.result if case.final else case.result
     if result is None or case.status in (Status.COMPARING, Status.FAILED):
         return {"report": None}
-    test = result.threshold
+    test = result.as_agreed.threshold
     report = with_earlier_breach(
         report_of(result, 0), None if case.final else case.breaching_version
     )
@@ -71,7 +67,6 @@ def _figures(case: CaseView) -> dict[str, object]:
             share_of_limit(size, test.limit)
             for size in (test.nav_deviation, test.largest_item_deviation)
         ],
-        "unpaired": {side: unpaired(result, side)[:_MOST_CHOICES] for side in Side},
     }
 
 

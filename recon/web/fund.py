@@ -6,8 +6,17 @@ from typing import Annotated, Literal
 from fastapi import Form, Request, Response
 
 from recon.api.context import Id, TheDatabase
-from recon.cases import funds, history, mappings, proposals, proposing, rulebooks, timeline
-from recon.cases.shapes import LARGEST_PAGE, Window
+from recon.cases import (
+    funds,
+    history,
+    mappings,
+    proposals,
+    proposing,
+    rulebooks,
+    standing_groups,
+    timeline,
+)
+from recon.cases.shapes import LARGEST_PAGE, WHOLE, Window
 from recon.core.calendar import moscow_date
 from recon.documents.chart import deviation_chart
 from recon.intake.mapping import mapping_text
@@ -41,7 +50,7 @@ def fund_page(request: Request, database: TheDatabase, actor: Reader, fund: str)
         in_words=procedure_in_words(present.settings),
         rules_text=to_toml(present.settings),
         presets=preset_names(),
-        aliases=funds.list_aliases(database, actor, fund, everything).items,
+        groups=standing_groups.list_groups(database, actor, fund, WHOLE).items,
         proposals=[
             p
             for p in proposals.list_proposals(database, actor, fund, everything).items
@@ -88,6 +97,14 @@ def withdraw_alias(
     reason: Text = "",
 ) -> Response:
     proposing.propose_alias_withdrawal(database, actor, fund, manager_id, reason)
+    return done(request)
+
+
+@router.post("/groups/{group}/end")
+def end_group(
+    request: Request, database: TheDatabase, actor: Writer, fund: str, group: Id
+) -> Response:
+    standing_groups.end_group(database, actor, fund, group)
     return done(request)
 
 

@@ -28,7 +28,7 @@ from recon.store.jobs import JobKind, JobState
 from recon.store.parties import Role
 from recon.templating import new_environment
 from recon.web import charts
-from recon.wording import advice, figures, names, notices, sides
+from recon.wording import advice, figures, names, notices, pairing, sides
 
 _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     Cause: names.CAUSES,
@@ -74,6 +74,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
         Progress.NEW: later("New"),
         Progress.REMAINING: later("Remaining"),
         Progress.REMOVED: later("Removed"),
+        Progress.PAIRED: later("Gone with the pairing"),
     },
     ProposalState: {
         ProposalState.OPEN: later("Awaits a decision"),
@@ -140,6 +141,7 @@ def web_environment() -> Environment:
         moment=moment,
         of_limit=of_limit,
         title_of=title_of,
+        member_name=pairing.member_name,
         number=figures.number,
         field_name=names.field_name,
         rows=names.rows,

@@ -75,6 +75,7 @@ VERDICTS = {
     Verdict.MATCH: later("No discrepancy"),
     Verdict.BELOW_THRESHOLD: later("Below the threshold"),
     Verdict.RECALCULATION: later("Recalculation"),
+    Verdict.UNDECIDED: later("Awaits pairing"),
 }
 DOCUMENTS = {
     "discrepancy_act": later("Discrepancy act"),

@@ -11,6 +11,16 @@ NOTICES = {
         "The lines of {id} were summed as one item, although they differ in: {field}."
     ),
     "field_differs": later("For {id} the sides differ in: {field}. This does not affect NAV."),
+    "paired_by_name": later(
+        "The security {id} was paired by its name alone. Check that it is the same issue."
+    ),
+    "accrued_not_comparable": later(
+        "For {id} only one side states accrued interest, so the difference is not split by cause."
+    ),
+    "quantity_not_comparable": later(
+        "For {id} the quantities are in different units, such as nominal and pieces, and were "
+        "not compared."
+    ),
     "unknown_header": later("“{text}” is not a known header field and was not used."),
     "other_fund_in_title": later(
         "The file's title names the fund “{text}”. Check that it is this one."

@@ -18,7 +18,7 @@ from recon.core.statement import Notice
 from recon.i18n import _, later
 from recon.wording.figures import day, money, number, pair, percent, share_of
 from recon.wording.names import KINDS, field_name, in_sentence, rows, term
-from recon.wording.verdicts import notification_label
+from recon.wording.verdicts import notification_row
 
 DEALINGS = {
     Dealing.ISSUE: later("issue"),
@@ -80,6 +80,8 @@ def part_of(fee: FeeEffect) -> str:
 def headline(found: Recalculation) -> str:
     if found.period:
         return _("NAV must be recalculated for {period}", period=span(found.period))
+    if found.undecided:
+        return _("Undecided: the test awaits the pairing of lines")
     if found.missing_dates:
         return _(
             "Unverified: the threshold is not reached on the dates given, but some are missing"
@@ -110,6 +112,15 @@ def grounds(found: Recalculation) -> list[str]:
         ]
     else:
         sentences = [_("No deviation was found in {period}.", **facts)]
+    if found.proposals:
+        sentences.append(
+            _(
+                "This takes the proposed groups of lines ({count}) as agreed. Dates that would "
+                "reach the threshold only if they were refused: {dates}.",
+                count=len(found.proposals),
+                dates=sum(test.undecided for test in found.dates),
+            )
+        )
     if missing := found.missing_dates:
         named = ", ".join(map(day, missing[:_MOST_DATES])) + "…" * (len(missing) > _MOST_DATES)
         sentences.append(
@@ -123,12 +134,10 @@ def grounds(found: Recalculation) -> list[str]:
 
 
 def deadlines(found: Recalculation) -> list[tuple[str, str]]:
-    notify_by = day(found.notify_by) if found.notify_by else _("not required")
-    notification = notification_label(found.notify_by)
     return [
         (_("Discrepancy detected"), day(found.detected_on)),
         (_("Corrections booked on"), day(found.booked_on)),
-        (notification, notify_by),
+        notification_row(found.notify_by, found.notify_by_if_refused),
     ]
 
 

@@ -9,6 +9,7 @@ from recon.i18n import _
 from recon.rules.rulebook import ORDINANCE_PERCENT
 from recon.wording.figures import day, percent
 from recon.wording.names import field_name, in_sentence
+from recon.wording.pairing import outcomes
 
 
 def side_names(result: Result) -> tuple[str, str]:
@@ -23,6 +24,14 @@ def headline(result: Result) -> str:
         return _(
             "The {threshold} threshold is reached: NAV must be recalculated", threshold=threshold
         )
+    if result.verdict is Verdict.UNDECIDED:
+        return _("The {threshold} test awaits the pairing of lines", threshold=threshold)
+    if (
+        result.verdict_if_agreed is Verdict.MATCH
+        and result.threshold.basis != AGREED
+        and result.proposals
+    ):
+        return _("The computations agree, subject to the pairing of lines")
     if result.threshold.basis == AGREED:
         return _("NAV need not be recalculated for this date")
     if result.verdict is Verdict.BELOW_THRESHOLD:
@@ -31,7 +40,9 @@ def headline(result: Result) -> str:
 
 
 def grounds(result: Result) -> list[str]:
-    test = result.threshold
+    if result.awaits_pairing:
+        return outcomes(result)
+    test = result.as_agreed.threshold
     count = len(test.items_breached)
     if result.verdict is Verdict.MATCH and test.basis == AGREED:
         return [_("The figures that the manager used are the agreed ones.")]
@@ -73,7 +84,9 @@ def basis(result: Result) -> str:
         )
         + " "
     )
-    if result.threshold.basis == AGREED:
+    if result.verdict is Verdict.UNDECIDED:
+        text += _("There is no verdict until the parties agree on the pairing or refuse it.")
+    elif result.threshold.basis == AGREED:
         text += _("The verdict is final: the manager's figures are tested against the agreed ones.")
     else:
         text += _(
@@ -89,28 +102,27 @@ def deadline_rows(result: Result) -> list[tuple[str, str]]:
     deadlines = result.deadlines
     if deadlines.reconcile_by is None:
         return []
-    notify_by = day(deadlines.notify_by) if deadlines.notify_by else _("not required")
-    notification = notification_label(deadlines.notify_by)
     return [
         (_("Discrepancy detected"), day(deadlines.detected_on)),
         (_("Unscheduled reconciliation by"), day(deadlines.reconcile_by)),
-        (notification, notify_by),
+        notification_row(deadlines.notify_by, deadlines.notify_by_if_refused),
     ]
 
 
-def notification_label(by: dt.date | None) -> str:
-    return (
-        _("Notification to the Bank of Russia by")
-        if by
-        else _("Notification to the Bank of Russia")
-    )
+def notification_row(by: dt.date | None, if_refused: dt.date | None) -> tuple[str, str]:
+    if by:
+        return _("Notification to the Bank of Russia by"), day(by)
+    if if_refused:
+        return _("Notification, if the pairing is refused, by"), day(if_refused)
+    return _("Notification to the Bank of Russia"), _("not required")
 
 
 def deadline_notes(result: Result) -> list[str]:
     notes, notification = [], result.rules.notification
-    if result.deadlines.notify_by and notification.on is NotifyOn.ANY_DISCREPANCY:
+    is_due = result.deadlines.notify_by or result.deadlines.notify_by_if_refused
+    if is_due and notification.on is NotifyOn.ANY_DISCREPANCY:
         notes.append(_("The fund's rulebook requires a notification of any discrepancy."))
-    if result.deadlines.notify_by and not notification.term_in_rulebook:
+    if is_due and not notification.term_in_rulebook:
         notes.append(
             _(
                 "The term for the notification (working days: {count}) is the usual one, not "

@@ -120,7 +120,7 @@ def test_the_commands(tmp_path):
     files = EXAMPLES / "manager.csv", EXAMPLES / "depository.csv"
     checked = run_recon("check", files[0], *common, "--json")
     lines = {line["id"]: line for line in json.loads(checked.stdout)["lines"]}
-    assert (checked.returncode, lines["RU000ZZ00021"]["expected_value"]) == (1, "65899980.00")
+    assert (checked.returncode, lines["58.01.06"]["expected_value"]) == (1, "65899980.00")
     assert run_recon("check", files[1], *common).returncode == 0
     assert (
         "Прав депозитарий"

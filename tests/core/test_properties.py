@@ -31,7 +31,8 @@ def nav(statement):
 def test_the_bridge_and_every_items_effects_add_up(manager, depository):
     result = run(manager, depository)
     assert sum(map(Fraction, result.bridge.values())) == nav(manager) - nav(depository)
-    for item in result.items:
+    assert sum(map(Fraction, result.as_agreed.bridge.values())) == nav(manager) - nav(depository)
+    for item in (*result.items, *result.as_agreed.items):
         assert sum(map(Fraction, item.effects.values())) == item.nav_effect
         assert item.effects.keys() <= set(item.causes)
 
@@ -66,4 +67,4 @@ def test_swapping_sides_negates_the_differences(manager, depository):
 def test_any_result_survives_json_and_can_be_put_into_words(manager, depository):
     result = run(manager, depository)
     assert from_json(to_json(result), Result) == result
-    assert len(report_of(result).items) == len(result.items)
+    assert len(report_of(result).items) == len(result.as_agreed.items)

@@ -52,7 +52,7 @@ ROUTES = [
     ("PUT", F + "/mapping", OPERATORS, FILE),
     *(
         ("GET", F + tail, PARTIES, {})
-        for tail in ("", "/mapping", "/rulebooks", "/aliases", "/events", "/proposals")
+        for tail in ("", "/mapping", "/rulebooks", "/aliases", "/groups", "/events", "/proposals")
     ),
     *(("GET", V + tail, PARTIES, {}) for tail in ("", "/file", "/changes")),
     *(
@@ -62,6 +62,7 @@ ROUTES = [
             "/act.pdf",
             "/evidence.zip",
             "/discrepancies",
+            "/pairing",
             "/messages",
             "/attachments/{attachment}",
             "/documents/{document}.pdf",
@@ -74,6 +75,8 @@ ROUTES = [
     ("POST", C + "/requests", OPERATORS, TEXT),
     ("POST", C + "/requests/{request}/answer", OPERATORS, {}),
     ("POST", C + "/measures", OPERATORS, TEXT),
+    ("POST", C + "/pairing/agree", OPERATORS, body(proposals=["none"])),
+    ("POST", F + "/groups/{group}/end", OPERATORS, {}),
     ("POST", C + "/proposals/alias", OPERATORS, body(manager_id="", depository_id="")),
     ("POST", C + "/proposals/used-version", SIGNERS, body(version=9, reason="")),
     ("POST", C + "/proposals/remainder", SIGNERS, body(amount="0", reason="")),
@@ -118,7 +121,18 @@ ROUTES = [
 # The second document is the draft notification; the first is the act.
 VALUES = {"fund": "DEMO", "date": "2024-02-14", "side": "manager", "version": 1, "proposal": 1}
 VALUES |= dict.fromkeys(
-    ("attachment", "request", "code", "login", "token", "channel", "job", "file", "recalculation"),
+    (
+        "group",
+        "attachment",
+        "request",
+        "code",
+        "login",
+        "token",
+        "channel",
+        "job",
+        "file",
+        "recalculation",
+    ),
     999,
 )
 

@@ -97,7 +97,7 @@ def test_an_alias_needs_the_other_party_and_then_holds_until_it_is_withdrawn(wor
     assert refused(world.signers[0].post(agree)) == CONFLICT
     ok(world.depository.post(agree))
     assert refused(world.depository.post(agree)) == CONFLICT
-    assert (world.case()["status"], world.case()["final"]["verdict"]) == ("resolved", "match")
+    assert (world.case()["status"], world.case()["verdict"]) == ("matched", "match")
     assert world.compare(lines(OURS=6), lines(THEIRS=6), date="2024-02-15")["status"] == "matched"
     world.agree(f"{FUND}/proposals/alias-withdrawal", manager_id="OURS", reason="Разные счета")
     assert (

@@ -57,19 +57,18 @@ def test_from_two_uploads_to_a_closed_case(postgres_database, tmp_path):
     world.agree(f"{CASE}/proposals/alias", manager_id="Счёт 1", depository_id="ACC-1")
     world.case()
     remaining = {d["item"]["id"]: d["number"] for d in world.discrepancies(progress="remaining")}
-    assert remaining == {"STEEL": 3, "AUDIT": 4}
-    assert refused(respond(manager, "3", comparison=case["comparison"])) == (409, "conflict")
+    assert remaining == {"STEEL": 1, "AUDIT": 2}
+    assert refused(respond(manager, "1", comparison=case["comparison"])) == (409, "conflict")
 
-    ok(respond(manager, "1,2", "comment", "naming", comment="Один счёт"))
-    ok(respond(manager, "3", cause="source_order", comment="Взята цена спроса"))
-    ok(respond(manager, "4", "dispute", None, comment="Есть допсоглашение"))
+    ok(respond(manager, "1", cause="source_order", comment="Взята цена спроса"))
+    ok(respond(manager, "2", "dispute", None, comment="Есть допсоглашение"))
     request = ok(depository.post(f"{CASE}/requests", json={"text": "Пришлите его"}))
     assert world.case()["manager_step"] == "answer"
     contract = {"files": ("договор.pdf", b"%PDF contract")}
     answer = ok(manager.post(f"{CASE}/requests/{request['id']}/answer", files=contract))
     attached = depository.get(f"{CASE}/attachments/{answer['attachments'][0]['id']}")
     assert attached.content == b"%PDF contract"
-    ok(respond(depository, "4", cause="late_document"))
+    ok(respond(depository, "2", cause="late_document"))
 
     ok(upload(manager, statement(250, "Счёт 1", 300), "uk.csv"))
     (change,) = ok(depository.get(f"{CASE}/statements/manager/2/changes"))["items"]

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from tests.service.test_pairing import OURS, THEIRS
 from tests.support import pdfs
 from tests.support.processes import environment, run_recon
 from tests.support.statements import EXAMPLES, csv_file
@@ -102,7 +103,7 @@ atexit.register(lambda: print(*sys.modules, file=sys.stderr))
 main()
 """
     modules = set(run_python(listing, "compare", *PAIR, "--json").stderr.split())
-    assert "deepdiff" in modules
+    assert "recon.core.compare" in modules
     assert not modules & {"fastapi", "sqlalchemy", "celery", "weasyprint", "jinja2"}
 
 
@@ -128,3 +129,26 @@ def test_the_notification_is_drafted_with_gaps_for_what_is_not_given(tmp_path):
         assert part in text
     unneeded = run_recon("compare", files[0], files[0], "--notification", tmp_path / "none.pdf")
     assert (unneeded.returncode, (tmp_path / "none.pdf").exists()) == (0, False)
+
+
+def test_pairs_are_written_then_taken_as_agreed_by_compare_and_recalc(tmp_path):
+    for folder, lines in (("used", OURS), ("correct", THEIRS)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "a.csv").write_bytes(csv_file(lines))
+    compare = "compare", "used/a.csv", "correct/a.csv"
+    recalc = "recalc", "--used", "used", "--correct", "correct"
+
+    def run(*words):
+        done = run_recon(*words, "--json", cwd=tmp_path)
+        return done.returncode, json.loads(done.stdout)
+
+    status, result = run(*compare, "--write-pairs", "p.toml", "--notification", "n.docx")
+    assert (status, result["verdict"], (tmp_path / "n.docx").exists()) == (1, "undecided", False)
+    assert result["proposals"][0]["reason"] == "Один контрагент"
+    status, period = run(*recalc)
+    assert (status, period["required"], period["undecided"]) == (1, False, True)
+    status, result = run(*compare, "--pairs", "p.toml", "--write-pairs", "p.toml")
+    assert (status, result["verdict"]) == (0, "match")
+    assert run(*recalc, "--pairs", "p.toml")[0] == 0
+    (tmp_path / "p.toml").write_text('[[group]]\nmanager = ["51.O2"]\ndepository = ["ACC"]')
+    assert "51.O2" in run_recon(*compare, "--pairs", "p.toml", cwd=tmp_path).stderr

@@ -46,6 +46,7 @@ def pages_of(person):
     first = next((url for url in cases if "YANTAR" in url), None)
     others = (
         [first + "/statements/manager/2", "/funds/MERIDIAN", "/funds/MERIDIAN/log", *RECALCULATIONS]
+        + [url + "/pairing" for url in cases if "VOLGA" in url]
         if first
         else []
     )
@@ -56,7 +57,8 @@ def test_each_state_is_shown(demo, visit):
     person = visit(demo[0], "depository", demo[1]["depository"])
     states = person.page.locator("#day td:nth-child(2)").all_inner_texts()
     assert [state[2:] for state in states] == [
-        *["Расхождения"] * 3,
+        *["Расхождения"] * 2,
+        "Нужно сопоставить строки",
         "Ожидается УК",
         "Закрыта",
         "Совпало Оба не по правилам",

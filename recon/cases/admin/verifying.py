@@ -16,7 +16,7 @@ from recon.store.base import Record
 from recon.store.blobs import Blob
 from recon.store.cases import Comparison, Settlement, Submission
 from recon.store.database import Database
-from recon.store.disputes import Attachment, Message, Proposal
+from recon.store.disputes import Attachment, Message, Proposal, StandingGroup
 from recon.store.documents import Approval, Dispatch, Document
 from recon.store.market import StoredMarketFile
 from recon.store.parties import CalendarDay, Rulebook, SavedMapping
@@ -28,10 +28,15 @@ Anchors = dict[int, tuple[int, str]]
 _SEALED: tuple[type[Record], ...] = (
     *(Submission, Comparison, Settlement, Message, Attachment, Proposal, Document, Approval),
     *(Dispatch, Rulebook, SavedMapping, CalendarDay, StoredMarketFile, StoredRecalculation),
+    StandingGroup,
 )
 _TABLES = {str(table.__tablename__): table for table in _SEALED}
-# These are sealed when their job has finished.
-_OUTCOMES = {Comparison: col(Comparison.result_id), Settlement: col(Settlement.used_result_id)}
+# These are sealed only once this column is filled in.
+_OUTCOMES = {
+    Comparison: col(Comparison.result_id),
+    Settlement: col(Settlement.used_result_id),
+    StandingGroup: col(StandingGroup.author),
+}
 _BATCH = 200
 
 

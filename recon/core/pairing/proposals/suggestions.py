@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from recon.core.pairing import isins_contradict
+from recon.core.items import isins_contradict
 from recon.core.result import Discrepancy, Suggestion
 from recon.core.statement import LIABILITIES, Line
 

@@ -1,0 +1,59 @@
+"""The search for groups, on two books in which no line has a sure pair."""
+
+import datetime as dt
+import random
+import time
+from decimal import Decimal
+
+from benchmarks.measuring import report
+from recon.core.compare import compare
+from recon.core.statement import Kind, Line, SourceFile, Statement
+from recon.rules.rulebook import preset
+
+_DAY = dt.date(2024, 2, 14)
+_SYLLABLES = ("ба", "ве", "ги", "до", "жу", "за", "ки", "ло", "му", "не", "по", "ру", "си", "то")
+
+
+def _books(count: int, *, related: bool) -> tuple[Statement, Statement]:
+    """Related books name each debtor in two ways, and one in ten is a total of two contracts."""
+    chance = random.Random(count)  # noqa: S311 - test data
+    ours: list[Line] = []
+    theirs: list[Line] = []
+
+    def debt() -> tuple[str, Decimal]:
+        firm = "".join(chance.choices(_SYLLABLES, k=6)).capitalize()
+        return firm, Decimal(chance.randrange(10**4, 10**9)).scaleb(-2)
+
+    for number in range(count):
+        kind = chance.choice((Kind.RECEIVABLE, Kind.PAYABLE, Kind.ADVANCE))
+        firm, value = debt()
+        ours.append(Line(kind, id=f"76.{number}", name=f"Расчёты с ООО «{firm}»", value=value))
+        firm, value = (firm, value) if related else debt()
+        parts = [value - 50, Decimal(50)] if related and number % 10 == 0 else [value]
+        theirs += (
+            Line(kind, id=f"Д-{number}/{n}", name=f"{firm} ООО, задолженность {n}", value=part)
+            for n, part in enumerate(parts)
+        )
+    file = SourceFile("book.csv", "0" * 64)
+    first, second = (
+        Statement(fund="F", date=_DAY, lines=tuple(lines), file=file) for lines in (ours, theirs)
+    )
+    return first, second
+
+
+def _seconds(count: int, *, related: bool) -> tuple[float, int]:
+    books, times = _books(count, related=related), []
+    for _round in range(3):
+        started = time.perf_counter()
+        found = len(compare(*books, preset("default"), _DAY).proposals)
+        times.append(time.perf_counter() - started)
+    return sorted(times)[1], found
+
+
+def unpaired_books(_folder: object) -> None:
+    for related, name in ((True, "each with a counterpart"), (False, "unrelated")):
+        (small, found), (large, _more) = (_seconds(n, related=related) for n in (5000, 50_000))
+        work = f"Comparing 5,000 unpaired lines a side, {name}"
+        report(work, f"{small:.2f} s, {found:,} proposals", "3 s", small <= 3)
+        growth = large / small
+        report("The same with 50,000", f"{large:.1f} s: {growth:.1f} ×", "12 ×", growth <= 12)

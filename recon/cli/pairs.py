@@ -1,0 +1,86 @@
+"""`--pairs` and `--write-pairs`, and proposals on the screen."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from msgspec.structs import replace
+from rich.console import Console
+
+from recon.cli import inputs
+from recon.cli.output import table, write_file
+from recon.core.identifiers import plain_id
+from recon.core.pairing.groups import Group, GroupLine, LineGroup
+from recon.core.procedure import Procedure
+from recon.core.statement import Side, Statement
+from recon.documents.report import group_row
+from recon.i18n import _
+from recon.rules.pairs_file import pairs_text, parse_pairs
+from recon.wording.figures import money
+from recon.wording.pairing import member_name
+
+PairsFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help=_("Take the groups of lines in this file as agreed.")),
+]
+PairsToWrite = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help=_("Write the proposed groups of lines, to check and edit.")),
+]
+_ABSENT_SHOWN = 5
+_FIGURE_WIDTH = 26
+
+
+def load_pairs(path: Path | None) -> tuple[Group, ...]:
+    return inputs.parse_file(path, parse_pairs) if path else ()
+
+
+def with_groups(
+    rules: Procedure, groups: Sequence[Group], *books: Iterable[Statement]
+) -> Procedure:
+    """A line may be gone since the group was written, but a mistyped id looks the same."""
+    for side, statements in zip(Side, books if groups else (), strict=False):
+        known = {plain_id(line.label) for statement in statements for line in statement.lines}
+        members = (member for group in groups if not group.refused for member in group.of(side))
+        if absent := sorted({m.id for m in members if plain_id(m.id) not in known}):
+            ids = ", ".join(map(repr, absent[:_ABSENT_SHOWN]))
+            message = _(
+                "Lines named in --pairs as `{side}` that its statement lacks ({count}): {ids}.",
+                side=side,
+                count=len(absent),
+                ids=ids,
+            )
+            typer.echo(message, err=True)
+    return replace(rules, groups=(*rules.groups, *groups))
+
+
+def write_pairs(path: Path, given: Sequence[Group], proposals: Iterable[LineGroup]) -> None:
+    def remark(group: LineGroup) -> str:
+        row = group_row(group)
+        return f"{row.reason}. {_('Difference')}: {row.difference}"
+
+    write_file(path, pairs_text(given, ((group, remark(group)) for group in proposals)).encode())
+
+
+def print_proposals(screen: Console, proposals: Sequence[LineGroup], most: int) -> None:
+    """One line each. Those with a difference come first, and then the totals."""
+    if not proposals:
+        return
+    shown = sorted(proposals, key=lambda g: (-abs(g.difference), not g.is_total))[:most]
+    title = _(
+        "Proposed groups of lines ({shown} of {total})", shown=len(shown), total=len(proposals)
+    )
+    grid = table(title, "", _("Difference"), figures=range(2, 3))
+    width = max((screen.width - _FIGURE_WIDTH) // 2, 20)
+    for group in shown:
+        names = (" + ".join(map(_short_name, group.of(side))) for side in Side)
+        ours, theirs = (text if len(text) <= width else text[: width - 1] + "…" for text in names)
+        grid.add_row(ours, f"= {theirs}", money(group.difference, signed=True))
+    screen.print(grid)
+    hint = _("Taken as agreed below. To check them: --write-pairs FILE; to agree: --pairs FILE.")
+    screen.print(hint, end="\n\n")
+
+
+def _short_name(line: GroupLine) -> str:
+    return member_name(line) if line.interest else line.name or line.id

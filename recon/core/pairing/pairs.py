@@ -1,0 +1,168 @@
+"""Two books in; out come their pairs, the agreed groups' figures, and the proposals."""
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+
+from msgspec import Struct
+
+from recon.core.items import BEARING_INTEREST, Book, has_isin_key, with_interest
+from recon.core.lots import Item, places_of
+from recon.core.money import total
+from recon.core.pairing import agreed, sure
+from recon.core.pairing.groups import Basis, Group, LineGroup
+from recon.core.pairing.interest import join_interest
+from recon.core.pairing.pool import Refusals
+from recon.core.pairing.proposals.proposer import propose
+from recon.core.pairing.traits import Match, Node, are_akin, in_order
+from recon.core.statement import LIABILITIES, PARTICULARS, SECURITIES, Kind, Line, Side, folded
+
+_identity = attrgetter("id", "isin", "reg_number", "name", *PARTICULARS)
+_MOST_NAMED = 3
+
+
+class Pair(Struct, frozen=True, gc=False):
+    """One item as each side has it. At least one side recognises it."""
+
+    manager: Item | None
+    depository: Item | None
+    by: str | None = None
+
+    @property
+    def differs_in_kind(self) -> bool:
+        """Not where the parties have agreed on the pair, or a form's row only hints at its kind."""
+        is_agreed = self.by in (agreed.AGREED, agreed.ALIAS)
+        if self.manager is None or self.depository is None or is_agreed:
+            return False
+        ours, theirs = self.manager.line, self.depository.line
+        is_guessed = bool(ours.form_part or theirs.form_part) and are_akin(ours.kind, theirs.kind)
+        return ours.kind != theirs.kind and not is_guessed
+
+
+class Pairing(Struct, frozen=True):
+    pairs: list[Pair]
+    groups: list[LineGroup]
+    proposals: list[LineGroup]
+    # The lines that have no pair, or differ from it.
+    unsettled: list[Node]
+
+
+def pair_books(
+    manager: Book,
+    depository: Book,
+    groups: Sequence[Group],
+    currency: str,
+    *,
+    proposing: bool = True,
+) -> Pairing:
+    pairs, matches, nodes = _by_key(manager, depository, groups)
+    refusals = Refusals(groups)
+    standing, nodes = agreed.claim([group for group in groups if not group.refused], nodes)
+    alike, nodes = sure.pair_alike(nodes)
+    matches += alike
+    nodes = join_interest(matches + standing, nodes, currency)
+    unlike, nodes = sure.pair_across_kinds(nodes)
+    released, nodes = agreed.release(standing, nodes)
+    matches += unlike + released
+    nodes = agreed.complete(standing, matches, nodes, refusals)
+    standing = [match for match in standing if match.is_two_sided]
+    unrecognised, nodes = _with_unrecognised(nodes, manager, depository)
+    pairs += (_as_pair(match, currency) for match in (*matches, *standing, *unrecognised))
+    pairs += (_as_pair(Match([node], ""), currency) for node in sure.rejoined(nodes))
+    unsettled = [m for m in matches + standing if m.excess or m.nodes[0].kind != m.nodes[1].kind]
+    return Pairing(
+        pairs,
+        sorted((match.described(Basis.CHOSEN) for match in standing), key=lambda group: group.id),
+        propose(unsettled, nodes, refusals) if proposing else [],
+        [*nodes, *(node for match in unsettled for node in match.nodes)],
+    )
+
+
+def _by_key(
+    manager: Book, depository: Book, groups: Sequence[Group]
+) -> tuple[list[Pair], list[Match], list[Node]]:
+    """Most items have one key in both books. Those equal in value need no more attention."""
+    named = {folded(m.id) for g in groups if not g.refused for side in Side for m in g.of(side)}
+    theirs, pairs, matches, nodes = dict(depository.recognised), [], [], []
+    for key, item in manager.recognised.items():
+        twin = theirs.get(key)
+        # No agreement parts a security from itself, since that could hide a wrong price.
+        is_security = key[0] in SECURITIES and has_isin_key(key)
+        if twin is None or not (
+            is_security
+            or (_identity(item.line) == _identity(twin.line) and not key[2] and key[1] not in named)
+        ):
+            nodes.append(Node(Side.MANAGER, item, key[2]))
+            continue
+        del theirs[key]
+        ours_label, their_label = item.line.label, twin.line.label
+        by = (
+            "id"
+            if ours_label == their_label or folded(ours_label) == folded(their_label)
+            else "isin"
+        )
+        if not (is_security or item.line.id or item.line.isin or item.line.reg_number):
+            by = "name"
+        if item.line.value == twin.line.value or (is_security and key[0] not in BEARING_INTEREST):
+            pairs.append(Pair(item, twin, by))
+        else:
+            matches.append(Match((Node(Side.MANAGER, item), Node(Side.DEPOSITORY, twin)), by))
+    nodes += (Node(Side.DEPOSITORY, item, key[2]) for key, item in theirs.items())
+    return pairs, matches, nodes
+
+
+def _with_unrecognised(
+    nodes: list[Node], manager: Book, depository: Book
+) -> tuple[list[Match], list[Node]]:
+    """An unrecognised line is paired only to show where the other side left the item out."""
+    matches: list[Match] = []
+    for side, book in zip(Side, (manager, depository), strict=True):
+        if book.unrecognised:
+            left_out = [Node(side, item, key[2]) for key, item in book.unrecognised.items()]
+            found, left = sure.pair_alike([*left_out, *(n for n in nodes if n.side is not side)])
+            matches += found
+            nodes = [n for n in nodes if n.side is side] + [n for n in left if n.side is not side]
+    return matches, nodes
+
+
+def _as_pair(match: Match, currency: str) -> Pair:
+    if len(match.nodes) == 1:
+        item = match.nodes[0].item
+        return Pair(item, None) if match.nodes[0].side is Side.MANAGER else Pair(None, item)
+    ours, theirs = (_with_its_interest(match.of(side), currency) for side in Side)
+    if ours and theirs and (ours.line.kind in LIABILITIES) == (theirs.line.kind in LIABILITIES):
+        return Pair(ours, theirs, match.by)
+    owed = all(node.kind in LIABILITIES for node in match.nodes)
+    kinds = (node.kind for node in reversed(in_order(match.of(Side.DEPOSITORY))))
+    others = (node.kind for node in reversed(in_order(match.nodes)))
+    kind = next(found for found in (*kinds, *others) if (found in LIABILITIES) == owed)
+    ours, theirs = (_summed(match.of(side), kind) for side in Side)
+    return Pair(ours, theirs, match.by)
+
+
+def _with_its_interest(nodes: list[Node], currency: str) -> Item | None:
+    """One line, or a deposit with its interest, keeps the inputs that explain a difference."""
+    if len(nodes) == 1:
+        return nodes[0].item
+    hosts = [node for node in nodes if node.kind in BEARING_INTEREST]
+    if len(nodes) != 2 or len(hosts) != 1:
+        return None
+    (interest,) = (node for node in nodes if node is not hosts[0])
+    return with_interest(hosts[0].item, interest.line, currency) if interest.is_interest else None
+
+
+def _summed(nodes: list[Node], kind: Kind) -> Item:
+    lines = sorted((node.line for node in nodes), key=lambda line: (line.label, line.kind))
+    value = total(node.nav_share for node in nodes)
+    line = Line(
+        kind,
+        id=_listed(line.label for line in lines),
+        name=_listed(line.name or line.label for line in lines),
+        value=0 - value if kind in LIABILITIES else value,
+        places=places_of(lines),
+    )
+    return Item(line, (line,))
+
+
+def _listed(texts: Iterator[str]) -> str:
+    distinct = list(dict.fromkeys(texts))
+    return " + ".join(distinct[:_MOST_NAMED]) + " + …" * (len(distinct) > _MOST_NAMED)

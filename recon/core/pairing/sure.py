@@ -1,0 +1,162 @@
+"""Pairs that need nobody's word: a shared identifier, and only one line with it on each side."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+
+from recon.core.identifiers import is_placeholder, plain_id
+from recon.core.lots import sum_lots
+from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, same_party
+from recon.core.pairing.words import name_key
+from recon.core.statement import LIABILITIES, SECURITIES, FormPart, Kind, Side, folded
+
+Keys = Callable[[Node], Iterable[Hashable]]
+
+
+def _id(node: Node) -> Iterator[str]:
+    line = node.line
+    for text in {lot.id for lot in node.item.lots} | {line.id or line.isin or line.reg_number}:
+        if text and not is_placeholder(text):
+            yield plain_id(text)
+
+
+def _number(sort: str) -> Keys:
+    return lambda node: [node.numbers.get(sort)]
+
+
+def _reg_number(node: Node) -> Iterator[str | None]:
+    yield node.numbers.get("reg_number")
+    if node.kind in SECURITIES and node.line.id and not is_placeholder(node.line.id):
+        yield plain_id(node.line.id).replace("-", "")
+
+
+def _contract(node: Node) -> Iterator[Hashable]:
+    numbers = {node.contract, *(text for text in _id(node) if any(map(str.isdecimal, text)))}
+    return ((number, party) for number in numbers if number for party in node.party_keys)
+
+
+def _name(node: Node) -> Iterator[str]:
+    # One system's id may be the other's name.
+    for text in filter(None, (node.line.name, None if node.line.name else node.line.id)):
+        if not is_placeholder(text):
+            yield name_key(text)
+
+
+def _counterparty(node: Node) -> Iterator[Hashable]:
+    """The form has no number for most rows, but must give the counterparty's own."""
+    if node.line.form_part is FormPart.ROW and node.kind not in SECURITIES:
+        yield from ((key, node.line.currency) for key in node.party_keys if key[0] != "name")
+
+
+# The surest first.
+_STEPS: dict[str, Keys] = {
+    "id": _id,
+    "isin": _number("isin"),
+    "reg_number": _reg_number,
+    "account": _number("account"),
+    "cadastral": _number("cadastral"),
+    "contract": _contract,
+    "name": _name,
+    "counterparty": _counterparty,
+}
+_ACROSS_KINDS = ("id", "isin", "account", "cadastral", "contract", "name")
+
+
+def pair_alike(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
+    """Pairs lines of one kind, and gives those that are left."""
+    matches, left = _pair_lots(list(nodes))
+    for by, keys in _STEPS.items():
+        matches += _take(left, by, keys, lambda node: node.kind)
+    return matches, list(left)
+
+
+def pair_across_kinds(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
+    matches, left = [], dict.fromkeys(nodes)
+    for by in _ACROSS_KINDS:
+        matches += _take(left, by, _STEPS[by], lambda node: node.kind in LIABILITIES)
+    return matches, list(left)
+
+
+def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
+    """Lines with one id are lots of one item, unless their own numbers say otherwise."""
+    left, matches = dict.fromkeys(nodes), []
+    sharing: dict[tuple[Kind, str], list[Node]] = defaultdict(list)
+    for node in nodes:
+        if not is_placeholder(node.label):
+            sharing[node.kind, folded(node.label)].append(node)
+    for found in sharing.values():
+        lots = Match(found, "id")
+        if len(found) < 3 or not lots.is_two_sided or _has_rival_numbers(found):
+            continue
+        if found[0].line.id or len({node.detail for node in found}) * 2 != len(found):
+            matches.append(Match((as_one(lots.of(side)) for side in Side), "id"))
+        else:
+            # Without ids, both sides tell their lines apart in the same way, as by a due date.
+            twins = sorted(found, key=lambda node: node.detail)
+            matches += (Match(pair, "name") for pair in zip(twins[::2], twins[1::2], strict=True))
+        for node in found:
+            del left[node]
+    return matches, left
+
+
+def _has_rival_numbers(nodes: list[Node]) -> bool:
+    numbers = {number for node in nodes for number in node.numbers.items()}
+    named = {node.party for node in nodes if node.line.counterparty_name}
+    return len(numbers) > len({sort for sort, _number in numbers}) or len(named) > 1
+
+
+def as_one(nodes: list[Node]) -> Node:
+    if len(nodes) == 1:
+        return nodes[0]
+    item = sum_lots([lot for node in nodes for lot in node.item.lots])
+    return Node(nodes[0].side, item)
+
+
+def rejoined(nodes: Iterable[Node]) -> list[Node]:
+    """Unpaired lots of one id were kept apart only in case each had a counterpart."""
+    sharing: dict[object, list[Node]] = defaultdict(list)
+    for node in nodes:
+        is_lot = node.detail and node.line.id and not is_placeholder(node.label)
+        sharing[(node.side, node.kind, folded(node.label)) if is_lot else node].append(node)
+    return [
+        node
+        for lots in sharing.values()
+        for node in (lots if lots[1:] and _has_rival_numbers(lots) else [as_one(lots)])
+    ]
+
+
+def _take(
+    left: dict[Node, None], by: str, keys: Keys, scope: Callable[[Node], Hashable]
+) -> list[Match]:
+    if len({node.side for node in left}) < 2:
+        return []
+    having: dict[Hashable, list[Node]] = defaultdict(list)
+    for node in left:
+        for key in set(filter(None, keys(node))):
+            having[scope(node), key].append(node)
+    partners: dict[Node, set[Node]] = defaultdict(set)
+    for found in having.values():
+        if len(found) == 2 and found[0].side is not found[1].side and _may_pair(*found, by=by):
+            partners[found[0]].add(found[1])
+            partners[found[1]].add(found[0])
+    matches = []
+    for node in in_order(partners):
+        other, *more = partners[node]
+        if node.side is Side.MANAGER and not more and len(partners[other]) == 1:
+            matches.append(Match((node, other), by))
+            del left[node], left[other]
+    return matches
+
+
+def _may_pair(first: Node, second: Node, *, by: str) -> bool:
+    if contradict(first.numbers, second.numbers):
+        return False
+    if by in ("name", "counterparty"):
+        contracts = {first.contract, second.contract} - {""}
+        are_like = are_akin(first.kind, second.kind) and same_party(first, second) is not False
+        return are_like and len(contracts) < 2
+    if by == "isin" and first.kind is not second.kind:
+        # A security's ISIN is also on its dividend, its coupon and a trade in it.
+        is_security = {node.kind in SECURITIES for node in (first, second)}
+        return len(is_security) == 1 or Kind.OTHER_ASSET in (first.kind, second.kind)
+    named = first.line.counterparty_name and second.line.counterparty_name
+    return not (by == "id" and named and same_party(first, second) is False)
