@@ -1,6 +1,7 @@
 """The search for groups, on two books in which no line has a sure pair."""
 
 import datetime as dt
+import gc
 import random
 import time
 from decimal import Decimal
@@ -51,6 +52,8 @@ def _seconds(count: int, *, related: bool) -> tuple[float, int]:
 
 
 def unpaired_books(_folder: object) -> None:
+    # As the `recon` command does, whether it compares or serves.
+    gc.set_threshold(200_000)
     for related, name in ((True, "each with a counterpart"), (False, "unrelated")):
         (small, found), (large, _more) = (_seconds(n, related=related) for n in (5000, 50_000))
         work = f"Comparing 5,000 unpaired lines a side, {name}"

@@ -42,9 +42,12 @@ def with_groups(
     """A line may be gone since the group was written, but a mistyped id looks the same."""
     for side, statements in zip(Side, books if groups else (), strict=False):
         known = {plain_id(line.label) for statement in statements for line in statement.lines}
-        members = (member for group in groups if not group.refused for member in group.of(side))
-        if absent := sorted({m.id for m in members if plain_id(m.id) not in known}):
-            ids = ", ".join(map(repr, absent[:_ABSENT_SHOWN]))
+        named = (group.of(side) for group in groups if not group.refused)
+        gone = (lines for lines in named if all(plain_id(m.id) not in known for m in lines))
+        if absent := sorted({member.id for lines in gone for member in lines}):
+            ids = ", ".join(
+                [*map(repr, absent[:_ABSENT_SHOWN]), *["…"] * (len(absent) > _ABSENT_SHOWN)]
+            )
             message = _(
                 "Lines named in --pairs as `{side}` that its statement lacks ({count}): {ids}.",
                 side=side,
@@ -52,6 +55,9 @@ def with_groups(
                 ids=ids,
             )
             typer.echo(message, err=True)
+    for group in filter(lambda found: found.refused, groups):
+        ours, theirs = (" + ".join(repr(member.id) for member in group.of(s)) for s in Side)
+        typer.echo(_("Refused in --pairs: {ours} ≠ {theirs}.", ours=ours, theirs=theirs), err=True)
     return replace(rules, groups=(*rules.groups, *groups))
 
 

@@ -69,8 +69,20 @@ def compare(
     books, findings = (book_of(manager), book_of(depository)), statement_findings(ours, theirs)
     groups = procedure.all_groups
 
+    limit = limit_of(theirs.nav, procedure)
+    # Most pairs are the same with the proposals agreed. Each is kept, so that no id is reused.
+    known: dict[tuple[int, int, str | None], tuple[Pair, Discrepancy | None]] = {}
+
+    def discrepancy_of(pair: Pair) -> Discrepancy | None:
+        if evidently_agree(pair):
+            return None
+        if (key := (id(pair.manager), id(pair.depository), pair.by)) not in known:
+            shares = split_by_cause(pair, currency)
+            known[key] = pair, _discrepancy(pair, shares, limit, files) if shares else None
+        return known[key][1]
+
     def outlook(pairs: list[Pair]) -> tuple[Outlook, Verdict]:
-        items = _discrepancies(pairs, currency, limit_of(theirs.nav, procedure), files)
+        items = _largest_first(filter(None, map(discrepancy_of, pairs)))
         test = run_test(theirs.nav, nav.difference, items, procedure)
         verdict = Verdict.BELOW_THRESHOLD if items or findings else Verdict.MATCH
         found = Outlook(
@@ -86,7 +98,7 @@ def compare(
     if_agreed, verdict_if_agreed = None, verdict
     if pairing.proposals:
         groups += (proposal.as_group() for proposal in pairing.proposals)
-        agreed = pair_books(*books, groups, currency, proposing=False)
+        agreed = pair_books(*books, groups, currency, earlier=pairing)
         if_agreed, verdict_if_agreed = outlook(agreed.pairs)
     if verdict is Verdict.RECALCULATION and verdict_if_agreed is not verdict:
         verdict = Verdict.UNDECIDED
@@ -123,22 +135,16 @@ def compare(
     )
 
 
-def _discrepancies(
-    pairs: Iterable[Pair], currency: str, limit: Decimal, files: Files
-) -> tuple[Discrepancy, ...]:
-    found = [
-        _discrepancy(pair, shares, limit, files)
-        for pair in pairs
-        if not evidently_agree(pair) and (shares := split_by_cause(pair, currency))
-    ]
-    return tuple(
-        sorted(found, key=lambda item: (-abs(item.difference), item.kind, item.id, _tie(item)))
-    )
+def _largest_first(found: Iterable[Discrepancy]) -> tuple[Discrepancy, ...]:
+    items = list(found)
+    sharing = Counter((item.kind, item.id) for item in items)
 
+    def order(item: Discrepancy) -> tuple[object, ...]:
+        # Items that share an id are told apart by their lines, so that the rows' order is not.
+        lines = (item.manager, item.depository) if sharing[item.kind, item.id] > 1 else ()
+        return -abs(item.difference), item.kind, item.id, [detail_of(x) if x else "" for x in lines]
 
-def _tie(item: Discrepancy) -> list[str]:
-    """Orders items that share an id, so that the rows' order does not."""
-    return [detail_of(line) if line else "" for line in (item.manager, item.depository)]
+    return tuple(sorted(items, key=order))
 
 
 def _discrepancy(

@@ -27,6 +27,7 @@ _ANY_NUMBER = re.compile(
 _LONG_NUMBER = re.compile("[0-9]{2}")
 
 
+@lru_cache(maxsize=65536)
 def plain_id(text: str) -> str:
     """An id without what two people may write differently: case, spaces, quotes, «№», dashes."""
     return "".join(text.casefold().translate(_PLAIN).split())

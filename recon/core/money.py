@@ -1,7 +1,15 @@
 """Exact arithmetic. Rounding happens only where a caller asks for it."""
 
 from collections.abc import Callable, Iterable
-from decimal import Context, Decimal, DivisionByZero, Inexact, InvalidOperation, localcontext
+from decimal import (
+    Context,
+    Decimal,
+    DivisionByZero,
+    Inexact,
+    InvalidOperation,
+    getcontext,
+    localcontext,
+)
 from fractions import Fraction
 from functools import wraps
 from typing import ParamSpec, TypeVar
@@ -20,15 +28,17 @@ def exact(function: Callable[Arguments, Returned]) -> Callable[Arguments, Return
 
     @wraps(function)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        if getcontext().prec == EXACT.prec:
+            return function(*args, **kwargs)
         with localcontext(EXACT):
             return function(*args, **kwargs)
 
     return wrapper
 
 
+@exact
 def total(amounts: Iterable[Decimal]) -> Decimal:
-    with localcontext(EXACT):
-        return sum(amounts, Decimal(0))
+    return sum(amounts, Decimal(0))
 
 
 def round_half_up(number: Fraction | Decimal, places: int = 2) -> Decimal:
@@ -49,7 +59,7 @@ def trimmed(number: Decimal, keep: int = 0) -> Decimal:
 
 
 def as_money(amount: Decimal) -> Decimal:
-    return trimmed(amount, keep=2)
+    return amount if amount and amount.same_quantum(KOPECK) else trimmed(amount, keep=2)
 
 
 def plain(number: Decimal) -> str:

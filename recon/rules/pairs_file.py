@@ -28,10 +28,15 @@ def parse_pairs(content: bytes) -> tuple[Group, ...]:
 
 def _in_full(number: int, entry: Any) -> Any:
     """A person may write an id in place of a line, and one line in place of a list."""
-    for side in Side if isinstance(entry, dict) else ():
+    # A mistyped key is reported by name, further on.
+    is_known = isinstance(entry, dict) and entry.keys() <= set(Group.__struct_fields__)
+    for side in Side if is_known else ():
         lines = entry.get(side) or []
         lines = lines if isinstance(lines, list) else [lines]
         entry[side.value] = [{"id": line} if isinstance(line, str) else line for line in lines]
+        if bare := [line for line in lines if not isinstance(line, str | dict)]:
+            expected = _("an id in quotes in group {number}", number=number)
+            raise refusal("bad_setting", expected, str(bare[0]))
         if not lines:
             expected = _("lines of both sides in group {number}", number=number)
             raise refusal("bad_setting", expected, f"{side} = []")

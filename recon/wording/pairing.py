@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from recon.core.pairing.groups import Basis, LineGroup, Member
+from recon.core.pairing.groups import Basis, GroupLine, LineGroup, Member
 from recon.core.result import Result, Verdict
 from recon.i18n import _, later, speaking
 from recon.wording.figures import day, money, percent
@@ -35,6 +35,8 @@ def with_reasons(result: Result) -> Result:
 
 def member_name(member: Member) -> str:
     name = f"{member.name} ({member.id})" if member.name else member.id
+    if isinstance(member, GroupLine) and member.added:
+        name = _("{name}, a new line", name=name)
     return _("Accrued interest in: {name}", name=name) if member.interest else name
 
 

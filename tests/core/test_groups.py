@@ -155,3 +155,37 @@ def test_nominal_against_pieces_shows_the_plain_difference():
     )
     assert list(result.bridge.values()) == [100]
     assert [warning.code for warning in result.warnings] == ["quantity_not_comparable"]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "differences"),
+    [
+        ("real_estate,1,БЦ «Каскад»,4200000.01", "real_estate,X,Здание в Туле,4200000", ["0.01"]),
+        (
+            "receivable,1,Расчёты с брокером «Полюс»,120350",
+            "broker_cash,X,ООО «Полюс»,420000\npayable,Y,Сделка через ООО «Полюс»,300000",
+            ["350.00"],
+        ),
+        (
+            "payable,60,Поставщики,287000",
+            "payable,X,АО «Свет»,112000\npayable,Y,ООО «Уют»,154000\nfee_payable,Z,АО «Ау»,20000",
+            ["1000.00"],
+        ),
+    ],
+)
+def test_a_small_slip_inside_a_group_keeps_its_size(ours, theirs, differences):
+    assert [str(item.difference) for item in books(ours, theirs).as_agreed.items] == differences
+
+
+def test_errors_that_cancel_between_two_totals_are_not_summed_away():
+    ours = "receivable,62,Арендаторы,190000\nreceivable,60,Авансы выданные,130000"
+    result = books(ours, PARTS + "\nadvance,C,Аванс ООО «Гамма»,230000")
+    assert result.verdict_if_agreed == "recalculation"
+
+
+def test_an_agreed_net_figure_covers_the_brokers_new_trades():
+    net, gross = "broker_cash,76,Брокер «Камертон»,", "broker_cash,Б,ООО «Камертон»,90000\n"
+    groups = agreed(books(net + "60000", gross + "payable,С-1,Сделка через «Камертон»,30000"))
+    result = books(net + "50000", gross + "payable,С-2,Сделка через «Камертон»,40000", groups)
+    assert result.verdict == "match"
+    assert [line.id for line in result.groups[0].depository if line.added] == ["С-2"]

@@ -41,7 +41,7 @@ def test_a_first_day_takes_one_press_from_each_party_and_the_next_day_none(parti
     world.compare(OURS, THEIRS)
     compared(world)
     manager.page.goto(PAGE)
-    manager.sees("Уведомление, если сопоставление отклонят")
+    manager.sees("Уведомление при отказе от сопоставления")
     manager.snap("undecided")
     open_pairing(manager)
     manager.snap("pairing")

@@ -7,9 +7,17 @@ from recon.core.identifiers import plain_id
 from recon.core.pairing import sure
 from recon.core.pairing.groups import Group, Member
 from recon.core.pairing.interest import interest_inside, take_out
-from recon.core.pairing.pool import Pool, Refusals, closer, has_counterpart, is_part_of, sides_of
-from recon.core.pairing.traits import Match, Node, contradict
-from recon.core.statement import Side
+from recon.core.pairing.pool import (
+    Pool,
+    Refusals,
+    closer,
+    has_counterpart,
+    has_namesake,
+    is_part_of,
+    sides_of,
+)
+from recon.core.pairing.traits import Match, Node, contradict, same_party
+from recon.core.statement import LIABILITIES, Side
 
 # Why a group's lines are paired. An alias is a group that gives only one id for each side.
 AGREED, ALIAS = "group", "alias"
@@ -144,18 +152,26 @@ def _new_lines(match: Match, pool: Pool, refusals: Refusals, *, exactly: bool) -
     if group is None or not wholes:
         return []
 
+    is_net = len({m.kind in LIABILITIES for m in group.manager + group.depository}) > 1
+
     def is_covered(node: Node) -> bool:
         fitting = (w for w in wholes if is_part_of(node, w) and not refusals.forbid([node, w]))
         whole = next(fitting, None)
+        if whole is None and exactly and is_net:
+            return any(same_party(node, w) and not refusals.forbid([node, w]) for w in wholes)
         if whole is None or (whole.party_keys and not node.party_keys and not exactly):
             return False
         members = group.of(node.side)
         kinds = {node.kind if m.interest and node.is_interest else m.kind for m in members}
         is_total = len(members) > 1 or whole.is_remainder or whole.is_interest
         if exactly:
-            return len(group.of(whole.side)) == 1 or whole.is_remainder
+            is_open = len(group.of(whole.side)) == 1 or whole.is_remainder
+            return is_open and not has_namesake(node, pool)
         is_of_kind = node.kind in kinds or (whole.is_remainder and not node.host)
         return is_total and is_of_kind and not has_counterpart(node, pool)
 
     candidates = list(filter(is_covered, pool.near(match)))
-    return pool.closing(match, candidates) if exactly else closer(match.excess, candidates)
+    new = pool.closing(match, candidates) if exactly else closer(match.excess, candidates)
+    for node in new:
+        node.is_added = True
+    return new

@@ -72,6 +72,8 @@ class GroupLine(Member, frozen=True, kw_only=True, omit_defaults=True):
 
     value: Decimal
     places: tuple[Place, ...] = ()
+    # The parties did not name it: their agreed total has taken it in as a new line.
+    added: bool = False
 
     @property
     def member(self) -> Member:

@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from msgspec import Struct
 
-from recon.core.items import BEARING_INTEREST, Book, has_isin_key, with_interest
+from recon.core.items import BEARING_INTEREST, Book, Key, has_isin_key, with_interest
 from recon.core.lots import Item, places_of
 from recon.core.money import total
 from recon.core.pairing import agreed, sure
@@ -13,7 +13,7 @@ from recon.core.pairing.groups import Basis, Group, LineGroup
 from recon.core.pairing.interest import join_interest
 from recon.core.pairing.pool import Refusals
 from recon.core.pairing.proposals.proposer import propose
-from recon.core.pairing.traits import Match, Node, are_akin, in_order
+from recon.core.pairing.traits import Match, Node, Traits, are_akin, in_order
 from recon.core.statement import LIABILITIES, PARTICULARS, SECURITIES, Kind, Line, Side, folded
 
 _identity = attrgetter("id", "isin", "reg_number", "name", *PARTICULARS)
@@ -44,6 +44,7 @@ class Pairing(Struct, frozen=True):
     proposals: list[LineGroup]
     # The lines that have no pair, or differ from it.
     unsettled: list[Node]
+    traits: dict[tuple[Side, Key], Traits]
 
 
 def pair_books(
@@ -52,9 +53,11 @@ def pair_books(
     groups: Sequence[Group],
     currency: str,
     *,
-    proposing: bool = True,
+    earlier: Pairing | None = None,
 ) -> Pairing:
-    pairs, matches, nodes = _by_key(manager, depository, groups)
+    """With an `earlier` pairing of the same books, its work is reused and nothing is proposed."""
+    traits = earlier.traits if earlier else {}
+    pairs, matches, nodes = _by_key(manager, depository, groups, traits)
     refusals = Refusals(groups)
     standing, nodes = agreed.claim([group for group in groups if not group.refused], nodes)
     alike, nodes = sure.pair_alike(nodes)
@@ -72,15 +75,22 @@ def pair_books(
     return Pairing(
         pairs,
         sorted((match.described(Basis.CHOSEN) for match in standing), key=lambda group: group.id),
-        propose(unsettled, nodes, refusals) if proposing else [],
+        propose(unsettled, nodes, refusals) if earlier is None else [],
         [*nodes, *(node for match in unsettled for node in match.nodes)],
+        traits,
     )
 
 
 def _by_key(
-    manager: Book, depository: Book, groups: Sequence[Group]
+    manager: Book, depository: Book, groups: Sequence[Group], traits: dict[tuple[Side, Key], Traits]
 ) -> tuple[list[Pair], list[Match], list[Node]]:
     """Most items have one key in both books. Those equal in value need no more attention."""
+
+    def node_of(side: Side, key: Key, item: Item) -> Node:
+        node = Node(side, item, key[2], traits.get((side, key)))
+        traits[side, key] = node.traits
+        return node
+
     named = {folded(m.id) for g in groups if not g.refused for side in Side for m in g.of(side)}
     theirs, pairs, matches, nodes = dict(depository.recognised), [], [], []
     for key, item in manager.recognised.items():
@@ -91,7 +101,7 @@ def _by_key(
             is_security
             or (_identity(item.line) == _identity(twin.line) and not key[2] and key[1] not in named)
         ):
-            nodes.append(Node(Side.MANAGER, item, key[2]))
+            nodes.append(node_of(Side.MANAGER, key, item))
             continue
         del theirs[key]
         ours_label, their_label = item.line.label, twin.line.label
@@ -106,7 +116,7 @@ def _by_key(
             pairs.append(Pair(item, twin, by))
         else:
             matches.append(Match((Node(Side.MANAGER, item), Node(Side.DEPOSITORY, twin)), by))
-    nodes += (Node(Side.DEPOSITORY, item, key[2]) for key, item in theirs.items())
+    nodes += (node_of(Side.DEPOSITORY, key, item) for key, item in theirs.items())
     return pairs, matches, nodes
 
 

@@ -56,7 +56,7 @@ class Pool:
     def add(self, nodes: Iterable[Node]) -> None:
         for node in in_order(nodes):
             self.free[node] = None
-            for key in (*FAMILIES_OF[node.kind], *node.party_keys):
+            for key in (*FAMILIES_OF[node.kind], *node.party_keys, *node.wording.own):
                 self._having[key].append(node)
 
     def take(self, nodes: Iterable[Node]) -> None:
@@ -67,7 +67,7 @@ class Pool:
         return all(node in self.free for node in nodes)
 
     def having(self, keys: Iterable[Hashable]) -> list[Node]:
-        """The free nodes of these families or counterparties; none once the budget is spent."""
+        """The free nodes of these families, parties or words; none once the budget is spent."""
         lists = [self._having[key] for key in set(keys) if key in self._having]
         if not self.budget.allows(sum(map(len, lists))):
             return []
@@ -117,6 +117,15 @@ def has_counterpart(node: Node, pool: Pool) -> bool:
     """Whether the other side has a free line that is likelier to be this one than a total is."""
     others = (found for found in pool.having(node.party_keys) if found.side is not node.side)
     return any(are_akin(node.kind, found.kind) and not found.host for found in others)
+
+
+def has_namesake(node: Node, pool: Pool) -> bool:
+    """Whether the other side has a free line of its kind that is named for the same thing."""
+    others = (found for found in pool.having(node.wording.own) if found.side is not node.side)
+    return any(
+        found.kind is node.kind and found.wording.own <= node.wording.own and not found.host
+        for found in others
+    )
 
 
 def sides_of(nodes: Iterable[Node]) -> tuple[list[Node], list[Node]]:

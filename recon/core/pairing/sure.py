@@ -131,7 +131,9 @@ def _take(
         return []
     having: dict[Hashable, list[Node]] = defaultdict(list)
     for node in left:
-        for key in set(filter(None, keys(node))):
+        if (known := node.traits.keys.get(by)) is None:
+            known = node.traits.keys[by] = tuple(set(filter(None, keys(node))))
+        for key in known:
             having[scope(node), key].append(node)
     partners: dict[Node, set[Node]] = defaultdict(set)
     for found in having.values():

@@ -1,6 +1,6 @@
 """What a line is, as far as it can be told without knowing its system's codes."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from functools import cached_property
 
@@ -32,6 +32,8 @@ _FAMILIES = {
 FAMILIES_OF = {
     kind: frozenset(name for name, kinds in _FAMILIES.items() if kind in kinds) for kind in Kind
 }
+# The proper names in such a line are those of streets and buildings, not of a counterparty.
+_NAMED_BY_PLACE = (Kind.REAL_ESTATE, Kind.LEASE_RIGHT)
 # Each of these names one thing, where an ИНН or an ОГРН names only its counterparty.
 OWN_NUMBERS = ("isin", "reg_number", "account", "cadastral")
 
@@ -62,32 +64,13 @@ def contradict(first: dict[str, str], second: dict[str, str]) -> bool:
     return False
 
 
-class Node:
-    """One side's item while it is being paired. Its traits are worked out when first needed."""
+class Traits:
+    """What a line's text says. Each part is worked out once, when it is first needed."""
 
-    def __init__(self, side: Side, item: Item, detail: str = "") -> None:
-        self.side, self.item, self.detail = side, item, detail
-        self.kind, self.label = item.line.kind, item.line.label
-        # For accrued interest that is still inside its line: the node of that line.
-        self.host: Node | None = None
-
-    @property
-    def line(self) -> Line:
-        return self.item.line
-
-    @property
-    def nav_share(self) -> Decimal:
-        return -self.line.booked if self.kind in LIABILITIES else self.line.booked
-
-    @property
-    def excess(self) -> Decimal:
-        """What it adds to the manager's NAV minus the depository's. A sound group sums to 0."""
-        return self.nav_share if self.side is Side.MANAGER else -self.nav_share
-
-    @cached_property
-    def order(self) -> tuple[Decimal, str, str, str, bool]:
-        """Owes nothing to the row or the side, so that neither can change a result."""
-        return abs(self.line.booked), self.kind, self.label, self.detail, self.host is not None
+    def __init__(self, line: Line) -> None:
+        self.line = line
+        # What it is known by at each step of the sure pairing.
+        self.keys: dict[str, tuple[Hashable, ...]] = {}
 
     @cached_property
     def numbers(self) -> dict[str, str]:
@@ -107,18 +90,74 @@ class Node:
     @cached_property
     def party(self) -> frozenset[str]:
         named = self.line.counterparty_name
-        return words.party_named(named) if named else words.party_in(self._name)
+        if named or self.line.kind in _NAMED_BY_PLACE:
+            return words.party_named(named or "")
+        return words.party_in(self._name)
 
     @cached_property
-    def wording(self) -> words.Wording:
-        if self.is_remainder:
-            return words.wording_of(self._name.partition(" без расшифровки")[0])
-        return words.wording_of(f"{self._name} {self.line.counterparty_name or ''}")
-
-    @property
     def party_keys(self) -> list[tuple[str, object]]:
         keys = {sort: self.numbers.get(sort) for sort in ("inn", "ogrn")} | {"name": self.party}
         return [(sort, key) for sort, key in keys.items() if key]
+
+    @cached_property
+    def wording(self) -> words.Wording:
+        if self.line.form_part is FormPart.REMAINDER:
+            return words.wording_of(self._name.partition(" без расшифровки")[0])
+        return words.wording_of(f"{self._name} {self.line.counterparty_name or ''}")
+
+
+class Node:
+    """One side's item while it is being paired."""
+
+    def __init__(
+        self, side: Side, item: Item, detail: str = "", traits: Traits | None = None
+    ) -> None:
+        self.side, self.detail, self.traits = side, detail, traits or Traits(item.line)
+        self.kind, self.label = item.line.kind, item.line.label
+        # For accrued interest that is still inside its line: the node of that line.
+        self.host: Node | None = None
+        # For a claim that names no counterparty: that of the deposit which it is interest on.
+        self.debtor: frozenset[str] = frozenset()
+        # Whether an agreed total has taken it in as a new line.
+        self.is_added = False
+        self.item = item
+
+    @property
+    def item(self) -> Item:
+        return self._item
+
+    @item.setter
+    def item(self, item: Item) -> None:
+        self._item, self.line, value = item, item.line, item.line.booked
+        self.nav_share = -value if self.kind in LIABILITIES else value
+        # What it adds to the manager's NAV minus the depository's. A sound group sums to 0.
+        self.excess = self.nav_share if self.side is Side.MANAGER else -self.nav_share
+
+    @property
+    def order(self) -> tuple[Decimal, str, str, str, bool]:
+        """Owes nothing to the row or the side, so that neither can change a result."""
+        return abs(self.excess), self.kind, self.label, self.detail, self.host is not None
+
+    @property
+    def numbers(self) -> dict[str, str]:
+        return self.traits.numbers
+
+    @property
+    def contract(self) -> str:
+        return self.traits.contract
+
+    @property
+    def party(self) -> frozenset[str]:
+        return self.debtor or self.traits.party
+
+    @property
+    def party_keys(self) -> list[tuple[str, object]]:
+        own = self.traits.party_keys
+        return [*own, ("name", self.debtor)] if self.debtor else own
+
+    @property
+    def wording(self) -> words.Wording:
+        return self.traits.wording
 
     @property
     def is_remainder(self) -> bool:
@@ -135,9 +174,9 @@ class Node:
         counted = self.line.quantity is not None or "isin" in self.numbers
         return self.kind in SECURITIES and counted
 
-    @cached_property
+    @property
     def may_be_total(self) -> bool:
-        numbered = any(sort in self.numbers for sort in OWN_NUMBERS)
+        numbered = not self.numbers.keys().isdisjoint(OWN_NUMBERS)
         return not (numbered or self.host or self.is_holding or self.line.contract_no)
 
     @property
@@ -155,6 +194,7 @@ class Node:
             interest=self.host is not None,
             value=self.line.booked,
             places=self.line.places,
+            added=self.is_added,
         )
 
     def has_detail(self, detail: str | None) -> bool:

@@ -4,7 +4,7 @@ What a line is counts before what it is worth, so that two amounts swapped by mi
 paired crosswise. Small groups are made before large ones, since errors can cancel inside a group.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import product
@@ -25,11 +25,14 @@ from recon.core.pairing.traits import (
     in_order,
     same_party,
 )
-from recon.core.statement import LIABILITIES, Kind, Side
+from recon.core.statement import LIABILITIES, SECURITIES, Kind, Side
 
 # By this much a resemblance must be greater to outweigh equal values.
 _CLEARLY = 0.2
-_ROUNDS = 4
+_ROUNDS = 5
+_SLIP = Decimal("0.02")
+# Among up to this many lines, the search for sums tries every subset.
+_FULLY_SEARCHED = 15
 _MOST_TIES = 8
 
 
@@ -60,11 +63,12 @@ class _Proposer:
     def __init__(self, matches: list[Match], free: list[Node], refusals: Refusals) -> None:
         self.standing = sorted(matches, key=lambda match: match.order)
         self.made: list[Match] = []
+        self._summed: tuple[list[Node], Sums, Sums] | None = None
         self._is_refused = refusals.forbid
         self.hosts = hosts_of(free, free)
         for claim, host in self.hosts.items():
             # «Проценты по депозиту» are owed by the deposit's bank.
-            claim.party = claim.party or host.party
+            claim.debtor = frozenset() if claim.traits.party else host.party
         self.pool = Pool([*free, *interest_inside(self.standing)] if free else ())
         self.doubtful = [match for match in self.standing if _shares_id_by_chance(match)]
 
@@ -91,8 +95,12 @@ class _Proposer:
         self._equal_values(spoken_for)
         self._exact_totals(leniently=False)
         first = len(self.made)
+        rivals = Counter(node for link in strong for node in link.nodes)
         for link in strong:
             is_likely = link.ours.kind is link.theirs.kind or link.is_near
+            is_likely |= link.basis is Basis.COUNTERPARTY and all(
+                rivals[n] == 1 for n in link.nodes
+            )
             if is_likely or (link.ours.is_interest and link.theirs.is_interest):
                 self._make(link.nodes, link.basis)
         unequal = self.made[first:]
@@ -106,6 +114,7 @@ class _Proposer:
             self._extend(match, exactly=False)
         self._same_sums()
         self._totals_with_errors(links)
+        self._nearly_equal_values()
 
     def _make(self, nodes: Sequence[Node], basis: Basis) -> bool:
         if not self.pool.has_all(nodes) or self._is_refused(nodes):
@@ -154,6 +163,17 @@ class _Proposer:
                     basis = Basis.COUNTERPARTY if same_party(first, second) else Basis.VALUE
                     self._make((first, second), basis)
 
+    def _nearly_equal_values(self) -> None:
+        """The only two lines of a kind that are left, where their values are very close."""
+        of_kind: dict[Kind, list[Node]] = defaultdict(list)
+        for node in self.pool.free:
+            of_kind[node.kind].append(node)
+        for kind, nodes in sorted(of_kind.items()):
+            if len(nodes) == 2 and nodes[0].side is not nodes[1].side and kind not in SECURITIES:
+                gap, size = abs(Match(nodes, "").excess), max(abs(n.excess) for n in nodes)
+                if gap <= _SLIP * size and may_be_one(*nodes) and same_party(*nodes) is not False:
+                    self._make(nodes, Basis.VALUE)
+
     def _totals_of_one_counterparty(self) -> None:
         """A debtor's total against its contracts, and a broker's net cash against the gross."""
         for whole in list(self.pool.free):
@@ -181,19 +201,35 @@ class _Proposer:
 
     def _exact_totals(self, *, leniently: bool) -> None:
         """A lenient search also nets across the balance, and goes by the amounts alone."""
-        for _round in range(_ROUNDS):
+        for number in range(_ROUNDS):
+            # Sums within one kind go first, since a sum across kinds is likelier to be chance.
+            by_kind = number == 0 and not leniently
             count = len(self.made)
-            nodes = in_order(self.pool.free)
-            ours, theirs = (Sums(side, self.pool, leniently=leniently) for side in sides_of(nodes))
+            nodes, ours, theirs = self._sums()
             for whole in nodes:
-                is_open = whole in self.pool.free and not (whole.host or whole.is_holding)
+                is_open = (
+                    whole in self.pool.free
+                    and whole.excess
+                    and not (whole.host or whole.is_holding)
+                )
                 sums = theirs if whole.side is Side.MANAGER else ours
-                for parts in sums.cancelling(whole, len(nodes)) if is_open and whole.excess else ():
+                for parts in (
+                    sums.cancelling(whole, len(nodes), leniently=leniently) if is_open else ()
+                ):
                     fits = adds_up_to(parts, whole, leniently=leniently)
+                    fits &= not by_kind or all(part.kind is whole.kind for part in parts)
                     if fits and self._make([whole, *parts], Basis.TOTAL):
                         break
-            if len(self.made) == count:
+            if len(self.made) == count and not by_kind:
                 return
+
+    def _sums(self) -> tuple[list[Node], Sums, Sums]:
+        """The free lines and each side's sums, worked out anew only when some have gone."""
+        if self._summed is None or self.pool.free.keys() != set(self._summed[0]):
+            nodes = in_order(self.pool.free)
+            ours, theirs = (Sums(side, self.pool) for side in sides_of(nodes))
+            self._summed = nodes, ours, theirs
+        return self._summed
 
     def _extend(self, match: Match, *, exactly: bool) -> bool:
         """Adds the free lines that explain the match's difference."""
@@ -234,7 +270,9 @@ class _Proposer:
             ours, theirs = sides_of(nodes)
             # As many lines on each side may be the same lines, with errors that cancel out.
             is_split_otherwise = len(ours) != len(theirs) or any(n.is_remainder for n in nodes)
-            is_open = any(n.may_be_total for n in ours) and any(n.may_be_total for n in theirs)
+            # Two totals cannot share one debtor's line, so an honest split would have been found.
+            is_open = any(n.is_general for n in ours) and any(n.is_general for n in theirs)
+            is_open |= len(nodes) > _FULLY_SEARCHED and any(n.is_general for n in nodes)
             is_open |= any(node.is_remainder for node in nodes)
             holdings = any(node.is_holding for node in nodes)
             if (
@@ -256,10 +294,23 @@ class _Proposer:
                     gap = abs(whole.excess + total(node.excess for node in parts))
                     is_total = len(parts) > 1 or whole.is_remainder or not whole.wording.own
                     if parts and is_total and 2 * gap <= abs(whole.excess):
-                        self._make([whole, *parts], Basis.TOTAL)
+                        self._make([whole, *parts, *self._rest_of(whole, parts)], Basis.TOTAL)
             for link in links if by_kind else ():
                 if link.is_near and link.score > 0:
                     self._make(link.nodes, link.basis)
+
+    def _rest_of(self, whole: Node, parts: list[Node]) -> list[Node]:
+        """Lines of a neighbouring kind, if they explain nearly all that the total still lacks."""
+        gap, keys = Match([whole, *parts], "").excess, {*FAMILIES_OF[whole.kind], "claims"}
+        near = [
+            node
+            for node in self.pool.having(keys)
+            if node.side is not whole.side and node.kind is not whole.kind and node not in parts
+            if is_part_of(node, whole)
+            or (whole.kind is Kind.DEPOSIT and node.is_interest and not node.host)
+        ]
+        added = closer(gap, near)
+        return added if 10 * abs(gap + total(n.excess for n in added)) <= abs(gap) else []
 
     def _likely_parts(self, whole: Node, *, by_kind: bool) -> list[Node]:
         near = self.pool.having(FAMILIES_OF[whole.kind])

@@ -20,8 +20,8 @@ _NETTED = frozenset({Kind.PAYABLE, Kind.TAX_PAYABLE, Kind.OTHER_LIABILITY})
 class Sums:
     """One side's sums: of each kind, family and word and, among few lines, of any subset."""
 
-    def __init__(self, nodes: list[Node], pool: Pool, *, leniently: bool) -> None:
-        self.pool, self.leniently = pool, leniently
+    def __init__(self, nodes: list[Node], pool: Pool) -> None:
+        self.pool = pool
         self.sets: dict[Hashable, list[Node]] = defaultdict(list)
         for node in nodes:
             classes: list[Hashable] = [node.kind, *FAMILIES_OF[node.kind]]
@@ -32,14 +32,15 @@ class Sums:
             for key in (*classes, *product(classes[:2], node.wording.meanings)):
                 self.sets[key].append(node)
         self.by_sum: dict[Decimal, list[list[Node]]] = defaultdict(list)
-        for found in sorted(self.sets.values(), key=lambda s: (len(s), [n.order for n in s[:9]])):
+        for found in self.sets.values():
             if len(found) > 1:
                 self.by_sum[total(node.excess for node in found)].append(found)
         self.subsets: dict[Hashable, Subsets] = {}
 
-    def cancelling(self, whole: Node, searches: int) -> Iterator[list[Node]]:
-        yield from self.by_sum.get(-whole.excess, ())
-        for key in ("all",) if self.leniently else (whole.kind, *sorted(FAMILIES_OF[whole.kind])):
+    def cancelling(self, whole: Node, searches: int, *, leniently: bool) -> Iterator[list[Node]]:
+        exact = self.by_sum.get(-whole.excess, ())
+        yield from sorted(exact, key=lambda found: (len(found), [n.order for n in found[:9]]))
+        for key in ("all",) if leniently else (whole.kind, *sorted(FAMILIES_OF[whole.kind])):
             if key not in self.subsets:
                 self.subsets[key] = Subsets(self.sets.get(key, []), self.pool.budget, searches)
             yield from self.subsets[key].cancelling(whole.excess)
