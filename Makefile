@@ -9,19 +9,31 @@ CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po
 # Without cached bytecode every process that a test starts takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench install install-dev pins messages
+.PHONY: demo test quick lowest lint bench install install-dev pins messages
 
 # Status 1 means that discrepancies were found, as they should be in the example.
+EXAMPLE := recon compare examples/manager.csv examples/depository.csv --rules examples/rules.toml \
+	--market examples/market.csv --detected-on 2026-03-13 --details examples/details.toml \
+	--act out/act.pdf --xlsx out/findings.xlsx || [ $$? -eq 1 ]
+
 demo: install
-	$(BIN)/recon compare examples/manager.csv examples/depository.csv --rules examples/rules.toml \
-		--market examples/market.csv --detected-on 2026-03-13 \
-		--details examples/details.toml \
-		--act out/act.pdf --xlsx out/findings.xlsx || [ $$? -eq 1 ]
+	$(BIN)/$(EXAMPLE)
 	$(BIN)/recon demo
 
 test: install-dev
 	@sh scripts/debian-packages.sh $(TEST_PACKAGES)
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+# Lint, and the tests that need no server or browser.
+quick: lint
+	$(BIN)/pytest -q -n 2 $(addprefix tests/,core intake checking recalc documents test_*.py)
+
+# The main job with every dependency at its lower bound. Needs uv.
+lowest:
+	uv venv --quiet --clear .venv/lowest
+	$(COMPILE) --resolution lowest-direct pyproject.toml | uv pip sync --quiet -p .venv/lowest -
+	uv pip install --quiet -p .venv/lowest --no-deps -e .
+	.venv/lowest/bin/$(EXAMPLE)
 
 lint: install-dev
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.comparing import result_of
 from benchmarks.data import write_pair
 from benchmarks.measuring import cost_of, report
-from recon.core.result import Result
+from recon.core.results.comparison import Result
 from recon.core.serial import from_json, to_json
 from recon.documents.act import act_pdf
 from recon.documents.dossier import Particulars

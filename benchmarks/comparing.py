@@ -8,10 +8,10 @@ from pathlib import Path
 
 from benchmarks.data import DATE, write_pair
 from benchmarks.measuring import Cost, cost_of, median, output_of, report
-from recon.core.compare import compare
-from recon.core.result import Result
+from recon.core.comparison.compare import compare
+from recon.core.results.comparison import Result
 from recon.core.serial import to_json
-from recon.intake.given import Given
+from recon.intake.common.given import Given
 from recon.intake.reader import read_statement
 from recon.rules.rulebook import preset
 from tests.support.processes import RECON

@@ -11,11 +11,12 @@ from benchmarks import pages
 from benchmarks.data import DATE, market_data, statement, with_header
 from benchmarks.measuring import report
 from benchmarks.recalculating import YEAR
-from recon.cases import market_files
-from recon.cases.admin import directory, people
-from recon.cases.shapes import File
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.rules.rulebook import preset
+from recon.service.accounts.users import add_token
+from recon.service.common.user_input import File
+from recon.service.funds import directory
+from recon.service.market.files import add_files
 from recon.settings import Settings
 from recon.store.database import Database
 from recon.store.schema import open_database
@@ -67,10 +68,8 @@ def _set_up(database: Database, rules: str) -> dict[Side, str]:
             {"name": code},
         )
     if rules != "default":
-        market_files.add_files(database, ADMIN, [File("prices.csv", market_data(500))])
-    return {
-        side: people.add_token(database, ADMIN, "bench", organisation=side).secret for side in Side
-    }
+        add_files(database, ADMIN, [File("prices.csv", market_data(500))])
+    return {side: add_token(database, ADMIN, "bench", organisation=side).secret for side in Side}
 
 
 def _one(sql: psycopg.Connection, query: str) -> float:

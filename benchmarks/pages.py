@@ -11,9 +11,9 @@ from sqlmodel import SQLModel
 from benchmarks.data import DATE
 from benchmarks.measuring import report
 from benchmarks.recalculating import YEAR
-from recon.cases import accounts
-from recon.cases.access import Actor
-from recon.cases.admin import people
+from recon.service.access.actors import Actor
+from recon.service.accounts.sign_in import reset_password
+from recon.service.accounts.users import UserDetails, add_user
 from recon.store.database import Database
 from recon.store.parties import Role
 from tests.support.deployment import client
@@ -27,10 +27,8 @@ def measure(
     database: Database, sql: psycopg.Connection, port: int, admin: Actor, disputed: list[str]
 ) -> None:
     _copy_to_a_year(sql)
-    people.add_user(
-        database, admin, "bench", "depository", people.UserDetails("bench", role=Role.SIGNER)
-    )
-    password = accounts.reset_password(database, admin, "bench", temporary=False)
+    add_user(database, admin, "bench", "depository", UserDetails("bench", role=Role.SIGNER))
+    password = reset_password(database, admin, "bench", temporary=False)
     with client(port) as http:
         csrf = re.search(r'name="csrf" value="(\w+)"', http.get("/sign-in").text)[1]
         http.post("/sign-in", data={"csrf": csrf, "login": "bench", "password": password})

@@ -7,8 +7,8 @@ import time
 from decimal import Decimal
 
 from benchmarks.measuring import report
-from recon.core.compare import compare
-from recon.core.statement import Kind, Line, SourceFile, Statement
+from recon.core.comparison.compare import compare
+from recon.core.statements.statement import Kind, Line, SourceFile, Statement
 from recon.rules.rulebook import preset
 
 _DAY = dt.date(2024, 2, 14)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks.data import as_csv, statement, with_header
 from benchmarks.measuring import cost_of, median, report
-from recon.core.calendar import days_between, is_working_day
-from recon.core.procedure import Calendar
+from recon.core.rules.calendar import days_between, is_working_day
+from recon.core.rules.procedure import Calendar
 from tests.support.processes import RECON
 
 YEAR = [

@@ -4,12 +4,12 @@ import redis
 from celery import Celery
 from celery.signals import setup_logging
 
-from recon.cases.dispatching import FLAG_SECONDS
-from recon.cases.jobs import QUEUES
-from recon.cases.market_fetching import FETCH_SECONDS
 from recon.i18n import _
 from recon.logs import start_logging
 from recon.problems import UnavailableError
+from recon.service.jobs.dispatching import FLAG_SECONDS
+from recon.service.jobs.running import QUEUES
+from recon.service.market.fetching import FETCH_SECONDS
 from recon.settings import load_settings
 
 _SOCKET_SECONDS = 5

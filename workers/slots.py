@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from recon.cases.jobs import QUEUES, VERDICTS
+from recon.service.jobs.running import QUEUES, VERDICTS
 
 
 class Slots:

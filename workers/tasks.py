@@ -2,7 +2,11 @@
 
 from functools import cache
 
-from recon.cases import deadlines, dispatching, jobs, market_fetching
+from recon.service.jobs import dispatching
+from recon.service.jobs import running as jobs
+from recon.service.jobs.running import VERDICTS
+from recon.service.market import fetching
+from recon.service.overview import deadlines
 from recon.store.database import Database
 from workers.app import app, publish, settings
 from workers.slots import slots
@@ -15,8 +19,8 @@ def _database() -> Database:
 
 
 @app.task(name="recon.run_job")
-def run_job(job_id: int, queue: str = jobs.VERDICTS) -> None:
-    if queue == jobs.VERDICTS:
+def run_job(job_id: int, queue: str = VERDICTS) -> None:
+    if queue == VERDICTS:
         jobs.run_job(_database(), job_id)
     else:
         _work_slow_queues()
@@ -52,4 +56,4 @@ def flag_deadlines() -> None:
 def fetch_market_data() -> None:
     with slots.taken() as taken:
         if taken:
-            market_fetching.fetch_missing_days(_database())
+            fetching.fetch_missing_days(_database())

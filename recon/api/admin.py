@@ -7,14 +7,17 @@ from msgspec import Struct
 
 from recon.api.context import Body, Caller, Id, RulesBody, TheDatabase, TheWindow
 from recon.api.responses import json_response, returns
-from recon.cases import accounts, retrying, timeline
-from recon.cases.admin import channels, directory, people
-from recon.cases.admin.channels import ChannelView, DeliveryView
-from recon.cases.admin.directory import OrganisationView
-from recon.cases.admin.people import TokenView, UserDetails, UserView
-from recon.cases.funds import FundView
-from recon.cases.shapes import Page
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
+from recon.service.accounts import sign_in as accounts
+from recon.service.accounts import users as people
+from recon.service.accounts.users import TokenView, UserDetails, UserView
+from recon.service.audit import timeline
+from recon.service.common.paging import Page
+from recon.service.funds import directory
+from recon.service.funds.directory import OrganisationView
+from recon.service.funds.listing import FundView
+from recon.service.jobs import channels, retrying
+from recon.service.jobs.channels import ChannelView, DeliveryView
 from recon.store.jobs import JobState
 from recon.store.parties import Role
 

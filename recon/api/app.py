@@ -25,7 +25,7 @@ from recon.api.errors import ERRORS, handle_errors
 from recon.api.guard import Guard
 from recon.api.request_log import RequestLog
 from recon.api.responses import described_schemas
-from recon.cases.dispatching import Dispatcher, Publish
+from recon.service.jobs.dispatching import Dispatcher, Publish
 from recon.store.database import Database
 
 

@@ -7,24 +7,20 @@ from fastapi import APIRouter, Depends, Form, Response, UploadFile
 
 from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, TheWindow, file_of
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import (
-    batches,
-    comparing,
-    evidence,
-    retrying,
-    settling,
-    statements,
-    submitting,
-    viewing,
-)
-from recon.cases.shapes import Page
-from recon.cases.statements import VersionRef
-from recon.cases.submitting import Receipt, Upload
-from recon.cases.viewing import CaseFilter, CaseSummary, CaseView
-from recon.core.result import Verdict
-from recon.core.statement import Side, Statement
-from recon.core.versions import Revision
-from recon.intake.mapping import parse_mapping
+from recon.core.comparison.versions import Revision
+from recon.core.results.comparison import Verdict
+from recon.core.statements.statement import Side, Statement
+from recon.intake.common.mapping import parse_mapping
+from recon.service.cases import statements
+from recon.service.cases.statements import VersionRef
+from recon.service.cases.summary import CaseSummary
+from recon.service.common.paging import Page
+from recon.service.jobs import retrying
+from recon.service.overview import case_view, evidence
+from recon.service.overview.case_view import CaseFilter, CaseView
+from recon.service.reconciling import comparing, settling
+from recon.service.uploads import many_funds, submitting
+from recon.service.uploads.submitting import Receipt, Upload
 from recon.store.cases import Status
 
 router = APIRouter(tags=["cases"])
@@ -70,10 +66,12 @@ def submit_statement(
     return json_response(receipt, 201 if receipt.stored else 200)
 
 
-@router.post("/statements", responses=returns(batches.BatchReceipt, "What became of each entry."))
+@router.post(
+    "/statements", responses=returns(many_funds.BatchReceipt, "What became of each entry.")
+)
 def submit_filing(database: TheDatabase, caller: Caller, file: UploadFile) -> Response:
     """Submit every fund and date in a filing, such as an XBRL instance, that the caller serves."""
-    return json_response(batches.submit_all(database, caller, file_of(file)))
+    return json_response(many_funds.submit_all(database, caller, file_of(file)))
 
 
 @router.post("/funds/{fund}/statements/preview", responses=returns(Statement, "As understood."))
@@ -97,13 +95,13 @@ def list_cases(
     my_move: bool = False,
 ) -> Response:
     wanted = CaseFilter(fund, date_from, date_to, status, verdict, my_move)
-    return json_response(viewing.list_cases(database, caller, wanted, window))
+    return json_response(case_view.list_cases(database, caller, wanted, window))
 
 
 @router.get(CASE, responses=THE_CASE)
 def get_case(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
     """`result` is null until the latest versions are compared; `final`, until a dispute ends."""
-    return json_response(viewing.view_case(database, caller, case))
+    return json_response(case_view.view_case(database, caller, case))
 
 
 @router.get(_VERSION, responses=returns(Statement, "The statement as it was understood."))

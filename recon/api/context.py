@@ -10,12 +10,14 @@ from fastapi import File as FormFile
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import BaseModel, ConfigDict, Field
 
-from recon.cases.access import Actor, CaseRef, authenticate
-from recon.cases.accounts import visitor_of
-from recon.cases.dispatching import Dispatcher
-from recon.cases.shapes import LARGEST_ID, LARGEST_PAGE, File, Window
-from recon.core.procedure import Procedure
+from recon.core.rules.procedure import Procedure
 from recon.rules.rulebook import DEFAULT, from_text
+from recon.service.access.actors import Actor, authenticate
+from recon.service.access.visibility import CaseRef
+from recon.service.accounts.sign_in import visitor_of
+from recon.service.common.paging import LARGEST_ID, LARGEST_PAGE, Window
+from recon.service.common.user_input import File
+from recon.service.jobs.dispatching import Dispatcher
 from recon.store.database import Database
 
 SESSION_COOKIE = "recon_session"

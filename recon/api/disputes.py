@@ -8,12 +8,13 @@ from fastapi import APIRouter, Form, Query, Response
 from recon.api.cases import CASE
 from recon.api.context import Body, Caller, Files, Id, TheCase, TheDatabase, TheWindow, files_of
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import attachments, discrepancies, messages
-from recon.cases.discrepancies import DiscrepancyFilter, DiscrepancyView, ThreadState
-from recon.cases.messages import MessageView
-from recon.cases.shapes import Page
-from recon.core.dispute import RootCause, Stance
-from recon.core.result import Check
+from recon.core.comparison.dispute import RootCause, Stance
+from recon.core.results.comparison import Check
+from recon.service.cases import attachments, threads
+from recon.service.cases.threads import DiscrepancyFilter, DiscrepancyView, ThreadState
+from recon.service.common.paging import Page
+from recon.service.disputes import messages
+from recon.service.disputes.messages import MessageView
 from recon.store.disputes import MessageKind, Progress
 
 router = APIRouter(prefix=CASE, tags=["disputes"])
@@ -46,7 +47,7 @@ def list_discrepancies(
 ) -> Response:
     """Every discrepancy that the case has had. Its number survives a new comparison."""
     wanted = DiscrepancyFilter(check, state, progress, recurring)
-    return json_response(discrepancies.list_discrepancies(database, caller, case, wanted, window))
+    return json_response(threads.list_discrepancies(database, caller, case, wanted, window))
 
 
 @router.post("/responses", status_code=201, responses=_WRITTEN)

@@ -8,10 +8,11 @@ from fastapi import APIRouter, Form, Response, UploadFile
 from recon.api.cases import CASE, THE_CASE, get_case
 from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, file_of
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import documents, issuing, notifying
-from recon.cases.documents import MEDIA_TYPES, DocumentView
-from recon.cases.notifying import DispatchView
 from recon.documents.dossier import Wording
+from recon.service.disputes import notifying
+from recon.service.disputes.notifying import DispatchView
+from recon.service.paperwork import approving, numbering
+from recon.service.paperwork.approving import MEDIA_TYPES, DocumentView
 
 router = APIRouter(prefix=CASE, tags=["documents"])
 
@@ -32,7 +33,7 @@ class Sent(Body):
 @router.get("/act.pdf", responses=returns_file(MEDIA_TYPES["pdf"], "The act."))
 def get_act(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
     """The act on the latest versions, or for a match the protocol; 404 until it is issued."""
-    return file_response(documents.download_act(database, caller, case))
+    return file_response(approving.download_act(database, caller, case))
 
 
 @router.get(
@@ -42,7 +43,7 @@ def get_pdf(
     database: TheDatabase, caller: Caller, case: TheCase, document: Id, lang: Language = "ru"
 ) -> Response:
     """Any document of the case, superseded ones included. In English it is a marked translation."""
-    return file_response(documents.download_document(database, caller, case, document, "pdf", lang))
+    return file_response(approving.download_document(database, caller, case, document, "pdf", lang))
 
 
 @router.get("/documents/{document}.docx", responses=returns_file(MEDIA_TYPES["docx"], "The draft."))
@@ -51,7 +52,7 @@ def get_docx(
 ) -> Response:
     """A draft notification, for editing."""
     return file_response(
-        documents.download_document(database, caller, case, document, "docx", lang)
+        approving.download_document(database, caller, case, document, "docx", lang)
     )
 
 
@@ -66,7 +67,7 @@ def approve(
 ) -> Response:
     """A signer approves exactly these bytes. This is not a qualified electronic signature."""
     detached = file_of(signature) if signature else None
-    return json_response(documents.approve(database, caller, case, document, sha256, detached))
+    return json_response(approving.approve(database, caller, case, document, sha256, detached))
 
 
 @router.post("/documents/{document}/signatures", responses=_DOCUMENT)
@@ -74,13 +75,13 @@ def store_signature(
     database: TheDatabase, caller: Caller, case: TheCase, document: Id, file: UploadFile
 ) -> Response:
     """Keep a detached signature beside the document. It is not verified."""
-    return json_response(documents.store_signature(database, caller, case, document, file_of(file)))
+    return json_response(approving.store_signature(database, caller, case, document, file_of(file)))
 
 
 @router.post("/documents/reissue", responses=THE_CASE)
 def reissue(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
     """Replace the closing documents and the draft, if they would now read differently."""
-    issuing.reissue(database, caller, case)
+    numbering.reissue(database, caller, case)
     return get_case(database, caller, case)
 
 

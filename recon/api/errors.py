@@ -10,7 +10,9 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from recon.api.responses import json_response, returns
-from recon.cases.refusals import (
+from recon.i18n import _
+from recon.problems import BadInputError, Problem, error_json
+from recon.service.common.refusals import (
     ConflictError,
     ForbiddenError,
     NotFoundError,
@@ -18,8 +20,6 @@ from recon.cases.refusals import (
     ThrottledError,
     UnauthenticatedError,
 )
-from recon.i18n import _
-from recon.problems import BadInputError, Problem, error_json
 
 _STATUSES: dict[type[RefusedError], int] = {
     UnauthenticatedError: 401,

@@ -6,11 +6,16 @@ from fastapi import APIRouter, Response, UploadFile
 
 from recon.api.context import Body, Caller, TheDatabase, TheWindow
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import calendar, deadlines, funds, mappings, rulebooks, timeline
-from recon.cases.audit import Event
-from recon.cases.shapes import XLSX, File, Page
 from recon.documents.template_xlsx import template_xlsx
-from recon.intake.mapping import Mapping
+from recon.intake.common.mapping import Mapping
+from recon.service.audit import timeline
+from recon.service.audit.log import Event
+from recon.service.common.paging import Page
+from recon.service.common.user_input import XLSX, File
+from recon.service.funds import listing as funds
+from recon.service.funds import mappings, rulebooks
+from recon.service.funds.listing import AliasView, FundView, view_fund
+from recon.service.overview import calendar, deadlines
 
 router = APIRouter(tags=["funds"])
 
@@ -23,16 +28,16 @@ class Amendment(Body):
     reason: str
 
 
-@router.get("/funds", responses=returns(Page[funds.FundView], "The caller's funds."))
+@router.get("/funds", responses=returns(Page[FundView], "The caller's funds."))
 def list_funds(
     database: TheDatabase, caller: Caller, window: TheWindow, search: str = ""
 ) -> Response:
     return json_response(funds.list_funds(database, caller, window, search))
 
 
-@router.get("/funds/{fund}", responses=returns(funds.FundView, "The fund."))
+@router.get("/funds/{fund}", responses=returns(FundView, "The fund."))
 def get_fund(database: TheDatabase, caller: Caller, fund: str) -> Response:
-    return json_response(funds.view_fund(database, caller, fund))
+    return json_response(view_fund(database, caller, fund))
 
 
 @router.get(
@@ -42,7 +47,7 @@ def list_rulebooks(database: TheDatabase, caller: Caller, fund: str, window: The
     return json_response(rulebooks.list_rulebooks(database, caller, fund, window))
 
 
-@router.get("/funds/{fund}/aliases", responses=returns(Page[funds.AliasView], "Those in force."))
+@router.get("/funds/{fund}/aliases", responses=returns(Page[AliasView], "Those in force."))
 def list_aliases(database: TheDatabase, caller: Caller, fund: str, window: TheWindow) -> Response:
     return json_response(funds.list_aliases(database, caller, fund, window))
 

@@ -7,8 +7,8 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from recon.i18n import _
+from recon.intake.common.limits import FILE_BYTES, INSTANCE_BYTES
 from recon.intake.filings.instance import HEAD_BYTES, is_instance
-from recon.intake.limits import FILE_BYTES, INSTANCE_BYTES
 
 # Room for the multipart envelope around the largest file.
 _LARGEST_UPLOAD = FILE_BYTES + 1024 * 1024

@@ -7,10 +7,17 @@ from fastapi import APIRouter, Form, Response, UploadFile
 from recon.api.cases import TheUpload
 from recon.api.context import Caller, Id, TheDatabase, TheWindow, files_of
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import checking, market_files, submitting
-from recon.cases.market_files import MarketFileView
-from recon.cases.shapes import Page
-from recon.core.advice import StatementCheck
+from recon.core.results.advice import StatementCheck
+from recon.service.common.paging import Page
+from recon.service.market import checking
+from recon.service.market.files import (
+    MarketFileView,
+    add_files,
+    download_file,
+    list_files,
+    withdraw_file,
+)
+from recon.service.uploads import submitting
 
 router = APIRouter(tags=["market"])
 
@@ -32,19 +39,19 @@ def add_market_files(
     fund: Annotated[str | None, Form(description="Only for this fund.")] = None,
 ) -> Response:
     """A party's files serve its funds, whose other parties see them; the admin's serve all."""
-    return json_response(market_files.add_files(database, caller, files_of(file), fund), 201)
+    return json_response(add_files(database, caller, files_of(file), fund), 201)
 
 
 @router.get("/market", responses=returns(Page[MarketFileView], "The newest first."))
 def list_market_files(database: TheDatabase, caller: Caller, window: TheWindow) -> Response:
-    return json_response(market_files.list_files(database, caller, window))
+    return json_response(list_files(database, caller, window))
 
 
 @router.get("/market/{file}", responses=returns_file("application/octet-stream", "As supplied."))
 def get_market_file(database: TheDatabase, caller: Caller, file: Id) -> Response:
-    return file_response(market_files.download_file(database, caller, file))
+    return file_response(download_file(database, caller, file))
 
 
 @router.post("/market/{file}/withdraw", responses=returns(MarketFileView, "Withdrawn."))
 def withdraw_market_file(database: TheDatabase, caller: Caller, file: Id) -> Response:
-    return json_response(market_files.withdraw_file(database, caller, file))
+    return json_response(withdraw_file(database, caller, file))

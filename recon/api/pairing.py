@@ -6,11 +6,12 @@ from pydantic import Field
 from recon.api.cases import THE_CASE, get_case
 from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, TheWindow
 from recon.api.responses import json_response, returns
-from recon.cases import pairing, standing_groups
-from recon.cases.shapes import Page
-from recon.cases.standing_groups import GroupView
-from recon.core.pairing.groups import Group, Member
-from recon.core.statement import Kind
+from recon.core.rules.groups import Group, Member
+from recon.core.statements.statement import Kind
+from recon.service.agreements import pairing
+from recon.service.common.paging import Page
+from recon.service.funds import standing_groups
+from recon.service.funds.standing_groups import GroupView
 
 router = APIRouter(prefix="/funds/{fund}", tags=["pairing"])
 

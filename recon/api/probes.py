@@ -11,7 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from recon.api.context import TheService
 from recon.api.responses import json_response, returns
-from recon.cases.monitoring import backlog_of, database_answers
+from recon.service.jobs.monitoring import backlog_of, database_answers
 from recon.store.database import Database
 
 router = APIRouter(tags=["operations"])

@@ -9,10 +9,10 @@ from pydantic import Field
 
 from recon.api.context import Body, Caller, Id, RulesBody, TheCase, TheDatabase, TheWindow
 from recon.api.responses import json_response, returns
-from recon.cases import proposals, proposing
-from recon.cases.proposals import ProposalView
-from recon.cases.shapes import Page
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
+from recon.service.agreements import proposals
+from recon.service.agreements.proposals import ProposalView
+from recon.service.common.paging import Page
 from recon.store.disputes import ProposalState
 
 router = APIRouter(prefix="/funds/{fund}", tags=["proposals"])
@@ -58,7 +58,7 @@ class NewRulebook(RulesBody):
 def propose_alias(database: TheDatabase, caller: Caller, case: TheCase, body: Alias) -> Response:
     """Two unpaired lines are one item. Once agreed, this holds for the fund from then on."""
     ids = {Side.MANAGER: body.manager_id, Side.DEPOSITORY: body.depository_id}
-    return json_response(proposing.propose_alias(database, caller, case, ids, body.reason), 201)
+    return json_response(proposals.propose_alias(database, caller, case, ids, body.reason), 201)
 
 
 @router.post(_IN_CASE + "/used-version", status_code=201, responses=_PROPOSED)
@@ -66,7 +66,7 @@ def propose_used_version(
     database: TheDatabase, caller: Caller, case: TheCase, body: UsedVersion
 ) -> Response:
     """The manager's earlier versions were neither published nor used, so this one is tested."""
-    proposal = proposing.propose_used_version(database, caller, case, body.version, body.reason)
+    proposal = proposals.propose_used_version(database, caller, case, body.version, body.reason)
     return json_response(proposal, 201)
 
 
@@ -76,7 +76,7 @@ def propose_remainder(
 ) -> Response:
     """End the dispute with a difference below the threshold."""
     amount = Decimal(body.amount)
-    proposal = proposing.propose_remainder(
+    proposal = proposals.propose_remainder(
         database, caller, case, amount, body.correct_side, body.reason
     )
     return json_response(proposal, 201)
@@ -86,7 +86,7 @@ def propose_remainder(
 def propose_rulebook(
     database: TheDatabase, caller: Caller, fund: str, body: NewRulebook
 ) -> Response:
-    proposal = proposing.propose_rulebook(
+    proposal = proposals.propose_rulebook(
         database, caller, fund, body.parsed(), body.effective_from, body.reason
     )
     return json_response(proposal, 201)
@@ -96,7 +96,7 @@ def propose_rulebook(
 def propose_alias_withdrawal(
     database: TheDatabase, caller: Caller, fund: str, body: AliasWithdrawal
 ) -> Response:
-    proposal = proposing.propose_alias_withdrawal(
+    proposal = proposals.propose_alias_withdrawal(
         database, caller, fund, body.manager_id, body.reason
     )
     return json_response(proposal, 201)

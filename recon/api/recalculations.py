@@ -7,10 +7,18 @@ from fastapi import APIRouter, Depends, Form, Response, UploadFile
 
 from recon.api.context import Body, Caller, Id, TheDatabase, TheWindow, files_of
 from recon.api.responses import file_response, json_response, returns, returns_file
-from recon.cases import recalculating, recalculations
-from recon.cases.recalculating import Request
-from recon.cases.recalculations import RecalculationSummary, RecalculationView
-from recon.cases.shapes import LARGEST_ID, XLSX, File, Page
+from recon.service.common.paging import LARGEST_ID, Page
+from recon.service.common.user_input import XLSX, File
+from recon.service.recalculations import results as recalculations
+from recon.service.recalculations import running as recalculating
+from recon.service.recalculations.results import (
+    RecalculationSummary,
+    RecalculationView,
+    download_schedule,
+    record_dispatch,
+    view_recalculation,
+)
+from recon.service.recalculations.running import Request
 
 router = APIRouter(prefix="/funds/{fund}/recalculations", tags=["recalculations"])
 
@@ -57,7 +65,7 @@ def order_recalculation(
 ) -> Response:
     """Test the versions used against the agreed ones, with any stated `errors` mended in those."""
     key = recalculating.order_recalculation(database, caller, fund, request)
-    return json_response(recalculations.view_recalculation(database, caller, fund, key), 201)
+    return json_response(view_recalculation(database, caller, fund, key), 201)
 
 
 @router.get("", responses=returns(Page[RecalculationSummary], "The newest first."))
@@ -72,12 +80,12 @@ def get_recalculation(
     database: TheDatabase, caller: Caller, fund: str, recalculation: Id
 ) -> Response:
     """`result` is as `recon recalc --json` gives it, and null until the job has finished."""
-    return json_response(recalculations.view_recalculation(database, caller, fund, recalculation))
+    return json_response(view_recalculation(database, caller, fund, recalculation))
 
 
 @router.get("/{recalculation}/compensation.xlsx", responses=returns_file(XLSX, "The schedule."))
 def get_schedule(database: TheDatabase, caller: Caller, fund: str, recalculation: Id) -> Response:
-    return file_response(recalculations.download_schedule(database, caller, fund, recalculation))
+    return file_response(download_schedule(database, caller, fund, recalculation))
 
 
 @router.post(
@@ -86,7 +94,5 @@ def get_schedule(database: TheDatabase, caller: Caller, fund: str, recalculation
 def record_period_dispatch(
     database: TheDatabase, caller: Caller, fund: str, recalculation: Id, body: Sent
 ) -> Response:
-    recalculations.record_dispatch(
-        database, caller, fund, recalculation, body.sent_on, body.outgoing_number
-    )
+    record_dispatch(database, caller, fund, recalculation, body.sent_on, body.outgoing_number)
     return get_recalculation(database, caller, fund, recalculation)

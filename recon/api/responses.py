@@ -6,8 +6,8 @@ from urllib.parse import quote
 import msgspec
 from fastapi import Response
 
-from recon.cases.shapes import File
 from recon.core.serial import to_json
+from recon.service.common.user_input import File
 
 Responses = dict[int | str, dict[str, Any]]
 

@@ -9,13 +9,20 @@ from msgspec.structs import replace
 from recon.checking.lines import Checked, check_line
 from recon.checking.sides import supported_side
 from recon.checking.working import Context
-from recon.core.advice import Advice, SharedError, Standing, StatementCheck, Supported, worst_of
+from recon.core.comparison.threshold import reaches
 from recon.core.money import as_money, exact, total
-from recon.core.procedure import Procedure
-from recon.core.result import Discrepancy, Result
+from recon.core.results.advice import (
+    Advice,
+    SharedError,
+    Standing,
+    StatementCheck,
+    Supported,
+    worst_of,
+)
+from recon.core.results.comparison import Discrepancy, Result
+from recon.core.rules.procedure import Procedure
 from recon.core.serial import to_json
-from recon.core.statement import LIABILITIES, Line, Place, Side, Statement
-from recon.core.threshold import reaches
+from recon.core.statements.statement import LIABILITIES, Line, Place, Side, Statement
 from recon.market.lookup import Market, MarketIndex
 
 

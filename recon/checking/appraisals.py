@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import add_months
-from recon.core.statement import Kind
-from recon.core.valuation import Appraisal, Rule
+from recon.core.rules.calendar import add_months
+from recon.core.rules.valuation import Appraisal, Rule
+from recon.core.statements.statement import Kind
 from recon.i18n import later
 
 NAME = "appraisal"

@@ -6,11 +6,11 @@ from fractions import Fraction
 from recon.checking import debts, deposits, prices, securities
 from recon.checking.quotes import Trading
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import DAY
-from recon.core.facts import Event
-from recon.core.statement import Kind
-from recon.core.terms import ROUNDING_LIMIT
-from recon.core.valuation import DefaultedBond
+from recon.core.rules.calendar import DAY
+from recon.core.rules.valuation import DefaultedBond
+from recon.core.statements.facts import Event
+from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.market.data import Point
 

@@ -10,10 +10,10 @@ from recon.checking.prices import (
 )
 from recon.checking.quotes import Quote, Trading
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import add_months
-from recon.core.facts import Event
-from recon.core.statement import Kind
-from recon.core.valuation import CorporateActions
+from recon.core.rules.calendar import add_months
+from recon.core.rules.valuation import CorporateActions
+from recon.core.statements.facts import Event
+from recon.core.statements.statement import Kind
 from recon.i18n import later
 
 

@@ -4,8 +4,8 @@ import calendar
 from fractions import Fraction
 
 from recon.checking.working import Say, Working
-from recon.core.facts import Event
-from recon.core.valuation import CreditLoss, DebtorGroup
+from recon.core.rules.valuation import CreditLoss, DebtorGroup
+from recon.core.statements.facts import Event
 from recon.i18n import later
 
 NAME = "credit_loss"

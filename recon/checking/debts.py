@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from recon.checking import credit_loss, discounting
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import DAY, add_months, add_working_days, days_between
-from recon.core.valuation import Decay, Ladder, Unpaid
+from recon.core.rules.calendar import DAY, add_months, add_working_days, days_between
+from recon.core.rules.valuation import Decay, Ladder, Unpaid
 from recon.i18n import later
 
 OVERDUE, UNPAID = "overdue", "unpaid"

@@ -10,10 +10,10 @@ from recon.checking.discounting import NAME as PRESENT_VALUE
 from recon.checking.discounting import discount, is_long, start_of
 from recon.checking.market_rates import market_rate
 from recon.checking.working import Say, Working
-from recon.core.facts import NO_FACTS
 from recon.core.money import round_half_up
-from recon.core.statement import Kind, Line
-from recon.core.valuation import Deposits
+from recon.core.rules.valuation import Deposits
+from recon.core.statements.facts import NO_FACTS
+from recon.core.statements.statement import Kind, Line
 from recon.i18n import later
 
 NAME = "deposit"

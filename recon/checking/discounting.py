@@ -9,9 +9,9 @@ from fractions import Fraction
 from recon.checking.market_rates import market_rate
 from recon.checking.quotes import Trading
 from recon.checking.working import Say, Working
-from recon.core.calendar import add_months
-from recon.core.facts import Flow
-from recon.core.valuation import Rule
+from recon.core.rules.calendar import add_months
+from recon.core.rules.valuation import Rule
+from recon.core.statements.facts import Flow
 from recon.i18n import later
 
 NAME = "present_value"

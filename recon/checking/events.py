@@ -1,7 +1,7 @@
 """Bankruptcy, default and a revoked licence."""
 
 from recon.checking.working import Say, Working
-from recon.core.facts import Event
+from recon.core.statements.facts import Event
 from recon.i18n import later
 
 NAME = "event"

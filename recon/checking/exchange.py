@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from recon.checking.quotes import Quote, Trading, no_quotes, quote_of
 from recon.checking.working import Say
-from recon.core.calendar import DAY
 from recon.core.money import decimals, round_half_up, total, trimmed
-from recon.core.valuation import Prices, RecognisedQuote
+from recon.core.rules.calendar import DAY
+from recon.core.rules.valuation import Prices, RecognisedQuote
 from recon.i18n import later
 from recon.market.data import Point
 

@@ -4,10 +4,10 @@ import datetime as dt
 from fractions import Fraction
 
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import DAY
-from recon.core.facts import Nature
-from recon.core.terms import ROUNDING_LIMIT
-from recon.core.valuation import Fx
+from recon.core.rules.calendar import DAY
+from recon.core.rules.valuation import Fx
+from recon.core.statements.facts import Nature
+from recon.core.statements.inputs import ROUNDING_LIMIT
 from recon.i18n import later
 from recon.market.data import CBR, FULL_LIST, MOEX, Point
 from recon.market.lookup import per_unit

@@ -5,11 +5,11 @@ from fractions import Fraction
 from recon.checking import fx, prices, securities
 from recon.checking.quotes import Quote, no_quotes, quote_of
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import DAY
-from recon.core.statement import Kind
-from recon.core.valuation import Rule
+from recon.core.rules.calendar import DAY
+from recon.core.rules.valuation import Rule
+from recon.core.statements.statement import Kind
 from recon.i18n import later
-from recon.intake import vocabulary
+from recon.intake.common import vocabulary
 from recon.market.data import MOEX
 
 NAME = prices.NAME

@@ -19,10 +19,10 @@ from recon.checking import (
     securities,
 )
 from recon.checking.working import Context, Say, Step, Working, left_to_judgement
-from recon.core.advice import LineCheck, Standing, worst_of
 from recon.core.money import ZERO, as_money, decimals, round_half_up
-from recon.core.statement import Kind, Line
-from recon.core.terms import ROUNDING_LIMIT
+from recon.core.results.advice import LineCheck, Standing, worst_of
+from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.statement import Kind, Line
 from recon.i18n import later
 from recon.market.lookup import ConflictingDataError
 

@@ -4,8 +4,8 @@ import datetime as dt
 from fractions import Fraction
 
 from recon.checking.working import Say, Working
-from recon.core.calendar import DAY, add_months
-from recon.core.valuation import Deposits
+from recon.core.rules.calendar import DAY, add_months
+from recon.core.rules.valuation import Deposits
 from recon.i18n import later
 from recon.market.data import CBR, KEY_RATE
 

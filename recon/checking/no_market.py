@@ -6,9 +6,9 @@ from recon.checking import appraisals, discounting
 from recon.checking.prices import NAME, check_level, is_foreign, set_price
 from recon.checking.quotes import Trading, quote_of
 from recon.checking.working import Say, Working
-from recon.core.calendar import DAY
-from recon.core.statement import Kind
-from recon.core.valuation import Fallback, Rule
+from recon.core.rules.calendar import DAY
+from recon.core.rules.valuation import Fallback, Rule
+from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.market.data import MOEX
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 from recon.checking.exchange import Outcome, by_priority, recognised_quote
 from recon.checking.quotes import Quote, Trading
 from recon.checking.working import Say, Working
-from recon.core.calendar import DAY
-from recon.core.items import isin_of
-from recon.core.statement import Kind
-from recon.core.valuation import Rule
+from recon.core.rules.calendar import DAY
+from recon.core.rules.valuation import Rule
+from recon.core.statements.items import isin_of
+from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.market.data import MOEX
 

@@ -8,8 +8,8 @@ from fractions import Fraction
 from msgspec import Struct
 
 from recon.checking.working import Say, Working
-from recon.core.calendar import DAY, days_between
-from recon.core.valuation import Activity
+from recon.core.rules.calendar import DAY, days_between
+from recon.core.rules.valuation import Activity
 from recon.i18n import later
 from recon.market.data import MOEX, Point
 

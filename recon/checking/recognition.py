@@ -3,8 +3,8 @@
 import datetime as dt
 
 from recon.checking.working import Say, Working
-from recon.core.statement import SECURITIES, Kind
-from recon.core.valuation import Rule
+from recon.core.rules.valuation import Rule
+from recon.core.statements.statement import SECURITIES, Kind
 from recon.i18n import later
 
 NAME = "recognition"

@@ -5,12 +5,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from recon.checking.working import Say, Working, left_to_judgement
-from recon.core.calendar import DAY, add_months, is_nav_date
-from recon.core.facts import NO_FACTS, Nature
 from recon.core.money import exact, total
-from recon.core.reserve import PARTS, Accrued, MissingNavError, Reserve, parts_of
-from recon.core.statement import Kind, Line, nav_of
-from recon.core.terms import ROUNDING_LIMIT
+from recon.core.rules.calendar import DAY, add_months, is_nav_date
+from recon.core.rules.reserve import PARTS, Accrued, MissingNavError, Reserve, parts_of
+from recon.core.statements.facts import NO_FACTS, Nature
+from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.statement import Kind, Line, nav_of
 from recon.i18n import later
 
 NAME = "reserve"

@@ -2,10 +2,10 @@
 
 from recon.checking import bonds, debts, events, recognition
 from recon.checking.lines import Checked
-from recon.core.advice import Standing, Supported
-from recon.core.result import Cause, Discrepancy
-from recon.core.statement import SECURITIES, Side
-from recon.core.terms import ROUNDING_LIMIT
+from recon.core.results.advice import Standing, Supported
+from recon.core.results.comparison import Cause, Discrepancy
+from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.statement import SECURITIES, Side
 
 # These rest on dates that one side states and the other is silent on, not on a claimed price.
 _WRITE_DOWNS = (debts.OVERDUE, debts.UNPAID, events.NAME)

@@ -7,14 +7,14 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from recon.core.advice import Reason, Standing
-from recon.core.calendar import any_working_day
-from recon.core.facts import NO_FACTS
-from recon.core.lots import unit_price, unit_rate
 from recon.core.money import round_half_up, trimmed
-from recon.core.procedure import Procedure
-from recon.core.statement import Kind, Line, Statement, folded
-from recon.core.valuation import Rule
+from recon.core.results.advice import Reason, Standing
+from recon.core.rules.calendar import any_working_day
+from recon.core.rules.procedure import Procedure
+from recon.core.rules.valuation import Rule
+from recon.core.statements.facts import NO_FACTS
+from recon.core.statements.lots import unit_price, unit_rate
+from recon.core.statements.statement import Kind, Line, Statement, folded
 from recon.i18n import _, later, speaking
 from recon.market.lookup import Market
 from recon.wording.figures import day, number

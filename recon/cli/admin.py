@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from recon import loading
 from recon.cli import inputs
 from recon.cli.output import console, table
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.i18n import _
-from recon.intake.header import read_option
+from recon.intake.statements.fund_and_date import read_option
 from recon.rules.rulebook import DEFAULT
 
 if TYPE_CHECKING:
-    from recon.cases.access import Actor
+    from recon.service.access.actors import Actor
     from recon.store.database import Database
 
 app = typer.Typer(
@@ -49,7 +50,7 @@ def database() -> "Database":
 
 
 def as_admin() -> tuple["Database", "Actor"]:
-    from recon.cases.access import Actor
+    from recon.service.access.actors import Actor
     from recon.store.parties import Role
 
     name = "recon admin"
@@ -78,7 +79,7 @@ def add_org(
     ogrn: Detail = None,
     address: Detail = None,
 ) -> None:
-    from recon.cases.admin import directory
+    from recon.service.funds import directory
 
     details = _given(name=name, licence=licence, inn=inn, ogrn=ogrn, address=address)
     directory.add_organisation(*as_admin(), code, role, details)
@@ -95,12 +96,12 @@ def add_fund(
     reg_number: Detail = None,
     active_from: Day = None,
 ) -> None:
-    from recon.cases.admin import directory
+    from recon.service.funds import directory
 
     parties = {Side.MANAGER: manager, Side.DEPOSITORY: depository}
     first_day = read_option("date", active_from, "--active-from")
     details = _given(name=name, reg_number=reg_number, active_from=first_day)
-    directory.add_fund(*as_admin(), code, parties, inputs.load_rules(rules), details)
+    directory.add_fund(*as_admin(), code, parties, loading.load_rules(rules), details)
     typer.echo(_("Added: {code}", code=code))
 
 
@@ -112,16 +113,17 @@ def add_user(
     org: Annotated[str | None, typer.Option(help=_("The organisation's code."))] = None,
     position: Detail = None,
 ) -> None:
-    from recon.cases.admin import people
+    from recon.service.accounts import users as people
+    from recon.service.accounts.users import UserDetails
     from recon.store.parties import Role
 
-    people.add_user(*as_admin(), login, org, people.UserDetails(name, position, Role(role)))
+    people.add_user(*as_admin(), login, org, UserDetails(name, position, Role(role)))
     typer.echo(_("Added: {code}", code=login))
 
 
 @app.command(help=_("Print a temporary password for a user, and turn off their second factor."))
 def reset_password(login: str) -> None:
-    from recon.cases import accounts
+    from recon.service.accounts import sign_in as accounts
 
     typer.echo(accounts.reset_password(*as_admin(), login))
 
@@ -135,7 +137,7 @@ def add_token(
     ] = None,
     role: RoleName = RoleName.OPERATOR,
 ) -> None:
-    from recon.cases.admin import people
+    from recon.service.accounts import users as people
     from recon.store.parties import Role
 
     typer.echo(
@@ -145,8 +147,8 @@ def add_token(
 
 @app.command(help=_("List the tokens with their numbers."))
 def list_tokens() -> None:
-    from recon.cases.admin import people
-    from recon.cases.shapes import Window
+    from recon.service.accounts import users as people
+    from recon.service.common.paging import Window
 
     tokens = table(
         _("No."), _("Organisation"), _("User or role"), _("Name"), _("Created"), _("Revoked")
@@ -163,7 +165,7 @@ def list_tokens() -> None:
 
 @app.command(help=_("Revoke a token, given its number or the token itself."))
 def revoke_token(token: str) -> None:
-    from recon.cases.admin import people
+    from recon.service.accounts import users as people
 
     people.revoke_token(*as_admin(), token)
     typer.echo(_("The token is revoked."))
@@ -171,7 +173,7 @@ def revoke_token(token: str) -> None:
 
 @app.command(help=_("Send an organisation's events to an email address or a webhook."))
 def add_channel(org: str, address: str) -> None:
-    from recon.cases.admin import channels
+    from recon.service.jobs import channels
 
     channel = channels.add_channel(*as_admin(), org, address)
     typer.echo(channel.secret or _("Added: {code}", code=address))

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
+from recon import loading
 from recon.cli import inputs
 from recon.cli.output import FINDINGS, console, print_json
-from recon.core.advice import Standing, StatementCheck
+from recon.core.results.advice import Standing, StatementCheck
 from recon.i18n import _
-from recon.intake.header import given_from
 from recon.intake.reader import read_statement
+from recon.intake.statements.fund_and_date import given_from
 from recon.problems import all_or_problems
 from recon.rules.rulebook import DEFAULT
 
@@ -32,13 +33,13 @@ def check(
 
     reading, procedure, index = all_or_problems(
         lambda: read_statement(
-            inputs.read_file(file),
+            loading.read_file(file),
             file.name,
             given_from(fund, date, currency),
-            inputs.load_mapping(mapping),
+            loading.load_mapping(mapping),
         ),
-        lambda: inputs.load_rules(rules),
-        lambda: inputs.load_market(market),
+        lambda: loading.load_rules(rules),
+        lambda: loading.load_market(market),
     )
     checked = check_statement(reading.statement, procedure, index)
     if as_json:

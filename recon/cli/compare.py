@@ -1,28 +1,26 @@
 """`recon compare`: two files to a verdict and an act, with no server or database."""
 
-import datetime as dt
-import hashlib
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from msgspec.structs import replace
 
-from recon.cases.refusals import RefusedError
+from recon import library, loading
 from recon.cli import inputs
 from recon.cli import pairs as grouping
 from recon.cli.output import FINDINGS, print_json, protect_inputs, write_file, write_letter
 from recon.cli.summary import print_summary
-from recon.core import compare as core
-from recon.core.calendar import moscow_date
-from recon.core.dispute import AGREED, final_test
-from recon.core.result import Result, Verdict
+from recon.core.comparison import compare as core
+from recon.core.comparison.dispute import AGREED, final_test
+from recon.core.results.comparison import Result, Verdict
 from recon.documents.dossier import Enclosure, Particulars, Wording
 from recon.i18n import _
-from recon.intake.header import given_from
 from recon.intake.reader import StatementFile, read_pair
+from recon.intake.statements.fund_and_date import given_from
 from recon.problems import all_or_problems
 from recon.rules.rulebook import DEFAULT
+from recon.service.common.refusals import RefusedError
 from recon.wording.pairing import with_reasons
 
 _Name = Annotated[str | None, typer.Option(metavar="TEXT", help=_("The name to print in the act."))]
@@ -66,7 +64,7 @@ def compare(
     manager_name: _Name = None,
     depository_name: _Name = None,
 ) -> None:
-    today = moscow_date(dt.datetime.now(dt.UTC))
+    today = library.today()
     written = [path for path in (act, xlsx, notification, write_pairs) if path]
     protect_inputs([manager, depository, *(market or ())], written)
     inputs.require_letter_format(notification)
@@ -74,8 +72,8 @@ def compare(
     def opened(path: Path, own_mapping: Path | None) -> StatementFile:
         # Two files of one name are told apart by their folders.
         name = str(path) if manager.name == depository.name and not bare_names else path.name
-        layout = inputs.load_mapping(own_mapping or mapping)
-        return StatementFile(inputs.read_file(path), name, layout)
+        layout = loading.load_mapping(own_mapping or mapping)
+        return StatementFile(loading.read_file(path), name, layout)
 
     (ours, theirs), procedure, dossier, groups = all_or_problems(
         lambda: read_pair(
@@ -83,9 +81,9 @@ def compare(
             lambda: opened(depository, depository_mapping),
             given_from(fund, date, currency),
         ),
-        lambda: inputs.load_rules(rules),
-        lambda: inputs.load_details(details),
-        lambda: grouping.load_pairs(pairs),
+        lambda: loading.load_rules(rules),
+        lambda: loading.load_details(details),
+        lambda: loading.load_pairs(pairs),
     )
     procedure = grouping.with_groups(procedure, groups, [ours], [theirs])
     detected = inputs.detection_date(detected_on, theirs.date)
@@ -94,7 +92,7 @@ def compare(
     if market or (procedure.valuation.has_rules and not final):
         from recon.checking.advising import advise
 
-        result = advise(result, ours, theirs, inputs.load_market(market))
+        result = advise(result, ours, theirs, loading.load_market(market))
     dossier = replace(
         dossier,
         fund_name=fund_name or dossier.fund_name,
@@ -102,7 +100,7 @@ def compare(
         depository=replace(dossier.depository, name=depository_name or dossier.depository.name),
         wording=wording,
     )
-    about = Particulars(act_number or _number_of(result), today, dossier)
+    about = Particulars(act_number or library.act_number_of(result), today, dossier)
     if notification and not _write_notification(result, about, notification, with_act=bool(act)):
         written.remove(notification)
     _write_documents(result, about, act, xlsx)
@@ -113,12 +111,6 @@ def compare(
     else:
         print_summary(result, written)
     raise typer.Exit(0 if result.verdict is Verdict.MATCH else FINDINGS)
-
-
-def _number_of(result: Result) -> str:
-    """Without a register to count in, the same two files always give the same number."""
-    both = hashlib.sha256((result.files.manager.sha256 + result.files.depository.sha256).encode())
-    return f"{result.date:%Y%m%d}-{both.hexdigest()[:6].upper()}"
 
 
 def _write_documents(

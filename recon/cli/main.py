@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 from recon import __version__
-from recon.cases.refusals import RefusedError
 from recon.cli import admin, check, compare, health, market, read, recalc, safekeeping, service
 from recon.cli.output import TROUBLE, report_problems
+from recon.core.rules.calendar import OldCalendarError
 from recon.i18n import _
 from recon.problems import BadInputError, UnavailableError
+from recon.service.common.refusals import RefusedError
 
 app = typer.Typer(
     help=_("Reconciles a fund's NAV between its management company and its depository."),
@@ -73,6 +74,14 @@ def main() -> None:
         sys.exit(TROUBLE)
     except (UnavailableError, RefusedError) as error:
         typer.echo(error, err=True)
+        sys.exit(TROUBLE)
+    except OldCalendarError as error:
+        message = _(
+            "The installed `holidays` package lacks the days off of {year}, so deadlines would be "
+            "wrong. Upgrade it.",
+            year=error.year,
+        )
+        typer.echo(message, err=True)
         sys.exit(TROUBLE)
     except Exception as error:  # noqa: BLE001 - Python's own status for a crash, 1, means "findings"
         if os.environ.get("RECON_DEBUG"):

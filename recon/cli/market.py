@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from recon.cli.output import write_file
-from recon.core.calendar import DAY, moscow_date
+from recon.core.rules.calendar import DAY, moscow_date
 from recon.i18n import _
-from recon.intake.header import read_option
+from recon.intake.statements.fund_and_date import read_option
 
 app = typer.Typer(help=_("Get official market data."), no_args_is_help=True, rich_markup_mode=None)
 
@@ -28,8 +28,8 @@ def fetch(
 ) -> None:
     day = read_option("date", date, "--date") or moscow_date(dt.datetime.now(dt.UTC)) - DAY
     if store:
-        from recon.cases.market_fetching import fetch_and_store
         from recon.cli.admin import database
+        from recon.service.market.fetching import fetch_and_store
 
         typer.echo(_("Files stored: {count}", count=fetch_and_store(database(), day)))
         return

@@ -8,15 +8,14 @@ import typer
 from msgspec.structs import replace
 from rich.console import Console
 
-from recon.cli import inputs
 from recon.cli.output import table, write_file
-from recon.core.identifiers import plain_id
-from recon.core.pairing.groups import Group, GroupLine, LineGroup
-from recon.core.procedure import Procedure
-from recon.core.statement import Side, Statement
+from recon.core.rules.groups import Group, GroupLine, LineGroup
+from recon.core.rules.procedure import Procedure
+from recon.core.statements.identifiers import plain_id
+from recon.core.statements.statement import Side, Statement
 from recon.documents.report import group_row
 from recon.i18n import _
-from recon.rules.pairs_file import pairs_text, parse_pairs
+from recon.rules.pairs_file import pairs_text
 from recon.wording.figures import money
 from recon.wording.pairing import member_name
 
@@ -30,10 +29,6 @@ PairsToWrite = Annotated[
 ]
 _ABSENT_SHOWN = 5
 _FIGURE_WIDTH = 26
-
-
-def load_pairs(path: Path | None) -> tuple[Group, ...]:
-    return inputs.parse_file(path, parse_pairs) if path else ()
 
 
 def with_groups(

@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
+from recon import loading
 from recon.cli import inputs
 from recon.cli.output import console, print_json, table, write_new_file
-from recon.core.totals import own_findings, totals_of
+from recon.core.comparison.totals import own_findings, totals_of
 from recon.i18n import _
-from recon.intake.assemble import Reading
-from recon.intake.header import given_from
 from recon.intake.reader import read_statement
+from recon.intake.statements.assemble import Reading
+from recon.intake.statements.fund_and_date import given_from
 from recon.rules.rulebook import DEFAULT, preset
 from recon.wording.figures import day, money, number
 from recon.wording.names import KINDS, field_name, rows
@@ -33,8 +34,8 @@ def read(
         Path | None, typer.Option(metavar="FILE", help=_("Write a mapping to start from."))
     ] = None,
 ) -> None:
-    given, layout = given_from(fund, date, currency), inputs.load_mapping(mapping)
-    content = inputs.read_file(file)
+    given, layout = given_from(fund, date, currency), loading.load_mapping(mapping)
+    content = loading.read_file(file)
     if write_mapping:
         from recon.intake.survey import starting_mapping
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from msgspec.structs import replace
 
+from recon import loading
 from recon.cli import inputs
 from recon.cli import pairs as grouping
 from recon.cli.output import (
@@ -20,16 +21,16 @@ from recon.cli.output import (
     write_file,
     write_letter,
 )
-from recon.core.calendar import moscow_date
+from recon.core.rules.calendar import moscow_date
 from recon.core.serial import to_json
 from recon.documents.dossier import Enclosure, Particulars
 from recon.i18n import _
-from recon.intake.header import given_from
+from recon.intake.statements.fund_and_date import given_from
 from recon.problems import all_or_problems, refusal
 from recon.rules.rulebook import DEFAULT
 
 if TYPE_CHECKING:
-    from recon.core.recalculation import Recalculation
+    from recon.core.results.recalculation import Recalculation
 
 _DATES_SHOWN = 15
 _ITEMS_SHOWN = 5
@@ -72,8 +73,8 @@ def recalc(
     act_number: inputs.ActNumber = None,
 ) -> None:
     from recon.cli.series import read_series, require_same_dates
-    from recon.intake.operations import read_operations
-    from recon.intake.stated_errors import read_errors
+    from recon.intake.lists.operations import read_operations
+    from recon.intake.lists.stated_errors import read_errors
     from recon.recalc.following import Inquiry, recalculate
 
     if not (correct or errors):
@@ -83,18 +84,18 @@ def recalc(
         [path for path in (act, xlsx, notification, write_pairs) if path],
     )
     folders = [used, correct] if correct else [used]
-    files = [file for folder in folders for file in inputs.files_in(folder)]
+    files = [file for folder in folders for file in loading.files_in(folder)]
     protect_inputs([*files, *filter(None, (errors, operations))], written)
     inputs.require_letter_format(notification)
-    given, layout = given_from(fund, None, currency), inputs.load_mapping(mapping)
-    with progress_bar(_("Recalculating"), len(files) + len(inputs.files_in(used))) as advance:
+    given, layout = given_from(fund, None, currency), loading.load_mapping(mapping)
+    with progress_bar(_("Recalculating"), len(files) + len(loading.files_in(used))) as advance:
         procedure, groups, dossier, stated, register, ours, theirs = all_or_problems(
-            lambda: inputs.load_rules(rules),
-            lambda: grouping.load_pairs(pairs),
-            lambda: inputs.load_details(details),
-            lambda: read_errors(inputs.read_file(errors), errors.name) if errors else (),
+            lambda: loading.load_rules(rules),
+            lambda: loading.load_pairs(pairs),
+            lambda: loading.load_details(details),
+            lambda: read_errors(loading.read_file(errors), errors.name) if errors else (),
             lambda: (
-                read_operations(inputs.read_file(operations), operations.name)
+                read_operations(loading.read_file(operations), operations.name)
                 if operations
                 else None
             ),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recon.cli import inputs
+from recon import loading
 from recon.cli.admin import database
 from recon.cli.output import FINDINGS, write_file, writing
 from recon.core.serial import from_json, to_json
@@ -43,7 +43,7 @@ def restore(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
     from recon.store.backup import restore_backup
     from recon.store.schema import reporting_failure
 
-    with inputs.reading(file) as source, reporting_failure():
+    with loading.reading(file) as source, reporting_failure():
         typer.echo(_("Rows restored: {count}", count=restore_backup(_unmigrated(), source)))
     verify()
 
@@ -56,7 +56,7 @@ def verify(
         ),
     ] = None,
 ) -> None:
-    from recon.cases.admin import verifying
+    from recon.service.audit import verifying
 
     def parse(content: bytes) -> "verifying.Anchors":
         try:
@@ -64,7 +64,7 @@ def verify(
         except ValueError:
             raise refusal("anchors", _("a file written by `recon admin verify`")) from None
 
-    known = inputs.parse_file(anchors, parse) if anchors and anchors.exists() else {}
+    known = loading.parse_file(anchors, parse) if anchors and anchors.exists() else {}
     found = verifying.verify(database(), known)
     for fault in found.faults:
         typer.echo(fault)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from recon.cli import inputs
-from recon.core.statement import Statement
+from recon import loading
+from recon.core.statements.statement import Statement
 from recon.i18n import _
-from recon.intake.given import Given
-from recon.intake.header import read_option
-from recon.intake.mapping import Mapping
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
 from recon.intake.reader import read_statement, require_comparable
+from recon.intake.statements.fund_and_date import read_option
 from recon.problems import BadInputError, Problem, all_or_problems, refusal
 from recon.wording.figures import day
 
@@ -29,7 +29,7 @@ def read_series(
         return _read(path, given, mapping)
 
     series: list[Statement] = all_or_problems(
-        *(partial(read, path) for path in inputs.files_in(folder))
+        *(partial(read, path) for path in loading.files_in(folder))
     )
     if not series:
         raise refusal("no_files", _("a folder with a statement for each date"), str(folder))
@@ -48,7 +48,7 @@ def read_series(
 
 def _read(path: Path, given: Given, mapping: Mapping) -> Statement:
     """The date in a file's name serves where the file itself gives none."""
-    content, name = inputs.read_file(path), f"{path.parent.name}/{path.name}"
+    content, name = loading.read_file(path), f"{path.parent.name}/{path.name}"
     try:
         return read_statement(content, name, given, mapping).statement
     except BadInputError:

@@ -95,8 +95,8 @@ def worker(
         ),
     ] = None,
 ) -> None:
-    from recon.cases.jobs import QUEUES
     from recon.documents.pdf import load_renderer
+    from recon.service.jobs.running import QUEUES
     from recon.store.schema import open_database
     from workers.app import app, settings
     from workers.slots import slots

@@ -6,7 +6,7 @@ from rich.table import Table
 
 from recon.cli.output import console, table
 from recon.cli.pairs import print_proposals
-from recon.core.result import Result, Verdict
+from recon.core.results.comparison import Result, Verdict
 from recon.documents.report import Report, report_of
 from recon.i18n import _
 from recon.wording.figures import day, percent

@@ -8,9 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from recon.core.calendar import DAY
 from recon.core.money import round_half_up, total
-from recon.core.statement import LIABILITIES
+from recon.core.rules.calendar import DAY
+from recon.core.statements.statement import LIABILITIES
 
 Book = dict[str, dict[str, Any]]
 Slip = Callable[[Book], object]

@@ -4,32 +4,31 @@ import datetime as dt
 
 from sqlmodel import select
 
-from recon.cases import (
-    accounts,
-    documents,
-    market_files,
-    messages,
-    notifying,
-    pairing,
-    recalculating,
-    settling,
-    submitting,
-    viewing,
-)
-from recon.cases.access import Actor, CaseRef, actor_of
-from recon.cases.admin import directory, people
-from recon.cases.admin.common import by_code
-from recon.cases.dispatching import run_next
-from recon.cases.jobs import run_job
-from recon.cases.shapes import File
-from recon.core.calendar import DAY, days_between, is_working_day, moscow_date
-from recon.core.dispute import RootCause, Stance
-from recon.core.procedure import Calendar
-from recon.core.statement import Side
+from recon.core.comparison.dispute import RootCause, Stance
+from recon.core.rules.calendar import DAY, days_between, is_working_day, moscow_date
+from recon.core.rules.procedure import Calendar
+from recon.core.statements.statement import Side
 from recon.demo import portfolio as slips
 from recon.demo.portfolio import Slip, statement_file
 from recon.i18n import _
 from recon.rules.rulebook import preset
+from recon.service.access.actors import Actor, actor_of
+from recon.service.access.visibility import CaseRef
+from recon.service.accounts.administration import by_code
+from recon.service.accounts.sign_in import reset_password
+from recon.service.accounts.users import UserDetails, add_user
+from recon.service.agreements import pairing
+from recon.service.common.user_input import File
+from recon.service.disputes import messages, notifying
+from recon.service.funds import directory
+from recon.service.jobs.dispatching import run_next
+from recon.service.jobs.running import run_job
+from recon.service.market.files import add_files
+from recon.service.overview import case_view
+from recon.service.paperwork import approving
+from recon.service.recalculations.running import Request, order_recalculation
+from recon.service.reconciling import settling
+from recon.service.uploads import submitting
 from recon.store.columns import now
 from recon.store.database import Database
 from recon.store.documents import DocumentKind
@@ -78,7 +77,7 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
     }
     play, last = _Players(database), dates[-1]
     market = File("рынок.csv", slips.market_file(dates))
-    market_files.add_files(database, play.actors[Side.DEPOSITORY], [market])
+    add_files(database, play.actors[Side.DEPOSITORY], [market])
 
     for date in dates[:-1]:
         mistaken = {dates[3]: [slips.stale_rate], dates[-2]: [slips.short_coupon]}.get(date, [])
@@ -104,7 +103,7 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
     play.close(ref)
     play.recalculate("MERIDIAN", dates[:-1])
     return [
-        (who, login, accounts.reset_password(database, _SET_UP, login, temporary=False))
+        (who, login, reset_password(database, _SET_UP, login, temporary=False))
         for login, who in logins.items()
     ]
 
@@ -113,12 +112,8 @@ def _add_firms_and_funds(database: Database, dates: list[dt.date]) -> None:
     for side, (code, *facts) in _FIRMS.items():
         details = dict(zip(("name", "licence", "inn", "ogrn"), facts, strict=True))
         directory.add_organisation(database, _SET_UP, code, side, details)
-        people.add_user(
-            database, _SET_UP, side.value, code, people.UserDetails(_PEOPLE[side], role=Role.SIGNER)
-        )
-    people.add_user(
-        database, _SET_UP, "admin", None, people.UserDetails(_PEOPLE["admin"], role=Role.ADMIN)
-    )
+        add_user(database, _SET_UP, side.value, code, UserDetails(_PEOPLE[side], role=Role.SIGNER))
+    add_user(database, _SET_UP, "admin", None, UserDetails(_PEOPLE["admin"], role=Role.ADMIN))
     parties = {side: firm[0] for side, firm in _FIRMS.items()}
     for number, (code, (name, _size)) in enumerate(_FUNDS.items(), 1):
         facts_of_fund = {
@@ -152,7 +147,7 @@ class _Players:
 
     def pair(self, ref: CaseRef) -> None:
         """Only a fund's first date needs this."""
-        if viewing.view_case(self.database, self.actors[Side.MANAGER], ref).verdict_if_agreed:
+        if case_view.view_case(self.database, self.actors[Side.MANAGER], ref).verdict_if_agreed:
             for actor in self.actors.values():
                 pairing.agree(self.database, actor, ref, pairing.Choice())
             self._compare()
@@ -183,7 +178,7 @@ class _Players:
 
     def close(self, ref: CaseRef) -> None:
         database, manager = self.database, self.actors[Side.MANAGER]
-        for document in viewing.view_case(database, manager, ref).documents:
+        for document in case_view.view_case(database, manager, ref).documents:
             if document.current and document.kind in (
                 DocumentKind.CAUSES_ACT,
                 DocumentKind.DEVIATION_ACT,
@@ -193,16 +188,14 @@ class _Players:
 
     def recalculate(self, fund: str, dates: list[dt.date]) -> None:
         errors, operations = slips.late_error(dates), slips.operations_file(fund, dates)
-        request = recalculating.Request(
+        request = Request(
             first=dates[0],
             last=dates[-1],
             errors=File("ошибки.csv", errors),
             operations=File("операции.csv", operations),
             causes="Списание акций после частичного выкупа не было отражено обеими сторонами.",
         )
-        key = recalculating.order_recalculation(
-            self.database, self.actors[Side.DEPOSITORY], fund, request
-        )
+        key = order_recalculation(self.database, self.actors[Side.DEPOSITORY], fund, request)
         self._run(JobKind.RECALCULATE, key)
 
     def _run(self, kind: JobKind, subject_id: int) -> None:
@@ -215,6 +208,6 @@ class _Players:
     def _approve(self, ref: CaseRef, document_id: int) -> None:
         self._run(JobKind.RENDER, document_id)
         for actor in self.actors.values():
-            issued = viewing.view_case(self.database, actor, ref).documents
+            issued = case_view.view_case(self.database, actor, ref).documents
             sha256 = next(found.sha256 for found in issued if found.id == document_id)
-            documents.approve(self.database, actor, ref, document_id, sha256 or "", None)
+            approving.approve(self.database, actor, ref, document_id, sha256 or "", None)

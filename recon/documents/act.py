@@ -1,6 +1,6 @@
 """The discrepancy act, or for a match the reconciliation protocol."""
 
-from recon.core.result import Result, Verdict
+from recon.core.results.comparison import Result, Verdict
 from recon.documents.dossier import Particulars
 from recon.documents.findings_xlsx import findings_xlsx
 from recon.documents.pdf import render_pdf

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from recon.core.money import total
-from recon.core.result import Result
-from recon.core.statement import LIABILITIES, Kind, Statement, balance_of
+from recon.core.results.comparison import Result
+from recon.core.statements.statement import LIABILITIES, Kind, Statement, balance_of
 from recon.documents.act import ATTACHMENT_NAME
 from recon.documents.dossier import Explanation, Particulars
 from recon.documents.findings_xlsx import findings_xlsx

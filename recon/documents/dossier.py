@@ -6,8 +6,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from recon.core.dispute import RootCause
-from recon.core.statement import Side
+from recon.core.comparison.dispute import RootCause
+from recon.core.statements.statement import Side
 
 
 class Wording(StrEnum):

@@ -3,12 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 
-from recon.core.advice import Advice
-from recon.core.result import Cause, Discrepancy, Result
-from recon.core.statement import Line, Side
+from recon.core.results.advice import Advice
+from recon.core.results.comparison import Cause, Discrepancy, Result
+from recon.core.statements.statement import Line, Side
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
-from recon.intake.fields import LINE_FIELDS
+from recon.intake.common.fields import LINE_FIELDS
 from recon.wording import advice, pairing, verdicts
 from recon.wording.names import CAUSES, KINDS, field_name, in_sentence, rows, term
 from recon.wording.notices import finding_text, notice_text, suggestion_text

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from recon.core.dispute import AGREED
-from recon.core.result import Result, Verdict
-from recon.core.statement import Side
+from recon.core.comparison.dispute import AGREED
+from recon.core.results.comparison import Result, Verdict
+from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier, Particulars, Party, Wording
 from recon.documents.letter import Fact, Letter, Part
 from recon.documents.report import Report, report_of

@@ -1,6 +1,6 @@
 """The act and the draft notification for a whole period."""
 
-from recon.core.recalculation import Recalculation
+from recon.core.results.recalculation import Recalculation
 from recon.documents.chart import Chart, deviation_chart
 from recon.documents.dossier import Particulars, Wording
 from recon.documents.letter import Fact, Letter, Part

@@ -6,12 +6,12 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.core.advice import Supported
-from recon.core.calendar import deadlines_for
 from recon.core.money import total
-from recon.core.pairing.groups import GroupLine, LineGroup
-from recon.core.result import Check, Discrepancy, Result, Verdict
-from recon.core.statement import Line
+from recon.core.results.advice import Supported
+from recon.core.results.comparison import Check, Discrepancy, Result, Verdict
+from recon.core.results.deadlines import deadlines_for
+from recon.core.rules.groups import GroupLine, LineGroup
+from recon.core.statements.statement import Line
 from recon.documents.waterfall import Waterfall, waterfall_of
 from recon.i18n import _
 from recon.wording import advice, pairing, verdicts

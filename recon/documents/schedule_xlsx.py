@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from recon.core.recalculation import Compensation, DateTest, Recalculation
+from recon.core.results.recalculation import Compensation, DateTest, Recalculation
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
 from recon.wording import periods

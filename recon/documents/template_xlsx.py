@@ -6,9 +6,9 @@ from typing import Any
 
 import xlsxwriter
 
-from recon.core.facts import Event, Nature
+from recon.core.statements.facts import Event, Nature
 from recon.i18n import _
-from recon.intake.fields import DERIVED_FIELDS, HEADER_FIELDS, LINE_FIELDS
+from recon.intake.common.fields import DERIVED_FIELDS, HEADER_FIELDS, LINE_FIELDS
 from recon.wording.names import KINDS, field_name, term
 
 _ROWS = 2000

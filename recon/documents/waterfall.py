@@ -8,7 +8,7 @@ from itertools import accumulate
 from msgspec import Struct
 
 from recon.core.money import plain, round_half_up
-from recon.core.result import Cause
+from recon.core.results.comparison import Cause
 from recon.i18n import _
 from recon.wording.figures import money
 from recon.wording.names import CAUSES

@@ -1,1 +1,1 @@
-"""Bytes in; a statement, or located problems, out."""
+"""Reads files. `reader` takes their bytes through `files`, `layout` and `statements`."""

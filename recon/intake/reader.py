@@ -7,23 +7,23 @@ from functools import cache, cached_property
 
 from msgspec.structs import replace
 
-from recon.core.compare import incomparable_fields
-from recon.core.statement import Notice, SourceFile, Statement
+from recon.core.comparison.compare import incomparable_fields
+from recon.core.statements.statement import Notice, SourceFile, Statement
 from recon.i18n import _
-from recon.intake import limits
-from recon.intake.assemble import Reading, assemble
-from recon.intake.cells import clean
-from recon.intake.draft import Draft, HeaderCell, Heading, Workbook, draft_for
+from recon.intake.common import limits
+from recon.intake.common.draft import Draft, HeaderCell, Heading, Workbook, draft_for
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.detect import JsonText, XmlTree, open_file
+from recon.intake.files.json_file import read_json
 from recon.intake.filings import fundsxml
 from recon.intake.filings.entries import Entry, Likeness, choose, funds_in
 from recon.intake.filings.instance import instance_entries
 from recon.intake.filings.printed import is_printed_form, printed_entries
 from recon.intake.filings.workbook import is_table_workbook, workbook_entries
-from recon.intake.formats.detect import JsonText, XmlTree, open_file
-from recon.intake.formats.json_file import read_json
-from recon.intake.given import Given
-from recon.intake.mapping import Mapping
-from recon.intake.sheets import find_tables
+from recon.intake.layout.tables import find_tables
+from recon.intake.statements.assemble import Reading, assemble
+from recon.intake.values.texts import clean
 from recon.problems import BadInputError, Problem, all_or_problems, refusal
 
 
@@ -140,7 +140,7 @@ def read_pair(
 
 
 def _narrowed(given: Given, file: StatementFile) -> Given:
-    """What a filing adds to that which is known of the fund, if it leaves no doubt."""
+    """Adds the filing's fund and date to `given`, if the filing holds only one."""
     meant = [entry for entry in file.entries if not given.fund or entry.likeness(given)]
     if len(funds_in(meant)) != 1 or given.rules_number:
         return given

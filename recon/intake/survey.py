@@ -7,13 +7,13 @@ from contextlib import suppress
 from msgspec import Struct
 
 from recon.i18n import _
-from recon.intake.cells import clean
-from recon.intake.draft import Heading, Row, Sheet, Workbook, text_of
-from recon.intake.fields import DERIVED_FIELDS, LINE_FIELDS
-from recon.intake.headings import headings_at
-from recon.intake.mapping import Mapping, mapping_text
-from recon.intake.numbers import looks_like_number
+from recon.intake.common.draft import Heading, Row, Sheet, Workbook, text_of
+from recon.intake.common.fields import DERIVED_FIELDS, LINE_FIELDS
+from recon.intake.common.mapping import Mapping, mapping_text
+from recon.intake.layout.column_names import headings_at
 from recon.intake.reader import StatementFile, read_statement
+from recon.intake.values.numbers import looks_like_number
+from recon.intake.values.texts import clean
 from recon.problems import BadInputError, refusal
 
 _TOP_ROWS = 200

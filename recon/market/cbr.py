@@ -6,9 +6,9 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from recon.i18n import _
-from recon.intake import vocabulary
-from recon.intake.draft import Sheet, Workbook, text_of
-from recon.intake.formats.xml import text_at
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Sheet, Workbook, text_of
+from recon.intake.files.xml import text_at
 from recon.market.data import CBR, FULL_LIST, KEY_RATE, Point
 from recon.market.values import date_in, fault, number_in, positive_in
 from recon.problems import refusal

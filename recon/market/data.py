@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from recon.core.advice import MarketSource
+from recon.core.results.advice import MarketSource
 
 MOEX, CBR = "MOEX", "CBR"
 KEY_RATE = "key_rate"

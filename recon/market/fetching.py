@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import httpx
 
 from recon.i18n import _
-from recon.intake import limits
-from recon.intake.formats.detect import open_file
-from recon.intake.mapping import Mapping
+from recon.intake.common import limits
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.detect import open_file
 from recon.market import moex
 from recon.market.reader import read_market
 from recon.market.values import number_in

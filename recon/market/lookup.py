@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from recon.core.advice import MarketSource
-from recon.core.statement import folded
+from recon.core.results.advice import MarketSource
+from recon.core.statements.statement import folded
 from recon.market.data import MOEX, Listing, MarketFile, Point
 
 # The main order books. The others trade odd lots, negotiated deals or repos.

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from recon.intake import vocabulary
-from recon.intake.draft import Cell, Workbook, text_of
-from recon.intake.formats.detect import JsonText, XmlTree
-from recon.intake.formats.json_file import parse_json
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Cell, Workbook, text_of
+from recon.intake.files.detect import JsonText, XmlTree
+from recon.intake.files.json_file import parse_json
 from recon.market.data import MOEX, Dataset, Listing, Point
 from recon.market.values import date_in, number_in
 

@@ -2,13 +2,13 @@
 
 import hashlib
 
-from recon.core.advice import MarketSource
+from recon.core.results.advice import MarketSource
 from recon.i18n import _
-from recon.intake import limits
-from recon.intake.cells import clean
-from recon.intake.draft import Workbook
-from recon.intake.formats.detect import XmlTree, open_file
-from recon.intake.mapping import Mapping
+from recon.intake.common import limits
+from recon.intake.common.draft import Workbook
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.detect import XmlTree, open_file
+from recon.intake.values.texts import clean
 from recon.market import cbr, moex
 from recon.market.data import Dataset, MarketFile
 from recon.market.table import read_table

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from recon.i18n import _
-from recon.intake import vocabulary
-from recon.intake.draft import Workbook
-from recon.intake.formats.detect import JsonText, XmlTree
-from recon.intake.plain_table import Record, Shape, read_records
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Workbook
+from recon.intake.files.detect import JsonText, XmlTree
+from recon.intake.lists.plain_table import Record, Shape, read_records
 from recon.market.data import CBR, KEY_RATE, MOEX, Point
 
 _OWN_COLUMNS = ("bid", "close", "waprice", KEY_RATE, "nav")

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from recon.core.money import trimmed
 from recon.i18n import _
-from recon.intake import limits
-from recon.intake.dates import DateStyle, read_date
-from recon.intake.draft import Cell, CellError, text_of
-from recon.intake.numbers import is_blank
+from recon.intake.common import limits
+from recon.intake.common.draft import Cell, CellError, text_of
+from recon.intake.values.dates import DateStyle, read_date
+from recon.intake.values.numbers import is_blank
 from recon.problems import BadInputError, Problem
 
 

@@ -6,8 +6,15 @@ from decimal import Decimal
 from fractions import Fraction
 
 from recon.core.money import KOPECK, ZERO, decimals, exact, round_half_up
-from recon.core.recalculation import Compensation, DateTest, Dealing, Operation, Owed, Register
-from recon.core.statement import Notice
+from recon.core.results.recalculation import (
+    Compensation,
+    DateTest,
+    Dealing,
+    Operation,
+    Owed,
+    Register,
+)
+from recon.core.statements.statement import Notice
 from recon.i18n import _
 from recon.problems import BadInputError, Problem
 from recon.wording.figures import day

@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from recon.core.lots import local_amount, unit_price, unit_rate
 from recon.core.money import decimals, exact, round_half_up, total
-from recon.core.procedure import Procedure
-from recon.core.recalculation import StatedError
-from recon.core.reserve import PARTS, Accrued, Reserve, parts_of
-from recon.core.statement import (
+from recon.core.results.recalculation import StatedError
+from recon.core.rules.procedure import Procedure
+from recon.core.rules.reserve import PARTS, Accrued, Reserve, parts_of
+from recon.core.statements.lots import local_amount, unit_price, unit_rate
+from recon.core.statements.statement import (
     Kind,
     Line,
     SourceFile,

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from recon.core.money import as_money, exact, plain, round_half_up, total
-from recon.core.procedure import Procedure
-from recon.core.recalculation import FeeEffect
-from recon.core.reserve import PARTS, Reserve
-from recon.core.statement import Kind, Notice, Statement, nav_of
-from recon.core.terms import ROUNDING_LIMIT
+from recon.core.results.recalculation import FeeEffect
+from recon.core.rules.procedure import Procedure
+from recon.core.rules.reserve import PARTS, Reserve
+from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.statement import Kind, Notice, Statement, nav_of
 
 
 def reserve_of(rules: Procedure) -> Reserve | None:

@@ -9,11 +9,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon import __version__
-from recon.core.calendar import add_working_days, days_between, is_nav_date
-from recon.core.dispute import final_test
+from recon.core.comparison.dispute import final_test
+from recon.core.comparison.threshold import limit_of, limit_used
 from recon.core.money import KOPECK, ZERO, decimals, exact, trimmed
-from recon.core.procedure import Precision, Procedure
-from recon.core.recalculation import (
+from recon.core.results.comparison import Discrepancy, Result, Verdict
+from recon.core.results.recalculation import (
     Compensation,
     Correction,
     DateTest,
@@ -22,9 +22,9 @@ from recon.core.recalculation import (
     Register,
     StatedError,
 )
-from recon.core.result import Discrepancy, Result, Verdict
-from recon.core.statement import Kind, Notice, Statement, folded
-from recon.core.threshold import limit_of, limit_used
+from recon.core.rules.calendar import add_working_days, days_between, is_nav_date
+from recon.core.rules.procedure import Precision, Procedure
+from recon.core.statements.statement import Kind, Notice, Statement, folded
 from recon.recalc import compensation
 from recon.recalc.deriving import DERIVED, derive
 from recon.recalc.fees import fee_effects

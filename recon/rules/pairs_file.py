@@ -5,9 +5,9 @@ from typing import Any
 
 import msgspec
 
-from recon.core.pairing.groups import Group, LineGroup, Member
-from recon.core.procedure import Settings
-from recon.core.statement import Side
+from recon.core.rules.groups import Group, LineGroup, Member
+from recon.core.rules.procedure import Settings
+from recon.core.statements.statement import Side
 from recon.i18n import _
 from recon.problems import refusal
 from recon.settings_file import convert, parse_toml

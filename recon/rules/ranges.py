@@ -7,8 +7,8 @@ from typing import Any
 
 import msgspec
 
-from recon.core.procedure import Procedure
-from recon.core.statement import YEARS
+from recon.core.rules.procedure import Procedure
+from recon.core.statements.statement import YEARS
 from recon.i18n import _
 from recon.problems import Problem
 from recon.settings_file import bad_setting

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from recon.core.money import plain
-from recon.core.procedure import Procedure
+from recon.core.rules.procedure import Procedure
 from recon.i18n import _
 from recon.problems import BadInputError, Problem, refusal
 from recon.rules.ranges import valuation_out_of_range

@@ -2,7 +2,7 @@
 
 from sqlalchemy import UniqueConstraint
 
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.store.base import Record, choice, optional_reference
 
 ADMINISTRATION = 0

@@ -7,8 +7,8 @@ from enum import StrEnum
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field
 
-from recon.core.result import Verdict
-from recon.core.statement import Side
+from recon.core.results.comparison import Verdict
+from recon.core.statements.statement import Side
 from recon.store.base import Record, choice, optional_money, optional_reference
 from recon.store.columns import Money
 

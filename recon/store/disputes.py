@@ -7,8 +7,8 @@ from enum import StrEnum
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field
 
-from recon.core.dispute import RootCause, Stance
-from recon.core.statement import Side
+from recon.core.comparison.dispute import RootCause, Stance
+from recon.core.statements.statement import Side
 from recon.store.base import Record, choice, optional_moment, optional_reference
 from recon.store.columns import Money
 

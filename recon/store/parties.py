@@ -6,7 +6,7 @@ from enum import StrEnum
 from sqlalchemy import UniqueConstraint
 from sqlmodel import Field
 
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.store.base import Record, choice, optional_moment, optional_reference
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 from sqlmodel import Field
 
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.store.base import Record, choice, optional_reference
 
 

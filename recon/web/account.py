@@ -8,9 +8,10 @@ import segno
 from fastapi import Form, Query, Request, Response
 
 from recon.api.context import SESSION_COOKIE, TheDatabase
-from recon.cases import accounts
-from recon.cases.shapes import bad_field
 from recon.i18n import _
+from recon.service.accounts import sign_in as accounts
+from recon.service.accounts.sign_in import LIFETIME
+from recon.service.common.user_input import bad_field
 from recon.web.pages import done, local_url, page, redirect
 from recon.web.routing import LANGUAGE_COOKIE, SIGN_IN, page_router
 from recon.web.visitors import OwnForm, TheVisitor, csrf_token, session_secret, set_cookie
@@ -18,7 +19,7 @@ from recon.web.visitors import OwnForm, TheVisitor, csrf_token, session_secret, 
 router = page_router()
 
 Text = Annotated[str, Form()]
-_SESSION_SECONDS = int(accounts.LIFETIME.total_seconds())
+_SESSION_SECONDS = int(LIFETIME.total_seconds())
 _YEAR_SECONDS = 365 * 24 * 3600
 
 

@@ -1,24 +1,31 @@
 """The administrator's pages."""
 
 import datetime as dt
+from collections.abc import Callable
 from typing import Annotated
 
 from fastapi import Depends, Form, Request, Response
 
 from recon.api.context import Id, TheDatabase
-from recon.cases import accounts, funds, retrying, timeline
-from recon.cases.admin import channels, directory, people
-from recon.cases.admin.people import UserDetails
-from recon.cases.shapes import WHOLE
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.i18n import _
 from recon.rules.rulebook import DEFAULT, from_text, preset_names
+from recon.service.access.actors import Actor
+from recon.service.accounts import sign_in as accounts
+from recon.service.accounts import users as people
+from recon.service.accounts.users import UserDetails, list_tokens, list_users
+from recon.service.audit import timeline
+from recon.service.common.paging import WHOLE, Window
+from recon.service.funds import directory
+from recon.service.funds.listing import list_funds
+from recon.service.jobs import channels, retrying
+from recon.store.database import Database
 from recon.store.jobs import JobState
 from recon.store.parties import Role
 from recon.web.account import Text
 from recon.web.pages import PageWindow, done, into_form, page
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
+from recon.web.visitors import By, Reader, Writer
 
 router = page_router("/admin")
 
@@ -52,34 +59,34 @@ _Fund = Annotated[directory.Details, Depends(_fund)]
 _Choices = Annotated[list[directory.OrganisationView], Depends(_choices)]
 
 
-@router.get("/organisations")
-def organisations_page(
-    request: Request, database: TheDatabase, actor: Reader, window: PageWindow
-) -> Response:
-    return page(
-        request, "admin/organisations", found=directory.list_organisations(database, actor, window)
-    )
+def _list_page(name: str, list_rows: Callable[[Database, Actor, Window], object]) -> None:
+    @router.get(f"/{name}")
+    def show(
+        request: Request,
+        database: TheDatabase,
+        actor: Reader,
+        window: PageWindow,
+        organisations: _Choices,
+    ) -> Response:
+        found = list_rows(database, actor, window)
+        return page(request, f"admin/{name}", found=found, organisations=organisations)
+
+
+_list_page("organisations", directory.list_organisations)
+_list_page("users", list_users)
+_list_page("tokens", list_tokens)
 
 
 @router.post("/organisations")
 def add_organisation(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    code: Text,
-    role: Annotated[Side, Form()],
-    details: _Organisation,
-) -> Response:
-    directory.add_organisation(database, actor, code, role, details)
-    return done(request)
+    by: By, code: Text, role: Annotated[Side, Form()], details: _Organisation
+) -> None:
+    directory.add_organisation(*by, code, role, details)
 
 
 @router.post("/organisations/{code}")
-def change_organisation(
-    request: Request, database: TheDatabase, actor: Writer, code: str, details: _Organisation
-) -> Response:
-    directory.change_organisation(database, actor, code, details)
-    return done(request)
+def change_organisation(by: By, code: str, details: _Organisation) -> None:
+    directory.change_organisation(*by, code, details)
 
 
 @router.get("/funds")
@@ -91,7 +98,7 @@ def funds_page(
     organisations: _Choices,
     search: str = "",
 ) -> Response:
-    found = funds.list_funds(database, actor, window, search)
+    found = list_funds(database, actor, window, search)
     return page(
         request,
         "admin/funds",
@@ -104,43 +111,21 @@ def funds_page(
 
 @router.post("/funds")
 def add_fund(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
+    by: By,
     code: Text,
     manager: Text,
     depository: Text,
     details: _Fund,
     preset: Text = DEFAULT,
     rules: Text = "",
-) -> Response:
+) -> None:
     parties = {Side.MANAGER: manager, Side.DEPOSITORY: depository}
-    directory.add_fund(database, actor, code, parties, from_text(rules.strip() or preset), details)
-    return done(request)
+    directory.add_fund(*by, code, parties, from_text(rules.strip() or preset), details)
 
 
 @router.post("/funds/{code}")
-def change_fund(
-    request: Request, database: TheDatabase, actor: Writer, code: str, details: _Fund
-) -> Response:
-    directory.change_fund(database, actor, code, details)
-    return done(request)
-
-
-@router.get("/users")
-def users_page(
-    request: Request,
-    database: TheDatabase,
-    actor: Reader,
-    window: PageWindow,
-    organisations: _Choices,
-) -> Response:
-    return page(
-        request,
-        "admin/users",
-        found=people.list_users(database, actor, window),
-        organisations=organisations,
-    )
+def change_fund(by: By, code: str, details: _Fund) -> None:
+    directory.change_fund(*by, code, details)
 
 
 @router.post("/users")
@@ -160,17 +145,14 @@ def add_user(
 
 @router.post("/users/{login}")
 def change_user(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
+    by: By,
     login: str,
     role: _Role,
     name: Text = "",
     position: Text = "",
     disabled: Annotated[bool, Form()] = False,
-) -> Response:
-    people.change_user(database, actor, login, UserDetails(name, position, role, disabled))
-    return done(request)
+) -> None:
+    people.change_user(*by, login, UserDetails(name, position, role, disabled))
 
 
 @router.post("/users/{login}/password")
@@ -180,22 +162,6 @@ def reset_password(request: Request, database: TheDatabase, actor: Writer, login
     )
     return into_form(
         request, "secret", label=label, secret=accounts.reset_password(database, actor, login)
-    )
-
-
-@router.get("/tokens")
-def tokens_page(
-    request: Request,
-    database: TheDatabase,
-    actor: Reader,
-    window: PageWindow,
-    organisations: _Choices,
-) -> Response:
-    return page(
-        request,
-        "admin/tokens",
-        found=people.list_tokens(database, actor, window),
-        organisations=organisations,
     )
 
 
@@ -216,9 +182,8 @@ def add_token(
 
 
 @router.post("/tokens/{token}/revoke")
-def revoke_token(request: Request, database: TheDatabase, actor: Writer, token: Id) -> Response:
-    people.revoke_token(database, actor, str(token))
-    return done(request)
+def revoke_token(by: By, token: Id) -> None:
+    people.revoke_token(*by, str(token))
 
 
 @router.get("/channels")
@@ -251,11 +216,8 @@ def add_channel(
 
 
 @router.post("/channels/{channel}/disable")
-def disable_channel(
-    request: Request, database: TheDatabase, actor: Writer, channel: Id
-) -> Response:
-    channels.disable_channel(database, actor, channel)
-    return done(request)
+def disable_channel(by: By, channel: Id) -> None:
+    channels.disable_channel(*by, channel)
 
 
 @router.get("/jobs")
@@ -272,9 +234,8 @@ def jobs_page(
 
 
 @router.post("/jobs/{job}/retry")
-def retry_job(request: Request, database: TheDatabase, actor: Writer, job: Id) -> Response:
-    retrying.retry_job(database, actor, job)
-    return done(request)
+def retry_job(by: By, job: Id) -> None:
+    retrying.retry_job(*by, job)
 
 
 @router.get("/log")

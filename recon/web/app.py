@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 
 from recon.api.app import create_app
 from recon.api.errors import error_response
-from recon.cases.dispatching import Publish
+from recon.service.jobs.dispatching import Publish
 from recon.store.database import Database
 from recon.templating import TEMPLATES
 from recon.web import (

@@ -4,14 +4,19 @@ from fastapi import Request, Response
 
 from recon.api.cases import CASE, TheVersion
 from recon.api.context import TheCase, TheDatabase
-from recon.cases import discrepancies, funds, messages, proposals, statements, timeline, viewing
-from recon.cases.discrepancies import DiscrepancyFilter, ThreadState
-from recon.cases.shapes import LARGEST_PAGE, WHOLE, Window, page_from
-from recon.cases.viewing import CaseView
-from recon.core.result import Check
-from recon.core.threshold import share_of_limit
-from recon.core.totals import own_findings, totals_of
+from recon.core.comparison.threshold import share_of_limit
+from recon.core.comparison.totals import own_findings, totals_of
+from recon.core.results.comparison import Check
 from recon.documents.report import report_of, with_earlier_breach
+from recon.service.agreements import proposals
+from recon.service.audit import timeline
+from recon.service.cases import statements, threads
+from recon.service.cases.threads import DiscrepancyFilter, ThreadState
+from recon.service.common.paging import LARGEST_PAGE, WHOLE, Window, page_from
+from recon.service.disputes import messages
+from recon.service.funds.listing import view_fund
+from recon.service.overview import case_view
+from recon.service.overview.case_view import CaseView
 from recon.store.cases import Status
 from recon.store.disputes import Progress
 from recon.web.pages import PageWindow, page
@@ -32,15 +37,15 @@ def case_page(
     state: ThreadState | None = None,
     progress: Progress | None = None,
 ) -> Response:
-    case, everything = viewing.view_case(database, actor, ref), Window(LARGEST_PAGE)
+    case, everything = case_view.view_case(database, actor, ref), Window(LARGEST_PAGE)
     wanted = DiscrepancyFilter(check, state, progress)
     return page(
         request,
         "case",
         case=case,
-        fund=funds.view_fund(database, actor, ref.fund),
+        fund=view_fund(database, actor, ref.fund),
         wanted=wanted,
-        discrepancies=discrepancies.list_discrepancies(database, actor, ref, wanted, window),
+        discrepancies=threads.list_discrepancies(database, actor, ref, wanted, window),
         messages=messages.list_messages(database, actor, ref, WHOLE).items,
         proposals=proposals.list_proposals(
             database, actor, ref.fund, everything, date=ref.date
@@ -73,8 +78,8 @@ def _figures(case: CaseView) -> dict[str, object]:
 @router.get("/pulse")
 def pulse(database: TheDatabase, actor: Reader, ref: TheCase, status: Status) -> Response:
     """Polled while the page waits; it reloads once the case has moved on."""
-    wanted = viewing.CaseFilter(ref.fund, ref.date, ref.date, status)
-    unchanged = viewing.list_cases(database, actor, wanted, Window(1)).total
+    wanted = case_view.CaseFilter(ref.fund, ref.date, ref.date, status)
+    unchanged = case_view.list_cases(database, actor, wanted, Window(1)).total
     return Response(status_code=204) if unchanged else Response(headers={"HX-Refresh": "true"})
 
 

@@ -4,27 +4,21 @@ import datetime as dt
 from decimal import Decimal
 from typing import Annotated
 
-from fastapi import Form, Request, Response, UploadFile
+from fastapi import Form, UploadFile
 
 from recon.api.cases import CASE
-from recon.api.context import Files, Id, TheCase, TheDatabase, file_of, files_of
-from recon.cases import (
-    comparing,
-    documents,
-    issuing,
-    messages,
-    notifying,
-    proposing,
-    retrying,
-    settling,
-)
-from recon.core.dispute import RootCause, Stance
-from recon.core.statement import Side
+from recon.api.context import Files, Id, file_of, files_of
+from recon.core.comparison.dispute import RootCause, Stance
+from recon.core.statements.statement import Side
 from recon.documents.dossier import Wording
+from recon.service.agreements import proposals
+from recon.service.disputes import messages, notifying
+from recon.service.jobs import retrying
+from recon.service.paperwork import approving, numbering
+from recon.service.reconciling import comparing, settling
 from recon.web.account import Text
-from recon.web.pages import done
 from recon.web.routing import page_router
-from recon.web.visitors import Writer
+from recon.web.visitors import ByInCase
 
 router = page_router(CASE)
 
@@ -33,10 +27,7 @@ _Comparison = Annotated[int | None, Form()]
 
 @router.post("/responses")
 def respond(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
+    by: ByInCase,
     stance: Annotated[Stance, Form()],
     number: Annotated[list[int] | None, Form()] = None,
     everything: Annotated[bool, Form()] = False,
@@ -44,7 +35,7 @@ def respond(
     comment: Text = "",
     comparison: _Comparison = None,
     files: Files = None,
-) -> Response:
+) -> None:
     response = messages.Response(
         numbers=None if everything else number or (),
         stance=stance,
@@ -53,154 +44,84 @@ def respond(
         files=files_of(files),
         comparison_id=comparison,
     )
-    messages.respond(database, actor, ref, response)
-    return done(request)
+    messages.respond(*by, response)
 
 
 @router.post("/requests")
-def request_documents(
-    request: Request, database: TheDatabase, actor: Writer, ref: TheCase, text: Text = ""
-) -> Response:
-    messages.request_documents(database, actor, ref, text)
-    return done(request)
+def request_documents(by: ByInCase, text: Text = "") -> None:
+    messages.request_documents(*by, text)
 
 
 @router.post("/requests/{asked}/answer")
-def answer_request(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    asked: Id,
-    text: Text = "",
-    files: Files = None,
-) -> Response:
-    messages.answer_request(database, actor, ref, asked, text, files_of(files))
-    return done(request)
+def answer_request(by: ByInCase, asked: Id, text: Text = "", files: Files = None) -> None:
+    messages.answer_request(*by, asked, text, files_of(files))
 
 
 @router.post("/measures")
-def state_measures(
-    request: Request, database: TheDatabase, actor: Writer, ref: TheCase, text: Text = ""
-) -> Response:
-    messages.state_measures(database, actor, ref, text)
-    return done(request)
+def state_measures(by: ByInCase, text: Text = "") -> None:
+    messages.state_measures(*by, text)
 
 
 @router.post("/alias")
-def propose_alias(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    manager_id: Text,
-    depository_id: Text,
-    reason: Text = "",
-) -> Response:
+def propose_alias(by: ByInCase, manager_id: Text, depository_id: Text, reason: Text = "") -> None:
     ids = {Side.MANAGER: manager_id, Side.DEPOSITORY: depository_id}
-    proposing.propose_alias(database, actor, ref, ids, reason)
-    return done(request)
+    proposals.propose_alias(*by, ids, reason)
 
 
 @router.post("/used-version")
-def propose_used_version(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    version: Annotated[int, Form()],
-    reason: Text = "",
-) -> Response:
-    proposing.propose_used_version(database, actor, ref, version, reason)
-    return done(request)
+def propose_used_version(by: ByInCase, version: Annotated[int, Form()], reason: Text = "") -> None:
+    proposals.propose_used_version(*by, version, reason)
 
 
 @router.post("/remainder")
 def propose_remainder(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
+    by: ByInCase,
     amount: Annotated[Decimal, Form()],
     correct_side: Annotated[Side, Form()],
     reason: Text = "",
-) -> Response:
-    proposing.propose_remainder(database, actor, ref, amount, correct_side, reason)
-    return done(request)
+) -> None:
+    proposals.propose_remainder(*by, amount, correct_side, reason)
 
 
 @router.post("/documents/{document}/approval")
-def approve(
-    request: Request, database: TheDatabase, actor: Writer, ref: TheCase, document: Id, sha256: Text
-) -> Response:
-    documents.approve(database, actor, ref, document, sha256, None)
-    return done(request)
+def approve(by: ByInCase, document: Id, sha256: Text) -> None:
+    approving.approve(*by, document, sha256, None)
 
 
 @router.post("/documents/{document}/signatures")
-def store_signature(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    document: Id,
-    file: UploadFile,
-) -> Response:
-    documents.store_signature(database, actor, ref, document, file_of(file))
-    return done(request)
+def store_signature(by: ByInCase, document: Id, file: UploadFile) -> None:
+    approving.store_signature(*by, document, file_of(file))
 
 
 @router.post("/notification")
 def draft_notification(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    wording: Annotated[Wording | None, Form()] = None,
-    provision: Text = "",
-) -> Response:
-    notifying.draft_notification(database, actor, ref, wording, provision)
-    return done(request)
+    by: ByInCase, wording: Annotated[Wording | None, Form()] = None, provision: Text = ""
+) -> None:
+    notifying.draft_notification(*by, wording, provision)
 
 
 @router.post("/notification/sent")
 def record_dispatch(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    sent_on: Annotated[dt.date, Form()],
-    outgoing_number: Text = "",
-) -> Response:
-    notifying.record_dispatch(database, actor, ref, sent_on, outgoing_number)
-    return done(request)
+    by: ByInCase, sent_on: Annotated[dt.date, Form()], outgoing_number: Text = ""
+) -> None:
+    notifying.record_dispatch(*by, sent_on, outgoing_number)
 
 
 @router.post("/close")
-def close(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    ref: TheCase,
-    comparison: _Comparison = None,
-) -> Response:
-    settling.close(database, actor, ref, comparison)
-    return done(request)
+def close(by: ByInCase, comparison: _Comparison = None) -> None:
+    settling.close(*by, comparison)
 
 
 @router.post("/compare")
-def compare_again(request: Request, database: TheDatabase, actor: Writer, ref: TheCase) -> Response:
-    comparing.compare_again(database, actor, ref)
-    return done(request)
+def compare_again(by: ByInCase) -> None:
+    comparing.compare_again(*by)
 
 
 @router.post("/retry")
-def retry(request: Request, database: TheDatabase, actor: Writer, ref: TheCase) -> Response:
-    retrying.retry_case(database, actor, ref)
-    return done(request)
+def retry(by: ByInCase) -> None:
+    retrying.retry_case(*by)
 
 
 @router.post("/reissue")
-def reissue(request: Request, database: TheDatabase, actor: Writer, ref: TheCase) -> Response:
-    issuing.reissue(database, actor, ref)
-    return done(request)
+def reissue(by: ByInCase) -> None:
+    numbering.reissue(*by)

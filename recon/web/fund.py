@@ -6,26 +6,21 @@ from typing import Annotated, Literal
 from fastapi import Form, Request, Response
 
 from recon.api.context import Id, TheDatabase
-from recon.cases import (
-    funds,
-    history,
-    mappings,
-    proposals,
-    proposing,
-    rulebooks,
-    standing_groups,
-    timeline,
-)
-from recon.cases.shapes import LARGEST_PAGE, WHOLE, Window
-from recon.core.calendar import moscow_date
+from recon.core.rules.calendar import moscow_date
 from recon.documents.chart import deviation_chart
-from recon.intake.mapping import mapping_text
+from recon.intake.common.mapping import mapping_text
 from recon.rules.rulebook import from_text, preset_names, to_toml
+from recon.service.agreements import proposals
+from recon.service.audit import timeline
+from recon.service.common.paging import LARGEST_PAGE, WHOLE, Window
+from recon.service.funds import mappings, rulebooks, standing_groups
+from recon.service.funds.listing import view_fund
+from recon.service.overview import fund_history
 from recon.store.columns import now
 from recon.web.account import Text
-from recon.web.pages import PageWindow, done, page
+from recon.web.pages import PageWindow, page
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
+from recon.web.visitors import By, Reader
 from recon.wording.rulebooks import procedure_in_words
 
 router = page_router("/funds/{fund}")
@@ -34,7 +29,7 @@ router = page_router("/funds/{fund}")
 @router.get("")
 def fund_page(request: Request, database: TheDatabase, actor: Reader, fund: str) -> Response:
     everything, today = Window(LARGEST_PAGE), moscow_date(now())
-    past = history.view_history(database, actor, fund)
+    past = fund_history.view_history(database, actor, fund)
     versions = rulebooks.list_rulebooks(database, actor, fund, everything).items
     effective = (found for found in versions if (found.effective_from or today) <= today)
     present = max(effective, key=lambda found: (found.effective_from or dt.date.min, found.version))
@@ -42,7 +37,7 @@ def fund_page(request: Request, database: TheDatabase, actor: Reader, fund: str)
     return page(
         request,
         "fund",
-        fund=funds.view_fund(database, actor, fund),
+        fund=view_fund(database, actor, fund),
         history=past,
         chart=deviation_chart(compared, present.settings.threshold.percent),
         versions=versions,
@@ -72,58 +67,31 @@ def log_page(
 
 @router.post("/rulebook")
 def propose_rulebook(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
+    by: By,
     fund: str,
     effective_from: Annotated[dt.date, Form()],
     preset: Text = "",
     rules: Text = "",
     reason: Text = "",
-) -> Response:
-    proposing.propose_rulebook(
-        database, actor, fund, from_text(preset or rules), effective_from, reason
-    )
-    return done(request)
+) -> None:
+    proposals.propose_rulebook(*by, fund, from_text(preset or rules), effective_from, reason)
 
 
 @router.post("/alias-withdrawal")
-def withdraw_alias(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    fund: str,
-    manager_id: Text,
-    reason: Text = "",
-) -> Response:
-    proposing.propose_alias_withdrawal(database, actor, fund, manager_id, reason)
-    return done(request)
+def withdraw_alias(by: By, fund: str, manager_id: Text, reason: Text = "") -> None:
+    proposals.propose_alias_withdrawal(*by, fund, manager_id, reason)
 
 
 @router.post("/groups/{group}/end")
-def end_group(
-    request: Request, database: TheDatabase, actor: Writer, fund: str, group: Id
-) -> Response:
-    standing_groups.end_group(database, actor, fund, group)
-    return done(request)
+def end_group(by: By, fund: str, group: Id) -> None:
+    standing_groups.end_group(*by, fund, group)
 
 
 @router.post("/proposals/{proposal}/{decision}")
-def decide(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    fund: str,
-    proposal: Id,
-    decision: Literal["agree", "decline"],
-) -> Response:
-    proposals.decide(database, actor, fund, proposal, agree=decision == "agree")
-    return done(request)
+def decide(by: By, fund: str, proposal: Id, decision: Literal["agree", "decline"]) -> None:
+    proposals.decide(*by, fund, proposal, agree=decision == "agree")
 
 
 @router.post("/mapping")
-def save_mapping(
-    request: Request, database: TheDatabase, actor: Writer, fund: str, text: Text = ""
-) -> Response:
-    mappings.save_mapping(database, actor, fund, text.encode(errors="replace"))
-    return done(request)
+def save_mapping(by: By, fund: str, text: Text = "") -> None:
+    mappings.save_mapping(*by, fund, text.encode(errors="replace"))

@@ -10,16 +10,17 @@ from urllib.parse import quote
 from jinja2 import Environment
 
 from recon import __version__
-from recon.cases import wording
-from recon.cases.day import Focus
-from recon.cases.discrepancies import ThreadState
-from recon.cases.states import STATUSES
-from recon.core.advice import Supported
-from recon.core.calendar import MOSCOW, moscow_date
-from recon.core.dispute import RootCause, Stance
-from recon.core.result import Cause, Check, Discrepancy, Finding, Verdict
-from recon.core.statement import Kind, Side
+from recon.core.comparison.dispute import RootCause, Stance
+from recon.core.results.advice import Supported
+from recon.core.results.comparison import Cause, Check, Discrepancy, Finding, Verdict
+from recon.core.rules.calendar import MOSCOW, moscow_date
+from recon.core.statements.statement import Kind, Side
 from recon.i18n import _, later
+from recon.service.audit import event_texts
+from recon.service.cases import next_steps
+from recon.service.cases.statuses import STATUSES
+from recon.service.cases.threads import ThreadState
+from recon.service.overview.today import Focus
 from recon.store.cases import Status, Step
 from recon.store.columns import now
 from recon.store.disputes import MessageKind, Progress, ProposalKind, ProposalState
@@ -35,12 +36,12 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     Check: names.CHECKS,
     DocumentKind: names.DOCUMENTS,
     Kind: names.KINDS,
-    ProposalKind: wording.PROPOSALS,
+    ProposalKind: event_texts.PROPOSALS,
     RootCause: names.ROOT_CAUSES,
     Side: names.SHORT_SIDES,
     Status: STATUSES,
     Supported: advice.SUPPORTED,
-    Step: wording.STEPS,
+    Step: next_steps.STEPS,
     Verdict: names.VERDICTS,
     Focus: {
         Focus.MINE: later("Our move"),
@@ -145,7 +146,7 @@ def web_environment() -> Environment:
         number=figures.number,
         field_name=names.field_name,
         rows=names.rows,
-        duty=lambda duty: _(wording.DUTIES[duty]),
+        duty=lambda duty: _(event_texts.DUTIES[duty]),
         finding_text=notices.finding_text,
         notice_text=notices.notice_text,
         side_by_side=sides.side_by_side,

@@ -7,9 +7,9 @@ import msgspec
 import tomli_w
 from starlette.datastructures import FormData
 
-from recon.intake.draft import Heading, text_of
-from recon.intake.fields import DERIVED_FIELDS, LINE_FIELDS
-from recon.intake.mapping import Mapping, parse_mapping
+from recon.intake.common.draft import Heading, text_of
+from recon.intake.common.fields import DERIVED_FIELDS, LINE_FIELDS
+from recon.intake.common.mapping import Mapping, parse_mapping
 from recon.intake.survey import SurveyedSheet, survey
 from recon.problems import BadInputError, Problem
 

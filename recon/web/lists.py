@@ -6,13 +6,14 @@ from typing import Annotated
 from fastapi import Form, Query, Request, Response
 
 from recon.api.context import TheDatabase
-from recon.cases import calendar, day, deadlines, viewing
-from recon.cases.shapes import Window
-from recon.core.result import Verdict
+from recon.core.results.comparison import Verdict
+from recon.service.common.paging import Window
+from recon.service.overview import calendar, case_view, deadlines
+from recon.service.overview.today import Focus, view_day
 from recon.store.cases import Status
-from recon.web.pages import PageWindow, done, page, redirect
+from recon.web.pages import PageWindow, page, redirect
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
+from recon.web.visitors import By, Reader
 
 router = page_router()
 
@@ -27,11 +28,11 @@ def today(
     window: PageWindow,
     date: _Day = None,
     search: str = "",
-    focus: day.Focus | None = None,
+    focus: Focus | None = None,
 ) -> Response:
     if actor.party is None:
         return redirect(request, "/admin/organisations")
-    view = day.view_day(database, actor, date, search, focus, window)
+    view = view_day(database, actor, date, search, focus, window)
     return page(
         request, "today", day=view, search=search, focus=focus, one_day=dt.timedelta(days=1)
     )
@@ -50,9 +51,9 @@ def cases(
     verdict: Verdict | None = None,
     my_move: bool = False,
 ) -> Response:
-    wanted = viewing.CaseFilter(fund, date_from, date_to, status, verdict, my_move)
+    wanted = case_view.CaseFilter(fund, date_from, date_to, status, verdict, my_move)
     return page(
-        request, "cases", cases=viewing.list_cases(database, actor, wanted, window), wanted=wanted
+        request, "cases", cases=case_view.list_cases(database, actor, wanted, window), wanted=wanted
     )
 
 
@@ -71,12 +72,9 @@ def deadlines_page(
 
 @router.post("/calendar")
 def amend_calendar(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
+    by: By,
     date: Annotated[dt.date, Form()],
     working: Annotated[bool, Form()],
     reason: Annotated[str, Form()] = "",
-) -> Response:
-    calendar.amend(database, actor, date, working=working, reason=reason)
-    return done(request)
+) -> None:
+    calendar.amend(*by, date, working=working, reason=reason)

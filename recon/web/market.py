@@ -3,12 +3,13 @@
 from fastapi import Request, Response
 
 from recon.api.context import Files, Id, TheDatabase, files_of
-from recon.cases import funds, market_files
-from recon.cases.shapes import WHOLE
+from recon.service.common.paging import WHOLE
+from recon.service.funds.listing import list_funds
+from recon.service.market.files import add_files, list_files, may_supply, withdraw_file
 from recon.web.account import Text
-from recon.web.pages import PageWindow, done, page
+from recon.web.pages import PageWindow, page
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
+from recon.web.visitors import By, Reader
 
 router = page_router("/market")
 
@@ -20,21 +21,17 @@ def market_page(
     return page(
         request,
         "market",
-        files=market_files.list_files(database, actor, window),
-        may_supply=market_files.may_supply(actor),
-        funds=funds.list_funds(database, actor, WHOLE).items if actor.party else [],
+        files=list_files(database, actor, window),
+        may_supply=may_supply(actor),
+        funds=list_funds(database, actor, WHOLE).items if actor.party else [],
     )
 
 
 @router.post("")
-def add(
-    request: Request, database: TheDatabase, actor: Writer, files: Files = None, fund: Text = ""
-) -> Response:
-    market_files.add_files(database, actor, files_of(files), fund)
-    return done(request)
+def add(by: By, files: Files = None, fund: Text = "") -> None:
+    add_files(*by, files_of(files), fund)
 
 
 @router.post("/{file}/withdraw")
-def withdraw(request: Request, database: TheDatabase, actor: Writer, file: Id) -> Response:
-    market_files.withdraw_file(database, actor, file)
-    return done(request)
+def withdraw(by: By, file: Id) -> None:
+    withdraw_file(*by, file)

@@ -8,7 +8,7 @@ from urllib.parse import urlencode, urlsplit
 from fastapi import Depends, Query, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from recon.cases.shapes import LARGEST_ID, Window
+from recon.service.common.paging import LARGEST_ID, Window
 from recon.web.helpers import web_environment
 from recon.web.visitors import csrf_token, session_secret, set_cookie
 

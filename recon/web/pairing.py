@@ -9,11 +9,12 @@ from fastapi import Depends, Form, Request, Response
 
 from recon.api.cases import CASE
 from recon.api.context import TheCase, TheDatabase
-from recon.cases import funds, pairing
-from recon.cases.pairing import Choice, PairingView
-from recon.cases.refusals import ConflictError
-from recon.core.pairing.groups import Group, GroupLine, LineGroup, Member
-from recon.core.statement import Side
+from recon.core.rules.groups import Group, GroupLine, LineGroup, Member
+from recon.core.statements.statement import Side
+from recon.service.agreements import pairing
+from recon.service.agreements.pairing import Choice, PairingView
+from recon.service.common.refusals import ConflictError
+from recon.service.funds.listing import view_fund
 from recon.web.helpers import fund_url
 from recon.web.pages import page, redirect
 from recon.web.routing import page_router
@@ -51,7 +52,7 @@ def pairing_page(request: Request, database: TheDatabase, actor: Reader, ref: Th
         request,
         "pairing",
         ref=ref,
-        fund=funds.view_fund(database, actor, ref.fund),
+        fund=view_fund(database, actor, ref.fund),
         view=view,
         groups=groups,
         loose={side: lines[:_MOST_LOOSE] for side, lines in view.lines.items()},

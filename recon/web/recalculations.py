@@ -10,16 +10,19 @@ from msgspec.structs import replace
 
 from recon.api.context import Id, TheDatabase
 from recon.api.recalculations import TheRequest
-from recon.cases import funds, recalculating, recalculations
-from recon.cases.shapes import File, bad_field
 from recon.documents.period import chart_of
 from recon.i18n import _
 from recon.problems import BadInputError
+from recon.service.common.user_input import File, bad_field
+from recon.service.funds.listing import view_fund
+from recon.service.recalculations import results as recalculations
+from recon.service.recalculations.results import list_recalculations, view_recalculation
+from recon.service.recalculations.running import order_recalculation
 from recon.web.account import Text
 from recon.web.helpers import fund_url
-from recon.web.pages import PageWindow, done, page, redirect
+from recon.web.pages import PageWindow, page, redirect
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
+from recon.web.visitors import By, Reader, Writer
 from recon.wording import periods
 
 router = page_router("/funds/{fund}/recalculations")
@@ -56,11 +59,11 @@ def _stated_error(
 def list_page(
     request: Request, database: TheDatabase, actor: Reader, fund: str, window: PageWindow
 ) -> Response:
-    found = recalculations.list_recalculations(database, actor, fund, window)
+    found = list_recalculations(database, actor, fund, window)
     return page(
         request,
         "recalculations",
-        fund=funds.view_fund(database, actor, fund),
+        fund=view_fund(database, actor, fund),
         found=found,
         words=periods,
     )
@@ -78,7 +81,7 @@ def order(
     if stated and wanted.errors:
         raise bad_field(_("The error"), None, _("either one error in the form or a file of errors"))
     try:
-        key = recalculating.order_recalculation(
+        key = order_recalculation(
             database, actor, fund, replace(wanted, errors=stated or wanted.errors)
         )
     except BadInputError as error:
@@ -95,12 +98,12 @@ def order(
 def recalculation_page(
     request: Request, database: TheDatabase, actor: Reader, fund: str, key: Id
 ) -> Response:
-    view = recalculations.view_recalculation(database, actor, fund, key, with_schedule=False)
+    view = view_recalculation(database, actor, fund, key, with_schedule=False)
     found = view.result
     return page(
         request,
         "recalculation",
-        fund=funds.view_fund(database, actor, fund),
+        fund=view_fund(database, actor, fund),
         view=view,
         words=periods,
         chart=found and chart_of(found),
@@ -110,13 +113,6 @@ def recalculation_page(
 
 @router.post("/{key}/sent")
 def record_dispatch(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    fund: str,
-    key: Id,
-    sent_on: Annotated[dt.date, Form()],
-    outgoing_number: Text = "",
-) -> Response:
-    recalculations.record_dispatch(database, actor, fund, key, sent_on, outgoing_number)
-    return done(request)
+    by: By, fund: str, key: Id, sent_on: Annotated[dt.date, Form()], outgoing_number: Text = ""
+) -> None:
+    recalculations.record_dispatch(*by, fund, key, sent_on, outgoing_number)

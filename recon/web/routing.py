@@ -13,10 +13,10 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from recon.api.errors import error_response
-from recon.cases.refusals import RefusedError, UnauthenticatedError
 from recon.i18n import LANGUAGES, _, language, speaking
 from recon.problems import BadInputError
-from recon.web.pages import by_htmx, into_form, page, redirect
+from recon.service.common.refusals import RefusedError, UnauthenticatedError
+from recon.web.pages import by_htmx, done, into_form, page, redirect
 from recon.web.visitors import PasswordChangeDueError
 
 LANGUAGE_COOKIE = "recon_language"
@@ -34,6 +34,10 @@ class Language:
             await self.app(scope, receive, send)
 
 
+class _NothingReturned(Response):
+    """What FastAPI makes of a route that returns None."""
+
+
 class _PageRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -42,7 +46,8 @@ class _PageRoute(APIRoute):
             # A filter left at "all" is sent as a blank, which `parse_qsl` drops.
             request.scope["query_string"] = urlencode(parse_qsl(request.url.query)).encode()
             try:
-                return await handle(Request(request.scope, request.receive))
+                response = await handle(Request(request.scope, request.receive))
+                return done(request) if isinstance(response, _NothingReturned) else response
             except PasswordChangeDueError:
                 return redirect(request, "/account")
             except _EXPECTED as error:
@@ -54,7 +59,8 @@ class _PageRoute(APIRoute):
 
 
 def page_router(prefix: str = "") -> APIRouter:
-    return APIRouter(prefix=prefix, route_class=_PageRoute)
+    """A form's route only does its work: if it returns nothing, the same page is shown again."""
+    return APIRouter(prefix=prefix, route_class=_PageRoute, default_response_class=_NothingReturned)
 
 
 def _ask_to_sign_in(request: Request, error: Exception) -> Response:

@@ -7,23 +7,27 @@ from msgspec.structs import replace
 from starlette.datastructures import FormData
 
 from recon.api.context import Files, Id, TheDatabase, files_of
-from recon.cases import checking, funds, mappings, staging, submitting
-from recon.cases.access import Actor
-from recon.cases.shapes import WHOLE, bad_field, page_from
-from recon.cases.staging import Staged
-from recon.cases.submitting import Upload
-from recon.core.totals import own_findings, totals_of
+from recon.core.comparison.totals import own_findings, totals_of
 from recon.i18n import _
-from recon.intake.mapping import Mapping, mapping_text
+from recon.intake.common.mapping import Mapping, mapping_text
 from recon.intake.reader import StatementFile
 from recon.problems import BadInputError
+from recon.service.access.actors import Actor
+from recon.service.common.paging import WHOLE, page_from
+from recon.service.common.user_input import bad_field
+from recon.service.funds import mappings
+from recon.service.funds.listing import list_funds
+from recon.service.market import checking
+from recon.service.uploads import previewing, submitting
+from recon.service.uploads.previewing import Staged
+from recon.service.uploads.submitting import Upload
 from recon.store.database import Database
 from recon.web.account import Text
 from recon.web.helpers import fund_url
 from recon.web.layout_form import layout_form, mapping_from
-from recon.web.pages import PageWindow, done, page, redirect
+from recon.web.pages import PageWindow, page, redirect
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
+from recon.web.visitors import By, Reader, Writer
 
 router = page_router("/upload")
 
@@ -37,8 +41,8 @@ def upload_page(
     request: Request, database: TheDatabase, actor: Reader, fund: str = "", date: str = ""
 ) -> Response:
     staged, own = (
-        staging.list_staged(database, actor),
-        funds.list_funds(database, actor, WHOLE),
+        previewing.list_staged(database, actor),
+        list_funds(database, actor, WHOLE),
     )
     return page(request, "upload", staged=staged, funds=own.items, fund=fund, date=date)
 
@@ -54,15 +58,14 @@ def stage(
 ) -> Response:
     if not (chosen := files_of(files)):
         raise bad_field(_("Files"), "", _("at least one file"))
-    first, *others = staging.stage(database, actor, chosen, fund, date)
+    first, *others = previewing.stage(database, actor, chosen, fund, date)
     return redirect(request, "/upload" if others else f"/upload/{first}")
 
 
 @router.post("/submit")
-def submit_ready(request: Request, database: TheDatabase, actor: Writer) -> Response:
-    if refusals := list(staging.submit_ready(database, actor)):
+def submit_ready(by: By) -> None:
+    if refusals := list(previewing.submit_ready(*by)):
         raise BadInputError(problem for error in refusals for problem in error.problems)
-    return done(request)
 
 
 @router.post("/discard")
@@ -72,7 +75,7 @@ def discard(
     actor: Writer,
     staged: Annotated[int | None, Form(ge=1, le=2**31 - 1)] = None,
 ) -> Response:
-    staging.discard(database, actor, staged)
+    previewing.discard(database, actor, staged)
     return redirect(request, "/upload")
 
 
@@ -80,7 +83,7 @@ def discard(
 def preview_page(
     request: Request, database: TheDatabase, actor: Reader, staged_id: Id, window: PageWindow
 ) -> Response:
-    staged, upload = staging.open_staged(database, actor, staged_id)
+    staged, upload = previewing.open_staged(database, actor, staged_id)
     shown: dict[str, object] = {"reading": None}
     refusal = None
     try:
@@ -103,51 +106,34 @@ def preview_page(
         refusal=refusal,
         mapping=mapping,
         layout=layout_form(upload.content, mapping, refusal.problems if refusal else ()),
-        funds=funds.list_funds(database, actor, WHOLE).items,
+        funds=list_funds(database, actor, WHOLE).items,
         **shown,
     )
 
 
 @router.post("/{staged_id}")
-def adjust(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    staged_id: Id,
-    fund: Text = "",
-    date: Text = "",
-    currency: Text = "",
-) -> Response:
-    _staged, upload = staging.open_staged(database, actor, staged_id)
-    staging.adjust(
-        database,
-        actor,
+def adjust(by: By, staged_id: Id, fund: Text = "", date: Text = "", currency: Text = "") -> None:
+    _staged, upload = previewing.open_staged(*by, staged_id)
+    previewing.adjust(
+        *by,
         staged_id,
         fund,
         replace(upload, date=date or None, currency=currency or None),
     )
-    return done(request)
 
 
 @router.post("/{staged_id}/layout")
-def set_layout(
-    request: Request,
-    database: TheDatabase,
-    actor: Writer,
-    staged_id: Id,
-    form: Annotated[FormData, Depends(_form)],
-) -> Response:
-    staged, upload = staging.open_staged(database, actor, staged_id)
-    mapping = mapping_from(form, upload.content, _mapping_of(database, actor, staged, upload))
+def set_layout(by: By, staged_id: Id, form: Annotated[FormData, Depends(_form)]) -> None:
+    staged, upload = previewing.open_staged(*by, staged_id)
+    mapping = mapping_from(form, upload.content, _mapping_of(*by, staged, upload))
     if form.get("save"):
-        mappings.save_mapping(database, actor, staged.fund or "", mapping_text(mapping).encode())
-    staging.adjust(database, actor, staged_id, staged.fund or "", replace(upload, mapping=mapping))
-    return done(request)
+        mappings.save_mapping(*by, staged.fund or "", mapping_text(mapping).encode())
+    previewing.adjust(*by, staged_id, staged.fund or "", replace(upload, mapping=mapping))
 
 
 @router.post("/{staged_id}/submit")
 def submit(request: Request, database: TheDatabase, actor: Writer, staged_id: Id) -> Response:
-    receipt = staging.submit_staged(database, actor, staged_id)
+    receipt = previewing.submit_staged(database, actor, staged_id)
     return redirect(request, fund_url(receipt.fund, receipt.date))
 
 

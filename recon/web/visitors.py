@@ -5,11 +5,13 @@ from typing import Annotated
 
 from fastapi import Depends, Form, Request, Response
 
-from recon.api.context import SESSION_COOKIE, TheDatabase
-from recon.cases.access import Actor, digest
-from recon.cases.accounts import Visitor, visitor_of
-from recon.cases.refusals import ForbiddenError
+from recon.api.context import SESSION_COOKIE, TheCase, TheDatabase
 from recon.i18n import _
+from recon.service.access.actors import Actor, digest
+from recon.service.access.visibility import CaseRef
+from recon.service.accounts.sign_in import Visitor, visitor_of
+from recon.service.common.refusals import ForbiddenError
+from recon.store.database import Database
 
 
 class PasswordChangeDueError(Exception):
@@ -68,3 +70,18 @@ async def _writer(actor: Reader, _checked: Annotated[None, OwnForm]) -> Actor:
 
 # For a route that changes something.
 Writer = Annotated[Actor, Depends(_writer)]
+
+
+async def _sender(database: TheDatabase, actor: Writer) -> tuple[Database, Actor]:
+    return database, actor
+
+
+async def _sender_in_case(
+    database: TheDatabase, actor: Writer, ref: TheCase
+) -> tuple[Database, Actor, CaseRef]:
+    return database, actor, ref
+
+
+# The first arguments of every use case that a form calls: pass them on as `*by`.
+By = Annotated[tuple[Database, Actor], Depends(_sender)]
+ByInCase = Annotated[tuple[Database, Actor, CaseRef], Depends(_sender_in_case)]

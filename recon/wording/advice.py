@@ -1,6 +1,6 @@
 """What the rulebook says of a line, as sentences."""
 
-from recon.core.advice import (
+from recon.core.results.advice import (
     Advice,
     LineCheck,
     MarketSource,
@@ -9,7 +9,7 @@ from recon.core.advice import (
     Standing,
     Supported,
 )
-from recon.core.result import Discrepancy, Result
+from recon.core.results.comparison import Discrepancy, Result
 from recon.i18n import _, language, later
 from recon.wording.figures import money, share_of
 from recon.wording.names import SHORT_SIDES

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from recon.core.changes import EXTRA_PREFIX
-from recon.core.dispute import RootCause
-from recon.core.result import Cause, Check, Verdict
-from recon.core.statement import Kind, Place, Side
+from recon.core.comparison.changes import EXTRA_PREFIX
+from recon.core.comparison.dispute import RootCause
+from recon.core.results.comparison import Cause, Check, Verdict
+from recon.core.statements.statement import Kind, Place, Side
 from recon.i18n import _, later
 
 _MOST_ROWS = 5

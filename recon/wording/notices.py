@@ -1,7 +1,7 @@
 """Warnings and statement-level findings as sentences."""
 
-from recon.core.result import Finding, Suggestion
-from recon.core.statement import Notice, Place, Side
+from recon.core.results.comparison import Finding, Suggestion
+from recon.core.statements.statement import Notice, Place, Side
 from recon.i18n import _, later
 from recon.wording.figures import money, number, pair
 from recon.wording.names import SHORT_SIDES, field_name, whereabouts

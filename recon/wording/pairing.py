@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from recon.core.pairing.groups import Basis, GroupLine, LineGroup, Member
-from recon.core.result import Result, Verdict
+from recon.core.results.comparison import Result, Verdict
+from recon.core.rules.groups import Basis, GroupLine, LineGroup, Member
 from recon.i18n import _, later, speaking
 from recon.wording.figures import day, money, percent
 

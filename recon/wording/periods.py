@@ -5,8 +5,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from recon.core.calendar import VERIFIED_YEARS
-from recon.core.recalculation import (
+from recon.core.results.recalculation import (
     DateTest,
     Dealing,
     FeeEffect,
@@ -14,7 +13,8 @@ from recon.core.recalculation import (
     Recalculation,
     StatedError,
 )
-from recon.core.statement import Notice
+from recon.core.rules.calendar import VERIFIED_YEARS
+from recon.core.statements.statement import Notice
 from recon.i18n import _, later
 from recon.wording.figures import day, money, number, pair, percent, share_of
 from recon.wording.names import KINDS, field_name, in_sentence, rows, term

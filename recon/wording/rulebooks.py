@@ -1,6 +1,6 @@
 """A rulebook's settings in plain words."""
 
-from recon.core.procedure import NavDates, NotifyOn, Procedure, Trigger
+from recon.core.rules.procedure import NavDates, NotifyOn, Procedure, Trigger
 from recon.i18n import _, later
 from recon.wording.figures import percent
 from recon.wording.valuation import valuation_in_words

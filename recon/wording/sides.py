@@ -7,13 +7,13 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.core.causes import FX_FIELDS, SOURCE_FIELDS
-from recon.core.changes import EXTRA_PREFIX, fields_of
-from recon.core.lots import Item, unit_rate
-from recon.core.result import Cause, Change, Discrepancy
-from recon.core.statement import Kind, Line
+from recon.core.comparison.causes import FX_FIELDS, SOURCE_FIELDS
+from recon.core.comparison.changes import EXTRA_PREFIX, fields_of
+from recon.core.results.comparison import Cause, Change, Discrepancy
+from recon.core.statements.lots import Item, unit_rate
+from recon.core.statements.statement import Kind, Line
 from recon.i18n import _
-from recon.intake.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS
+from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS
 from recon.wording.figures import NOT_STATED, day, money, number, pair
 from recon.wording.names import CAUSES, KINDS, field_name, term
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from recon.core.valuation import Deposits, Fees, Prices, Rule, Unpaid, Valuation
+from recon.core.rules.valuation import Deposits, Fees, Prices, Rule, Unpaid, Valuation
 from recon.i18n import _, later
 from recon.wording.figures import day, number, percent
 from recon.wording.names import KINDS, in_sentence, term

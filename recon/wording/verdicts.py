@@ -2,9 +2,9 @@
 
 import datetime as dt
 
-from recon.core.dispute import AGREED
-from recon.core.procedure import NotifyOn
-from recon.core.result import Check, Coverage, Result, Verdict
+from recon.core.comparison.dispute import AGREED
+from recon.core.results.comparison import Check, Coverage, Result, Verdict
+from recon.core.rules.procedure import NotifyOn
 from recon.i18n import _
 from recon.rules.rulebook import ORDINANCE_PERCENT
 from recon.wording.figures import day, percent

@@ -13,7 +13,7 @@ import psycopg
 import pytest
 from celery import Celery
 
-from recon.cases.admin.verifying import verify
+from recon.service.audit.verifying import verify
 from recon.settings import Settings
 from recon.store.schema import open_database
 from tests.support.deployment import client, start_server

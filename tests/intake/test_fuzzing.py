@@ -6,15 +6,15 @@ import re
 
 import pytest
 
-from recon.core.compare import compare
+from recon.core.comparison.compare import compare
 from recon.core.serial import to_json
-from recon.intake.given import Given
+from recon.intake.common.given import Given
 from recon.problems import BadInputError
 from recon.rules.rulebook import preset
 from recon.wording.notices import notice_text
+from tests.intake.files.test_formats import ROWS
 from tests.intake.filings.test_workbook import FIRST, SECOND
-from tests.intake.test_formats import ROWS
-from tests.intake.test_layouts import REPORT
+from tests.intake.layout.test_layouts import REPORT
 from tests.support import workbooks
 from tests.support.forms import FUNDSXML, form_0420502
 from tests.support.statements import DAY, EXAMPLES, read, reading

@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from recon.core.result import Verdict
-from recon.core.statement import balance_of
-from recon.intake.given import Given
+from recon.core.results.comparison import Verdict
+from recon.core.statements.statement import balance_of
+from recon.intake.common.given import Given
 from tests.support.statements import DAY, outside, problems, read, reconcile
 
 EEM = Given("EEM", DAY, "USD")

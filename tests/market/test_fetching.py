@@ -8,11 +8,11 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from recon.cases.market_fetching import fetch_missing_days
-from recon.cases.market_files import list_files
-from recon.cases.shapes import Window
 from recon.market import fetching
 from recon.problems import BadInputError, UnavailableError
+from recon.service.common.paging import Window
+from recon.service.market.fetching import fetch_missing_days
+from recon.service.market.files import list_files
 from recon.settings import Settings
 from recon.store.schema import open_database
 from tests.support.processes import environment, run_recon

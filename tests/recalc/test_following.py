@@ -8,8 +8,8 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from recon.intake.operations import read_operations
-from recon.intake.stated_errors import read_errors
+from recon.intake.lists.operations import read_operations
+from recon.intake.lists.stated_errors import read_errors
 from recon.problems import BadInputError
 from recon.recalc.following import Inquiry, recalculate
 from recon.rules.rulebook import from_text

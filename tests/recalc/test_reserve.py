@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recon.core.calendar import days_between, is_working_day
-from recon.core.procedure import Calendar
-from recon.core.reserve import Reserve
-from recon.core.valuation import FeeRates, Fees
+from recon.core.rules.calendar import days_between, is_working_day
+from recon.core.rules.procedure import Calendar
+from recon.core.rules.reserve import Reserve
+from recon.core.rules.valuation import FeeRates, Fees
 
 DAYS = [
     d

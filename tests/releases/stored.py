@@ -11,23 +11,20 @@ from pathlib import Path
 from sqlmodel import select
 
 from recon import __version__
-from recon.cases import (
-    discrepancies,
-    documents,
-    evidence,
-    market_files,
-    messages,
-    recalculations,
-    rulebooks,
-    statements,
-    timeline,
-    viewing,
-)
-from recon.cases.access import CaseRef, actor_of
-from recon.cases.dispatching import run_next
-from recon.cases.shapes import Window
 from recon.core.serial import to_json
 from recon.demo.story import set_up_demo
+from recon.service.access.actors import actor_of
+from recon.service.access.visibility import CaseRef
+from recon.service.audit import timeline
+from recon.service.cases import statements, threads
+from recon.service.common.paging import Window
+from recon.service.disputes import messages
+from recon.service.funds import rulebooks
+from recon.service.jobs.dispatching import run_next
+from recon.service.market.files import list_files
+from recon.service.overview import case_view, evidence
+from recon.service.paperwork import approving
+from recon.service.recalculations.results import list_recalculations, view_recalculation
 from recon.settings import Settings
 from recon.store.parties import User
 from recon.store.schema import open_database
@@ -53,22 +50,22 @@ def depository_of(database):
 def everything_in(database):
     """All that a party can read, as JSON, with each file as its digest."""
     who = database, depository_of(database)
-    found = {"market": market_files.list_files(*who, ALL)}
-    for summary in viewing.list_cases(*who, viewing.CaseFilter(), ALL).items:
+    found = {"market": list_files(*who, ALL)}
+    for summary in case_view.list_cases(*who, case_view.CaseFilter(), ALL).items:
         ref = CaseRef(fund := summary.fund, summary.date)
-        case = viewing.view_case(*who, ref)
+        case = case_view.view_case(*who, ref)
         versions = [statements.VersionRef(ref, s.side, s.version) for s in case.statements]
         files = [statements.download_statement(*who, version) for version in versions]
         files += [
-            documents.download_document(*who, ref, d.id, form)
+            approving.download_document(*who, ref, d.id, form)
             for d in case.documents
             for form in d.formats
         ]
         found[f"{fund} {ref.date}"] = {
             "case": case,
             "statements": [statements.view_statement(*who, version) for version in versions],
-            "discrepancies": discrepancies.list_discrepancies(
-                *who, ref, discrepancies.DiscrepancyFilter(), ALL
+            "discrepancies": threads.list_discrepancies(
+                *who, ref, threads.DiscrepancyFilter(), ALL
             ),
             "messages": messages.list_messages(*who, ref, ALL),
             "files": [hashlib.sha256(file.content).hexdigest() for file in files],
@@ -80,8 +77,8 @@ def everything_in(database):
                 for event in timeline.list_events(*who, fund, ALL).items
             ],
             "recalculations": [
-                recalculations.view_recalculation(*who, fund, r.id)
-                for r in recalculations.list_recalculations(*who, fund, ALL).items
+                view_recalculation(*who, fund, r.id)
+                for r in list_recalculations(*who, fund, ALL).items
             ],
         }
     return json.loads(to_json(found))
@@ -96,7 +93,7 @@ def write_release(target):
         for _document in range(3):
             run_next(database, "documents")
         who = database, depository_of(database)
-        closed = viewing.list_cases(*who, viewing.CaseFilter("YANTAR"), ALL).items[0]
+        closed = case_view.list_cases(*who, case_view.CaseFilter("YANTAR"), ALL).items[0]
         (target / "evidence.zip").write_bytes(
             evidence.export_evidence(*who, CaseRef(closed.fund, closed.date)).content
         )

@@ -8,9 +8,9 @@ import zipfile
 
 import pytest
 
-from recon.cases.admin.verifying import verify
-from recon.cases.dispatching import run_next
-from recon.cases.monitoring import backlog_of
+from recon.service.audit.verifying import verify
+from recon.service.jobs.dispatching import run_next
+from recon.service.jobs.monitoring import backlog_of
 from recon.settings import Settings
 from recon.store.schema import open_database
 from tests.releases.breaks import Comparison

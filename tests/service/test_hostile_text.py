@@ -9,7 +9,7 @@ import zipfile
 import openpyxl
 from fastapi.testclient import TestClient
 
-from recon.cases import accounts
+from recon.service.accounts.sign_in import reset_password
 from recon.settings import Settings
 from recon.store.schema import open_database
 from tests.support import pdfs
@@ -94,7 +94,7 @@ def check_pages(world):
     browser = TestClient(world.app)
     form = {
         "login": "sd-signer",
-        "password": accounts.reset_password(world.database, ADMIN, "sd-signer", temporary=False),
+        "password": reset_password(world.database, ADMIN, "sd-signer", temporary=False),
     }
     browser.post(
         "/sign-in",

@@ -5,7 +5,7 @@ from threading import Barrier
 
 import pytest
 
-from recon.cases.admin.verifying import verify
+from recon.service.audit.verifying import verify
 from tests.support.world import FUND, World, approve, cash, current, ok, upload
 
 

@@ -7,8 +7,8 @@ import os
 import zipfile
 from pathlib import Path
 
-from recon.cases.admin.verifying import verify
-from recon.core.calendar import moscow_date
+from recon.core.rules.calendar import moscow_date
+from recon.service.audit.verifying import verify
 from recon.store.columns import now
 from tests.support import pdfs
 from tests.support.processes import run_recon

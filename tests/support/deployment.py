@@ -2,10 +2,11 @@
 
 import httpx
 
-from recon.cases.access import Actor
-from recon.cases.admin import directory, people
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.rules.rulebook import preset
+from recon.service.access.actors import Actor
+from recon.service.accounts.users import add_token
+from recon.service.funds import directory
 from recon.settings import Settings
 from recon.store.parties import Role
 from recon.store.schema import open_database
@@ -50,7 +51,7 @@ def set_up_quickly(database_url):
         database, ADMIN, "MERIDIAN", parties, preset("default"), {"name": "Меридиан"}
     )
     tokens = {
-        side: people.add_token(database, ADMIN, "test", organisation=code).secret
+        side: add_token(database, ADMIN, "test", organisation=code).secret
         for side, code in parties.items()
     }
     database.engine.dispose()

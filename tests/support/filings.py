@@ -17,7 +17,7 @@ from xml.sax.saxutils import escape
 import openpyxl
 from stdnum import isin as isins
 
-from recon.core.statement import Kind
+from recon.core.statements.statement import Kind
 from tests.support.statements import DAY, ROOT
 from tests.support.workbooks import saved
 

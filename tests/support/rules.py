@@ -3,7 +3,7 @@
 import datetime as dt
 
 from recon.checking.advising import check_statement
-from recon.intake.given import Given
+from recon.intake.common.given import Given
 from recon.market.lookup import MarketIndex
 from recon.market.reader import read_market
 from recon.rules.rulebook import from_text

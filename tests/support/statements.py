@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from recon.core.compare import compare
-from recon.intake.given import Given
-from recon.intake.mapping import parse_mapping
+from recon.core.comparison.compare import compare
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import parse_mapping
 from recon.intake.reader import read_statement
 from recon.problems import BadInputError
 from recon.rules.rulebook import from_text

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from hypothesis import strategies as st
 
-from recon.core.statement import Kind, Line, SourceFile, Statement
+from recon.core.statements.statement import Kind, Line, SourceFile, Statement
 from tests.support.statements import DAY
 
 

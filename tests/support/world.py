@@ -5,11 +5,12 @@ from functools import cached_property
 from fastapi.testclient import TestClient
 from sqlmodel import select
 
-from recon.cases.admin import directory, people
-from recon.cases.dispatching import run_next
-from recon.cases.jobs import QUEUES, run_job
-from recon.core.statement import Side
+from recon.core.statements.statement import Side
 from recon.rules.rulebook import from_text
+from recon.service.accounts.users import UserDetails, add_token, add_user
+from recon.service.funds import directory
+from recon.service.jobs.dispatching import run_next
+from recon.service.jobs.running import QUEUES, run_job
 from recon.store.jobs import Job, JobKind
 from recon.store.parties import Role
 from recon.web.app import create_site
@@ -54,14 +55,14 @@ class World:
         return TestClient(self.app, headers={"Authorization": f"Bearer {token}"} if token else {})
 
     def system(self, organisation, role=Role.OPERATOR):
-        token = people.add_token(self.database, ADMIN, "test", organisation=organisation, role=role)
+        token = add_token(self.database, ADMIN, "test", organisation=organisation, role=role)
         return self.client(token.secret)
 
     def person(self, organisation, role):
         login = f"{organisation}-{role}".lower()
-        details = people.UserDetails(f"Имя {login}", role=role)
-        people.add_user(self.database, ADMIN, login, organisation, details)
-        return self.client(people.add_token(self.database, ADMIN, "test", login=login).secret)
+        details = UserDetails(f"Имя {login}", role=role)
+        add_user(self.database, ADMIN, login, organisation, details)
+        return self.client(add_token(self.database, ADMIN, "test", login=login).secret)
 
     def run_jobs(self, *queues):
         for queue in queues or QUEUES:

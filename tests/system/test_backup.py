@@ -2,7 +2,7 @@
 
 import zipfile
 
-from recon.cases.admin.verifying import verify
+from recon.service.audit.verifying import verify
 from recon.settings import Settings
 from recon.store.schema import open_database
 from tests.releases.stored import everything_in, unpack_database

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.service.test_pairing import OURS, THEIRS
+from tests.service.agreements.test_pairing import OURS, THEIRS
 from tests.support import pdfs
 from tests.support.processes import environment, run_recon
 from tests.support.statements import EXAMPLES, csv_file
@@ -103,7 +103,7 @@ atexit.register(lambda: print(*sys.modules, file=sys.stderr))
 main()
 """
     modules = set(run_python(listing, "compare", *PAIR, "--json").stderr.split())
-    assert "recon.core.compare" in modules
+    assert "recon.core.comparison.compare" in modules
     assert not modules & {"fastapi", "sqlalchemy", "celery", "weasyprint", "jinja2"}
 
 

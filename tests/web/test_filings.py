@@ -1,8 +1,8 @@
 """A depository drops its one file for the day."""
 
-from recon.cases import accounts
+from recon.service.accounts.sign_in import reset_password
 from recon.store.parties import Role
-from tests.service.test_filings import DAILY
+from tests.service.uploads.test_filings import DAILY
 from tests.support.world import ADMIN, World
 from tests.web.driver import serving
 
@@ -11,7 +11,7 @@ def test_one_dropped_instance_submits_each_served_fund(sqlite_database, visit):
     world = World(sqlite_database)
     world.add_fund("SOUTH", "UK2", name="ЗПИФ «Юг»")
     world.person("SD", Role.OPERATOR)
-    password = accounts.reset_password(world.database, ADMIN, "sd-operator", temporary=False)
+    password = reset_password(world.database, ADMIN, "sd-operator", temporary=False)
     with serving(world.app) as address:
         depository = visit(address, "sd-operator", password)
         depository.page.goto("/upload")

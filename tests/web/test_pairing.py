@@ -1,8 +1,8 @@
 import pytest
 
-from recon.cases import accounts
+from recon.service.accounts.sign_in import reset_password
 from recon.store.parties import Role
-from tests.service.test_pairing import NEXT, OURS, THEIRS, groups
+from tests.service.agreements.test_pairing import NEXT, OURS, THEIRS, groups
 from tests.support.processes import wait_for
 from tests.support.statements import DAY
 from tests.support.world import ADMIN, World
@@ -19,7 +19,7 @@ def parties(sqlite_database, visit):
         for firm in ("UK", "SD"):
             world.person(firm, Role.OPERATOR)
             login = f"{firm.lower()}-operator"
-            password = accounts.reset_password(world.database, ADMIN, login, temporary=False)
+            password = reset_password(world.database, ADMIN, login, temporary=False)
             people.append(visit(address, login, password))
         yield world, *people
         for person in people:

@@ -6,7 +6,13 @@ import pytest
 from sqlalchemy import update
 from sqlmodel import select
 
-from recon.cases import accounts
+from recon.service.accounts.sign_in import (
+    ATTEMPT_WINDOW,
+    ATTEMPTS_FOR_LOGIN,
+    IDLE_LIMIT,
+    LIFETIME,
+    reset_password,
+)
 from recon.store.accounts import Attempt, Credential, WebSession
 from recon.store.columns import now
 from recon.store.parties import Role
@@ -20,9 +26,7 @@ NEW = "a long new password"
 class Browser:
     def __init__(self, world, login="uk-signer", password=None):
         self.http, self.login = world.client(None), login
-        self.password = password or accounts.reset_password(
-            world.database, ADMIN, login, temporary=False
-        )
+        self.password = password or reset_password(world.database, ADMIN, login, temporary=False)
 
     def post(self, path, page="/account", **fields):
         csrf = re.search(r'name="csrf" value="(\w+)"', self.http.get(page).text)[1]
@@ -68,9 +72,7 @@ def test_the_cookie_is_guarded_and_new_at_sign_in_and_the_redirect_stays_on_the_
     assert ("default-src 'none'" in policy, "unsafe" in policy) == (True, False)
 
 
-@pytest.mark.parametrize(
-    ("column", "age"), [("created_at", accounts.LIFETIME), ("seen_at", accounts.IDLE_LIMIT)]
-)
+@pytest.mark.parametrize(("column", "age"), [("created_at", LIFETIME), ("seen_at", IDLE_LIMIT)])
 def test_a_session_expires(world, signer, column, age):
     signer.sign_in()
     change(world, WebSession, **{column: now() - age + dt.timedelta(minutes=1)})
@@ -80,11 +82,9 @@ def test_a_session_expires(world, signer, column, age):
 
 
 def test_guesses_are_throttled_even_when_the_last_is_right(world, signer):
-    wrong = [
-        signer.sign_in(password="wrong").status_code for _try in range(accounts.ATTEMPTS_FOR_LOGIN)
-    ]
+    wrong = [signer.sign_in(password="wrong").status_code for _try in range(ATTEMPTS_FOR_LOGIN)]
     assert (set(wrong), signer.sign_in().status_code) == ({401}, 429)
-    change(world, Attempt, created_at=now() - accounts.ATTEMPT_WINDOW)
+    change(world, Attempt, created_at=now() - ATTEMPT_WINDOW)
     assert signer.sign_in().status_code == 303
 
 
@@ -122,7 +122,7 @@ def test_a_one_time_code_is_required_once_turned_on_and_works_once(world, signer
 
 def test_a_temporary_password_opens_nothing_but_its_own_change(world):
     assert world.signers
-    user = Browser(world, password=accounts.reset_password(world.database, ADMIN, "uk-signer"))
+    user = Browser(world, password=reset_password(world.database, ADMIN, "uk-signer"))
     user.sign_in()
     assert user.http.get("/", follow_redirects=False).headers["location"] == "/account"
     assert user.http.get(FUND).status_code == 401

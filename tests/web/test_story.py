@@ -3,10 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from recon.cases import accounts
+from recon.service.accounts.sign_in import reset_password
 from recon.store.parties import Role
 from tests.recalc.test_following import WEEK, file
-from tests.service.test_recalculations import agreed_week
+from tests.service.recalculations.test_recalculations import agreed_week
 from tests.support import pdfs
 from tests.support.rules import MARKET, figures, table
 from tests.support.statements import csv_file
@@ -24,7 +24,7 @@ def site(world):
         yield lambda login: (
             address,
             login,
-            accounts.reset_password(world.database, ADMIN, login, temporary=False),
+            reset_password(world.database, ADMIN, login, temporary=False),
         )
 
 
@@ -188,7 +188,7 @@ def test_market_data_a_check_before_submitting_and_a_recalculation(sqlite_databa
     world = World(sqlite_database, MARKET)
     agreed_week(world)
     world.person("SD", Role.SIGNER)
-    password = accounts.reset_password(sqlite_database, ADMIN, "sd-signer", temporary=False)
+    password = reset_password(sqlite_database, ADMIN, "sd-signer", temporary=False)
     with serving(world.app) as address:
         person = visit(address, "sd-signer", password)
         person.follow("Рыночные данные")

@@ -4,6 +4,6 @@
 `agreed` on; `proposals` then looks for groups among what is left. They go by a line's `traits`.
 """
 
-from recon.core.items import isins_contradict
+from recon.core.statements.items import isins_contradict
 
 __all__ = ["isins_contradict"]

@@ -3,9 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from recon.core.identifiers import plain_id
 from recon.core.pairing import sure
-from recon.core.pairing.groups import Group, Member
 from recon.core.pairing.interest import interest_inside, take_out
 from recon.core.pairing.pool import (
     Pool,
@@ -17,7 +15,9 @@ from recon.core.pairing.pool import (
     sides_of,
 )
 from recon.core.pairing.traits import Match, Node, contradict, same_party
-from recon.core.statement import LIABILITIES, Side
+from recon.core.rules.groups import Group, Member
+from recon.core.statements.identifiers import plain_id
+from recon.core.statements.statement import LIABILITIES, Side
 
 # Why a group's lines are paired. An alias is a group that gives only one id for each side.
 AGREED, ALIAS = "group", "alias"

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum, auto
 
-from recon.core.identifiers import plain_id
-from recon.core.items import book_of, has_isin_key
 from recon.core.money import exact
 from recon.core.pairing.agreed import cannot_be_one
-from recon.core.pairing.groups import Basis, Group, GroupLine, LineGroup, Member, line_group
 from recon.core.pairing.pairs import pair_books
 from recon.core.pairing.traits import Node, in_order
-from recon.core.procedure import Procedure
-from recon.core.statement import SECURITIES, Side, Statement
+from recon.core.rules.groups import Basis, Group, GroupLine, LineGroup, Member, line_group
+from recon.core.rules.procedure import Procedure
+from recon.core.statements.identifiers import plain_id
+from recon.core.statements.items import book_of, has_isin_key
+from recon.core.statements.statement import SECURITIES, Side, Statement
 
 
 class Fault(Enum):

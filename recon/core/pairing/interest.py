@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from msgspec.structs import replace
 
-from recon.core.identifiers import is_placeholder, plain_id
-from recon.core.items import BEARING_INTEREST, with_interest
-from recon.core.lots import Item, local_amount
 from recon.core.money import round_half_up, total
 from recon.core.pairing.traits import INTEREST_KINDS, Match, Node, in_order
-from recon.core.statement import Kind, Line, Side
-from recon.core.terms import ROUNDING_LIMIT
+from recon.core.statements.identifiers import is_placeholder, plain_id
+from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.items import BEARING_INTEREST, with_interest
+from recon.core.statements.lots import Item, local_amount
+from recon.core.statements.statement import Kind, Line, Side
 
 _MAY_JOIN = INTEREST_KINDS | {Kind.RECEIVABLE}
 # A larger gap between two values of a bond is not taken for its coupon.

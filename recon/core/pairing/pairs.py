@@ -5,16 +5,24 @@ from operator import attrgetter
 
 from msgspec import Struct
 
-from recon.core.items import BEARING_INTEREST, Book, Key, has_isin_key, with_interest
-from recon.core.lots import Item, places_of
 from recon.core.money import total
 from recon.core.pairing import agreed, sure
-from recon.core.pairing.groups import Basis, Group, LineGroup
 from recon.core.pairing.interest import join_interest
 from recon.core.pairing.pool import Refusals
 from recon.core.pairing.proposals.proposer import propose
 from recon.core.pairing.traits import Match, Node, Traits, are_akin, in_order
-from recon.core.statement import LIABILITIES, PARTICULARS, SECURITIES, Kind, Line, Side, folded
+from recon.core.rules.groups import Basis, Group, LineGroup
+from recon.core.statements.items import BEARING_INTEREST, Book, Key, has_isin_key, with_interest
+from recon.core.statements.lots import Item, places_of
+from recon.core.statements.statement import (
+    LIABILITIES,
+    PARTICULARS,
+    SECURITIES,
+    Kind,
+    Line,
+    Side,
+    folded,
+)
 
 _identity = attrgetter("id", "isin", "reg_number", "name", *PARTICULARS)
 _MOST_NAMED = 3

@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
 
 from recon.core.money import total
-from recon.core.pairing.groups import Group
 from recon.core.pairing.sums import Budget, Subsets
 from recon.core.pairing.traits import (
     FAMILIES_OF,
@@ -16,7 +15,8 @@ from recon.core.pairing.traits import (
     in_order,
     same_party,
 )
-from recon.core.statement import Side
+from recon.core.rules.groups import Group
+from recon.core.statements.statement import Side
 
 
 class Refusals:

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from recon.core.identifiers import is_placeholder, plain_id
-from recon.core.lots import sum_lots
 from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, same_party
 from recon.core.pairing.words import name_key
-from recon.core.statement import LIABILITIES, SECURITIES, FormPart, Kind, Side, folded
+from recon.core.statements.identifiers import is_placeholder, plain_id
+from recon.core.statements.lots import sum_lots
+from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Side, folded
 
 Keys = Callable[[Node], Iterable[Hashable]]
 

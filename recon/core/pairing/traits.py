@@ -4,14 +4,14 @@ from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from functools import cached_property
 
-from recon.core import identifiers
-from recon.core.identifiers import plain_id
-from recon.core.items import detail_of, isin_of
-from recon.core.lots import Item
 from recon.core.money import total
 from recon.core.pairing import words
-from recon.core.pairing.groups import Basis, Group, GroupLine, LineGroup, line_group
-from recon.core.statement import LIABILITIES, SECURITIES, FormPart, Kind, Line, Side
+from recon.core.rules.groups import Basis, Group, GroupLine, LineGroup, line_group
+from recon.core.statements import identifiers
+from recon.core.statements.identifiers import plain_id
+from recon.core.statements.items import detail_of, isin_of
+from recon.core.statements.lots import Item
+from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Line, Side
 
 INTEREST_KINDS = frozenset({Kind.ACCRUED_INTEREST, Kind.COUPON_RECEIVABLE})
 # Within a family, two systems may give one item different kinds.

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from recon.core.identifiers import LOOK_ALIKES
+from recon.core.statements.identifiers import LOOK_ALIKES
 
 _WORD = re.compile(r"[^\W_]+")
 _QUOTED = re.compile('[«"“„]([^«»"“”„]+)')

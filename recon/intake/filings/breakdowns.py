@@ -7,20 +7,20 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from recon.core import identifiers
 from recon.core.money import total
-from recon.core.statement import FormPart, Gap, Kind, Notice, Place
+from recon.core.statements import identifiers
+from recon.core.statements.statement import FormPart, Gap, Kind, Notice, Place
 from recon.i18n import _
-from recon.intake import vocabulary
-from recon.intake.cells import clean, read_currency, read_level
-from recon.intake.converter import Converter
-from recon.intake.dates import DateStyle, read_date
-from recon.intake.draft import Cell, CellError, Column, Draft, Heading, Unreadable, text_of
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Cell, CellError, Column, Draft, Heading, Unreadable, text_of
+from recon.intake.files.json_file import OWN
 from recon.intake.filings import labels
 from recon.intake.filings.labels import Group, Section
 from recon.intake.filings.tables import FormRow, FormTable
-from recon.intake.formats.listing import OWN
-from recon.intake.numbers import is_blank, looks_like_number
+from recon.intake.values.converter import Converter
+from recon.intake.values.dates import DateStyle, read_date
+from recon.intake.values.numbers import is_blank, looks_like_number
+from recon.intake.values.texts import clean, read_currency, read_level
 
 # A column that does not apply to the row is crossed out, in Latin or Cyrillic.
 _CROSSES = frozenset("xXхХ")

@@ -8,12 +8,12 @@ from enum import IntEnum
 
 from msgspec import Struct
 
-from recon.core.statement import same_fund, spellings
+from recon.core.statements.statement import same_fund, spellings
 from recon.i18n import _
-from recon.intake.draft import Draft
-from recon.intake.given import Given
-from recon.intake.mapping import Mapping
-from recon.intake.vocabulary import key_of
+from recon.intake.common.draft import Draft
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.common.vocabulary import key_of
 from recon.problems import refusal
 
 # The Bank of Russia knows a fund by the first four digits of its rules' number: 1234-56789012.

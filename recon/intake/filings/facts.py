@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element
 
 from msgspec import Struct
 
-from recon.core.statement import Notice, Place
+from recon.core.statements.statement import Notice, Place
 from recon.i18n import _
-from recon.intake.draft import Cell, CellError, Draft, HeaderCell
-from recon.intake.draft import Heading as FieldHeading
+from recon.intake.common.draft import Cell, CellError, Draft, HeaderCell
+from recon.intake.common.draft import Heading as FieldHeading
 from recon.intake.filings import labels
 from recon.intake.filings.tables import FormRow, FormTable
 from recon.intake.filings.taxonomy import (

@@ -8,18 +8,18 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.money import total
-from recon.core.statement import FormPart, Gap, Kind, Notice, Place
+from recon.core.statements.statement import FormPart, Gap, Kind, Notice, Place
 from recon.i18n import _
-from recon.intake import vocabulary
-from recon.intake.converter import Converter
-from recon.intake.draft import CellError, Draft, HeaderCell, Heading
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import CellError, Draft, HeaderCell, Heading
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.json_file import table_of
 from recon.intake.filings import labels
 from recon.intake.filings.breakdowns import Breakdown, Item, read_breakdown
 from recon.intake.filings.labels import Group, Section
 from recon.intake.filings.tables import FormTable, particulars_in
-from recon.intake.formats.listing import table_of
-from recon.intake.mapping import Mapping
-from recon.intake.numbers import NumberColumn
+from recon.intake.values.converter import Converter
+from recon.intake.values.numbers import NumberColumn
 from recon.problems import BadInputError, refusal
 
 _NOTHING = Decimal(0)

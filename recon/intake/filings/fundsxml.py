@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from recon.core.statement import LIABILITIES, Kind, Notice, Place
+from recon.core.statements.statement import LIABILITIES, Kind, Notice, Place
 from recon.i18n import _
-from recon.intake.draft import Cell, CellError, Draft, HeaderCell, Heading
+from recon.intake.common.draft import Cell, CellError, Draft, HeaderCell, Heading
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.json_file import OWN, table_of
+from recon.intake.files.xml import text_at
 from recon.intake.filings.entries import Entry, Excerpt
-from recon.intake.formats.listing import OWN, table_of
-from recon.intake.formats.xml import text_at
-from recon.intake.given import Given
-from recon.intake.mapping import Mapping
 from recon.problems import refusal
 
 ROOT = "FundsXML4"

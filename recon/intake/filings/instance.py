@@ -18,20 +18,20 @@ from functools import partial
 
 from msgspec import Struct, field
 
-from recon.core.statement import Notice
+from recon.core.statements.statement import Notice
 from recon.i18n import _
-from recon.intake import limits
-from recon.intake.cells import clean
-from recon.intake.draft import Draft
+from recon.intake.common import limits
+from recon.intake.common.draft import Draft
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.workbooks import NAV_FORM
+from recon.intake.files.xml import guarded_parser, run_parser
 from recon.intake.filings.entries import Entry, Excerpt
 from recon.intake.filings.facts import INSTANCE, tables_in
 from recon.intake.filings.form import read_form
 from recon.intake.filings.taxonomy import FUND_AXIS, figures_of, particulars_of, taxonomy_for
 from recon.intake.filings.workbook import other_form
-from recon.intake.formats.addresses import NAV_FORM
-from recon.intake.formats.xml import guarded_parser, run_parser
-from recon.intake.given import Given
-from recon.intake.mapping import Mapping
+from recon.intake.values.texts import clean
 from recon.problems import BadInputError, Problem, refusal
 
 # Enough to reach the root element past any comment that a generator writes.

@@ -9,8 +9,8 @@ from typing import Literal
 
 import msgspec
 
-from recon.core.statement import Kind
-from recon.intake.vocabulary import key_of
+from recon.core.statements.statement import Kind
+from recon.intake.common.vocabulary import key_of
 
 # «Облигации… (за исключением облигаций с ипотечным покрытием)» are not mortgage bonds.
 _EXCEPTION = re.compile(r"\(за\s+исключением[^()]*\)")

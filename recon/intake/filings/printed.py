@@ -9,9 +9,9 @@ from functools import partial
 
 from msgspec import Struct
 
-from recon.core.statement import Place
-from recon.intake.dates import DateStyle, read_date
-from recon.intake.draft import Cell, CellError, Row, Sheet, Workbook, text_of
+from recon.core.statements.statement import Place
+from recon.intake.common.draft import Cell, CellError, Row, Sheet, Workbook, text_of
+from recon.intake.common.vocabulary import key_of
 from recon.intake.filings import labels
 from recon.intake.filings.entries import Entry
 from recon.intake.filings.form import no_figures
@@ -24,8 +24,8 @@ from recon.intake.filings.tables import (
     particulars_in,
 )
 from recon.intake.filings.workbook import Area, excerpt_of, form_reader
-from recon.intake.numbers import is_blank, looks_like_number
-from recon.intake.vocabulary import key_of
+from recon.intake.values.dates import DateStyle, read_date
+from recon.intake.values.numbers import is_blank, looks_like_number
 
 _OPENING_ROWS = 80
 _MOST_HEADING_ROWS = 4

@@ -7,11 +7,11 @@ from itertools import takewhile
 
 from msgspec import Struct
 
-from recon.core.statement import Place
-from recon.intake.cells import clean
-from recon.intake.draft import Cell, text_of
+from recon.core.statements.statement import Place
+from recon.intake.common.draft import Cell, text_of
 from recon.intake.filings import labels
-from recon.intake.numbers import is_blank
+from recon.intake.values.numbers import is_blank
+from recon.intake.values.texts import clean
 
 _CODE = re.compile(r"[0-9]{1,2}(?:[.,][0-9]{1,2})*\.?")
 _TOTAL = re.compile(r"(?:итого|всего)\b[\s:.]*", re.IGNORECASE)

@@ -9,9 +9,21 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.core.statement import Notice, Place
+from recon.core.statements.statement import Notice, Place
 from recon.i18n import _
-from recon.intake.draft import Cell, Draft, Row, Sheet, Unreadable, Workbook, draft_for, text_of
+from recon.intake.common.draft import (
+    Cell,
+    Draft,
+    Row,
+    Sheet,
+    Unreadable,
+    Workbook,
+    draft_for,
+    text_of,
+)
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.files.workbooks import NAV_FORM, OPENING_ROWS, table_address
 from recon.intake.filings import labels
 from recon.intake.filings.entries import Entry, Excerpt
 from recon.intake.filings.form import no_figures, read_form
@@ -22,9 +34,6 @@ from recon.intake.filings.tables import (
     numbered_columns,
     particulars_in,
 )
-from recon.intake.formats.addresses import NAV_FORM, OPENING_ROWS, table_address
-from recon.intake.given import Given
-from recon.intake.mapping import Mapping
 from recon.problems import refusal
 
 FORMAT = "0420502"

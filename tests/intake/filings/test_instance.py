@@ -7,9 +7,9 @@ from functools import partial
 
 import pytest
 
-from recon.core.statement import balance_of
-from recon.intake import limits
-from recon.intake.given import Given
+from recon.core.statements.statement import balance_of
+from recon.intake.common import limits
+from recon.intake.common.given import Given
 from recon.intake.reader import StatementFile, read_pair
 from recon.problems import BadInputError
 from tests.support import filings

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from recon.core.result import Verdict
+from recon.core.comparison.totals import own_findings, totals_of
+from recon.core.results.comparison import Verdict
 from recon.core.serial import to_json
-from recon.core.statement import Kind, balance_of
-from recon.core.totals import own_findings, totals_of
-from recon.intake.given import Given
+from recon.core.statements.statement import Kind, balance_of
+from recon.intake.common.given import Given
 from tests.support.filings import HOME, PASSPORT, Fund, holding, printed, small_fund
 from tests.support.statements import outside, problems, read, reconcile
 from tests.support.workbooks import xlsx

@@ -10,11 +10,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from recon.core.result import Verdict
+from recon.core.comparison.totals import own_findings, totals_of
+from recon.core.results.comparison import Verdict
 from recon.core.serial import to_json
-from recon.core.statement import FormPart, Kind, balance_of
-from recon.core.totals import own_findings, totals_of
-from recon.intake.given import Given
+from recon.core.statements.statement import FormPart, Kind, balance_of
+from recon.intake.common.given import Given
 from recon.intake.reader import StatementFile
 from tests.support import filings
 from tests.support.filings import BREAKDOWNS, OF_2019, full_fund

@@ -4,10 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from recon.core.result import Cause, Verdict
-from recon.core.statement import Kind, balance_of
-from recon.intake import limits
-from recon.intake.given import Given
+from recon.core.results.comparison import Cause, Verdict
+from recon.core.statements.statement import Kind, balance_of
+from recon.intake.common import limits
+from recon.intake.common.given import Given
 from tests.support.filings import small_fund, tables_workbook
 from tests.support.forms import FUND, FUNDSXML, form_0420502
 from tests.support.statements import DAY, problems, read, reconcile

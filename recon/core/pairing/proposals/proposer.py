@@ -11,7 +11,6 @@ from itertools import product
 
 from recon.core.money import total
 from recon.core.pairing import words
-from recon.core.pairing.groups import Basis, LineGroup
 from recon.core.pairing.interest import hosts_of, interest_inside
 from recon.core.pairing.pool import Pool, Refusals, closer, is_part_of, sides_of
 from recon.core.pairing.proposals.resemblance import Link, links_among, may_be_one
@@ -25,7 +24,8 @@ from recon.core.pairing.traits import (
     in_order,
     same_party,
 )
-from recon.core.statement import LIABILITIES, SECURITIES, Kind, Side
+from recon.core.rules.groups import Basis, LineGroup
+from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind, Side
 
 # By this much a resemblance must be greater to outweigh equal values.
 _CLEARLY = 0.2

@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from recon.core.pairing import words
-from recon.core.pairing.groups import Basis
 from recon.core.pairing.pool import sides_of
 from recon.core.pairing.traits import Node, are_akin, contradict, same_party
-from recon.core.statement import LIABILITIES, Kind
+from recon.core.rules.groups import Basis
+from recon.core.statements.statement import LIABILITIES, Kind
 
 # A word or a counterparty that more pairs of lines share tells nothing about any one pair.
 _MOST_BY_WORD, _MOST_BY_PARTY = 100, 2500

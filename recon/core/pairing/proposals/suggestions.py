@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from recon.core.items import isins_contradict
-from recon.core.result import Discrepancy, Suggestion
-from recon.core.statement import LIABILITIES, Line
+from recon.core.results.comparison import Discrepancy, Suggestion
+from recon.core.statements.items import isins_contradict
+from recon.core.statements.statement import LIABILITIES, Line
 
 SIMILAR_PERCENT = 80
 # Matching names is quadratic, so only each side's largest unpaired items are tried.

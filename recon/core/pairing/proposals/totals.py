@@ -10,7 +10,7 @@ from recon.core.pairing import words
 from recon.core.pairing.pool import Pool, is_part_of
 from recon.core.pairing.sums import Subsets
 from recon.core.pairing.traits import FAMILIES_OF, Match, Node, are_akin, contradict, same_party
-from recon.core.statement import LIABILITIES, Kind
+from recon.core.statements.statement import LIABILITIES, Kind
 
 # These are often shown net of what is owed on them, to whomever that is.
 SHOWN_NET = frozenset({Kind.BROKER_CASH, Kind.DIVIDEND_RECEIVABLE, Kind.COUPON_RECEIVABLE})

@@ -1,1 +1,0 @@
-"""The use cases, and who may do each. The API and the command line are thin doors to them."""

@@ -1,1 +1,0 @@
-"""The administrator's set-up. Nothing here reads a figure, and nothing is deleted."""

@@ -1,0 +1,1 @@
+"""What a fund's parties go by: the rulebook's settings, agreed groups and the calendar."""

@@ -1,0 +1,1 @@
+"""One side's statement, and how its lines are summed into items."""

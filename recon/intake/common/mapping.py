@@ -1,0 +1,99 @@
+"""A mapping is a user's own description of a layout that is not recognised automatically."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Literal
+
+import msgspec
+
+from recon.core.statements.statement import Kind
+from recon.i18n import _
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Heading
+from recon.intake.common.encodings import is_encoding
+from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS
+from recon.problems import BadInputError, Problem
+from recon.settings_file import bad_setting, convert, parse_toml
+
+MAPPED_RANK = -1
+
+
+class Mapping(
+    msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, omit_defaults=True
+):
+    sheets: tuple[str, ...] = ()
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[",", "."] | None = None
+    date_format: str | None = None
+    accrued: Literal["per_position", "per_unit"] | None = None
+    price: Literal["percent", "per_unit"] | None = None
+    face_value: Decimal | None = None
+    value_includes_accrued: bool = True
+    liabilities: Literal["positive", "negative"] | None = None
+    fund_names: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    columns: dict[str, str] = {}
+    kinds: dict[str, Kind] = {}
+    constants: dict[str, str] = {}
+    header: dict[str, str] = {}
+
+    def column(self, text: str) -> Heading:
+        if not self.columns and not self.ignore:
+            return vocabulary.column(text)
+        key = vocabulary.key_of(text)
+        for field, heading in self.columns.items():
+            if vocabulary.key_of(heading) == key:
+                return vocabulary.with_units(text, field, MAPPED_RANK)
+        known = vocabulary.column(text)
+        ignored = known.field in self.columns or self.ignores(text)
+        return Heading(text) if ignored else known
+
+    def ignores(self, heading: str) -> bool:
+        return vocabulary.key_of(heading) in map(vocabulary.key_of, self.ignore)
+
+    def exact_kind(self, text: str) -> Kind | None:
+        key = vocabulary.key_of(text)
+        own = (kind for name, kind in self.kinds.items() if vocabulary.key_of(name) == key)
+        return next(own, None) or vocabulary.exact_kind(text)
+
+    def kind(self, text: str) -> Kind | None:
+        return self.exact_kind(text) or vocabulary.kind(text)
+
+
+def parse_mapping(content: bytes) -> Mapping:
+    mapping = convert(parse_toml(content), Mapping)
+    if problems := list(_problems(mapping)):
+        raise BadInputError(problems)
+    return mapping
+
+
+def _problems(mapping: Mapping) -> Iterator[Problem]:
+    constant_fields = [field for field in LINE_FIELDS if field != "value"]
+    for section, known in (
+        ("columns", list(LINE_FIELDS)),
+        ("constants", constant_fields),
+        ("header", list(HEADER_FIELDS)),
+    ):
+        for key in getattr(mapping, section):
+            if key not in known:
+                expected = _("a known key: {keys}", keys=", ".join(known))
+                yield Problem(code="unknown_key", found=f"{section}.{key}", expected=expected)
+    headings = [vocabulary.key_of(heading) for heading in mapping.columns.values()]
+    for (field, heading), key in zip(mapping.columns.items(), headings, strict=True):
+        if not key or headings.count(key) > 1:
+            yield bad_setting(f"columns.{field}", heading, _("a heading used for one field only"))
+    separator = mapping.separator
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
+        yield bad_setting("separator", separator, _("one character"))
+    if mapping.face_value is not None and mapping.face_value <= 0:
+        yield bad_setting("face_value", mapping.face_value, _("a number above zero"))
+    if mapping.encoding is not None and not is_encoding(mapping.encoding):
+        yield bad_setting("encoding", mapping.encoding, _("an encoding, such as cp1251"))
+
+
+def mapping_text(mapping: Mapping, without: tuple[str, ...] = ()) -> str:
+    import tomli_w  # noqa: PLC0415 - reading never needs it
+
+    stated = msgspec.to_builtins(mapping, builtin_types=(Decimal,))
+    return tomli_w.dumps({key: value for key, value in stated.items() if key not in without})

@@ -1,0 +1,1 @@
+"""Tables other than statements, read with the same formats, numbers and dates."""

@@ -1,0 +1,160 @@
+"""A draft becomes a statement, or every problem in it is reported."""
+
+from decimal import Decimal
+
+from msgspec import Struct
+from msgspec.structs import asdict, replace
+
+from recon.core.money import exact, total
+from recon.core.statements.statement import (
+    LIABILITIES,
+    Gap,
+    Line,
+    Notice,
+    SourceFile,
+    Statement,
+    balance_of,
+)
+from recon.i18n import _
+from recon.intake.common import limits
+from recon.intake.common.draft import CellError, Draft
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.statements.columns import Records, lines_of
+from recon.intake.statements.conventions import apply_conventions
+from recon.intake.statements.fund_and_date import Header
+from recon.intake.statements.isins import check_isins
+from recon.intake.statements.kinds import Sections
+from recon.intake.statements.sections import is_plain, outline_of
+from recon.intake.statements.subtotals import Subtotals, without_summaries
+from recon.intake.values.converter import Converter
+from recon.problems import BadInputError
+
+
+class TableLayout(Struct, frozen=True):
+    sheet: str | None
+    heading_row: int | None
+    # Each column's name, and the field that it was read as; None for a user's own column.
+    columns: dict[str, str | None]
+
+
+class Layout(Struct, frozen=True):
+    format: str
+    encoding: str | None
+    separator: str | None
+    decimal_mark: str | None
+    tables: tuple[TableLayout, ...]
+
+
+class Reading(Struct, frozen=True):
+    """A statement, and how its file was understood."""
+
+    statement: Statement
+    layout: Layout
+
+    def as_json(self) -> dict[str, object]:
+        """A JSON statement that can be read back, with the sums of its lines and its layout."""
+        return asdict(self.statement) | {
+            "totals": balance_of(self.statement),
+            "layout": self.layout,
+        }
+
+
+@exact
+def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> Reading:
+    if not draft.tables and draft.problems:
+        raise BadInputError(draft.problems)
+    if sum(len(table.rows) for table in draft.tables) > limits.LINES:
+        raise limits.too_many_lines()
+    converter = Converter(draft, mapping)
+    header = Header(converter, given)
+    tables = [Records(table, converter) for table in draft.tables]
+    lines, gaps = _lines_and_gaps(tables)
+    if len({table.sheet for table in draft.tables if table.outlined}) > 1:
+        lines = without_summaries(lines, converter)
+    if not lines and not draft.problems:
+        error = CellError("no_lines", _("at least one line under the column names"))
+        draft.complain(error, None, None, None)
+    if draft.problems:
+        raise BadInputError(sorted(draft.problems, key=lambda p: (p.sheet or "", p.row or 0)))
+    lines = _with_positive_liabilities(lines, header, mapping)
+    if not header.currency_stated and _in_one_other_currency(lines, header.values["currency"]):
+        draft.warnings.append(Notice("currency_assumed", {"currency": lines[0].currency or ""}))
+    statement = Statement(
+        **header.values,
+        lines=tuple(lines),
+        file=file,
+        header_places=header.places,
+        gaps=(*draft.gaps, *gaps),
+        warnings=tuple(draft.warnings),
+    )
+    layouts = tuple(
+        TableLayout(records.table.sheet, records.table.heading_row, records.understood)
+        for records in tables
+    )
+    layout = Layout(draft.format, draft.encoding, draft.separator, converter.mark, layouts)
+    return Reading(statement, layout)
+
+
+def _lines_and_gaps(tables: list[Records]) -> tuple[list[Line], list[Gap]]:
+    lines: list[Line] = []
+    gaps: list[Gap] = []
+    subtotals = Subtotals()
+    for records in tables:
+        if is_plain(records):
+            kinds, headings = Sections(records).stated_kinds(), set()
+            if records is not tables[-1]:
+                subtotals.skip(records, kinds)
+        else:
+            entries = outline_of(records)
+            kinds = Sections(records).kinds_along(entries)
+            headings = {e.index for e in entries if e.heads_section and e.index is not None}
+            gaps += subtotals.gaps(records, entries, kinds)
+        check_isins(records, kinds)
+        apply_conventions(records, kinds)
+        lines += lines_of(records, kinds, headings)
+    return lines, gaps
+
+
+def _with_positive_liabilities(lines: list[Line], header: Header, mapping: Mapping) -> list[Line]:
+    """Some reports write liabilities with a minus, so that one column adds up to NAV."""
+    owed = [line for line in lines if line.kind in LIABILITIES and line.booked]
+    if mapping.liabilities is None and owed and all(line.booked < 0 for line in owed):
+        signed_sum, stated = total(line.booked for line in lines), header.values
+        liabilities = total(line.booked for line in owed)
+        proven = stated.get("nav") == signed_sum or stated.get("total_liabilities") == -liabilities
+        exported = any(
+            c.heading.field == "value" and c.heading.rank for c in header.draft.tables[0].columns
+        )
+        if exported and not proven and stated.get("nav") != signed_sum - 2 * liabilities:
+            expected = _(
+                "liabilities as positive amounts. If the minus only marks a liability, set "
+                '`liabilities = "negative"` in a mapping'
+            )
+            error = CellError("negative_liabilities", expected)
+            header.draft.complain(error, owed[0].places[0], None, owed[0].value)
+            raise BadInputError(header.draft.problems)
+        code = "liabilities_negated" if proven else "negative_liabilities"
+        header.draft.warnings.append(Notice(code, {}, owed[0].places))
+        if not proven:
+            return lines
+    elif mapping.liabilities != "negative":
+        return lines
+    if header.values.get("total_liabilities", 0) < 0:
+        header.values["total_liabilities"] *= -1
+    return [_negated(line) if line.kind in LIABILITIES else line for line in lines]
+
+
+def _negated(line: Line) -> Line:
+    def positive(number: Decimal | None) -> Decimal | None:
+        opposed = number is not None and line.value is not None and number * line.value < 0
+        return number if number is None or opposed else 0 - number
+
+    return replace(line, value=positive(line.value), amount=positive(line.amount))
+
+
+def _in_one_other_currency(lines: list[Line], currency: str) -> bool:
+    first = lines[0].currency
+    return (
+        first not in (None, currency) and len(lines) > 1 and all(x.currency == first for x in lines)
+    )

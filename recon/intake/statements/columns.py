@@ -1,0 +1,217 @@
+"""Assigns a table's columns to the fields of a line, and builds the lines from them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import compress, repeat
+from typing import Any
+
+from msgspec.structs import replace
+
+from recon.core.statements.facts import NO_FACTS, Facts
+from recon.core.statements.statement import Kind, Line, Place
+from recon.i18n import _
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import CellError, Column, Heading, Table, text_of
+from recon.intake.common.fields import FACT_FIELDS, IDENTIFIERS, LINE_FIELDS
+from recon.intake.values.converter import Converter
+from recon.intake.values.texts import clean, read_particular
+
+# Where a table has several columns for these, each line takes the best one that it fills.
+_COALESCED = frozenset({*IDENTIFIERS, "kind"})
+
+
+class Records:
+    def __init__(self, table: Table, converter: Converter) -> None:
+        self.table, self.converter, self.draft = table, converter, converter.draft
+        self.count = len(table.rows)
+        self.fields: dict[str, list[Any]] = {}
+        self.headings: dict[str, Heading] = {}
+        self.extras: dict[str, list[str | None]] = {}
+        self.understood: dict[str, str | None] = {}
+        self._names = _distinct_names(table.columns)
+        sides = _side_column(table.columns) if table.outlined else None
+        if sides is not None:
+            self.fields["side"] = [_side(text_of(cell)) for cell in sides.cells]
+            self._keep(sides, self._names[id(sides)])
+        for column in sorted(table.columns, key=self._preference):
+            if column is not sides:
+                self._take(column)
+        for column in table.columns:
+            self._take_particular(column)
+        for field, text in converter.mapping.constants.items():
+            constant = converter.cell(Heading(f"constants.{field}", field), text, None)
+            self.fields[field] = [constant if v is None else v for v in self[field]]
+        self.understood = {
+            n: self.understood[n] for n in self._names.values() if n in self.understood
+        }
+
+    def __getitem__(self, field: str) -> list[Any]:
+        if field not in self.fields:
+            self.fields[field] = [None] * self.count
+        return self.fields[field]
+
+    def place(self, index: int) -> Place:
+        return Place(self.table.rows[index], self.table.sheet)
+
+    def name_of(self, field: str) -> str:
+        return self.headings[field].text if field in self.headings else field
+
+    def is_guessed(self, field: str) -> bool:
+        """Whether the column was recognised by a synonym, which says less than the field's name."""
+        return field in self.headings and self.headings[field].rank != 0
+
+    def set_aside(self, field: str, indexes: list[int]) -> None:
+        """Moves these cells to the lines' `extra`, so that they are kept but not compared."""
+        kept = self.extras.setdefault(self.name_of(field), [None] * self.count)
+        for index in indexes:
+            kept[index], self[field][index] = text_of(self[field][index]), None
+
+    def _preference(self, column: Column) -> tuple[bool, int, bool]:
+        heading = column.heading
+        if heading.field != "value":
+            return False, heading.rank, False
+        foreign = heading.currency not in (None, self.converter.currency)
+        return foreign, heading.rank, heading.currency is None
+
+    def _take(self, column: Column) -> None:
+        heading, name = column.heading, self._names[id(column)]
+        field = heading.field if heading.field in LINE_FIELDS else None
+        if field is None:
+            self._keep(column, name)
+        elif field not in self.headings:
+            self.headings[field], self.understood[name] = heading, field
+            self.fields[field] = self.converter.column(column, self.place)
+            if field == "value" and self._preference(column)[0]:
+                expected = _("values in the fund's currency, {code}", code=self.converter.currency)
+                self._complain("other_currency", expected, heading)
+        elif field in _COALESCED and heading.rank != 0:
+            self._coalesce(column, name, field)
+        elif self._preference(column) == self._preference(Column(self.headings[field], ())):
+            expected = _(
+                "one column for {field}, but “{other}” is another; choose one in a mapping",
+                field=field,
+                other=self.name_of(field),
+            )
+            self._complain("repeated_column", expected, heading)
+        else:
+            self._keep(column, name)
+
+    def _take_particular(self, column: Column) -> None:
+        """A column of account numbers or debtors may be the line's id or name as well."""
+        text, name = column.heading.text, self._names[id(column)]
+        field = vocabulary.meaning("particulars", text)
+        if field and field not in self.headings and not self.converter.mapping.ignores(text):
+            self.fields[field] = [
+                new if old is None else old
+                for old, new in zip(self[field], map(read_particular, column.cells), strict=True)
+            ]
+            self.understood[name] = self.understood.get(name) or field
+
+    def _coalesce(self, column: Column, name: str, field: str) -> None:
+        values = self.fields[field]
+        wanted = [
+            cell if old is None else "" for old, cell in zip(values, column.cells, strict=True)
+        ]
+        spare = [
+            "" if old is None else cell for old, cell in zip(values, column.cells, strict=True)
+        ]
+        found = self.converter.column(Column(column.heading, wanted), self.place)
+        self.fields[field] = [
+            new if old is None else old for old, new in zip(values, found, strict=True)
+        ]
+        self._keep(Column(column.heading, spare), name)
+        if any(found):
+            self.understood[name] = field
+
+    def _keep(self, column: Column, name: str) -> None:
+        if vocabulary.is_word("private", column.heading.text):
+            return
+        texts = self.converter.column(replace(column, heading=Heading(name)), self.place)
+        if any(texts):
+            self.extras[name] = texts
+        if any(texts) or column.heading.text:
+            self.understood[name] = None
+
+    def _complain(self, code: str, expected: str, heading: Heading) -> None:
+        place = Place(self.table.heading_row, self.table.sheet) if self.table.heading_row else None
+        self.draft.complain(CellError(code, expected), place, heading.text, heading.text)
+
+
+def _side(text: str) -> str | None:
+    return vocabulary.meaning("sides", text)
+
+
+def _side_column(columns: list[Column]) -> Column | None:
+    """A column that says «Актив» or «Пассив» on every line, beside another that gives the kind."""
+    several_kinds = sum(column.heading.field == "kind" for column in columns) > 1
+    for column in columns:
+        heading, cells = column.heading, column.cells
+        named = vocabulary.is_word("side", heading.text)
+        candidate = named or heading.field is None or (heading.field == "kind" and several_kinds)
+        # A lone «А» or «П» may mean anything, unless the column's name says what.
+        if candidate and cells and all(_side(t := text_of(c)) and (named or t[1:]) for c in cells):
+            return column
+    return None
+
+
+def _distinct_names(columns: list[Column]) -> dict[int, str]:
+    """A name for each column; unnamed and repeated ones are told apart by their position."""
+    uses = Counter(column.heading.text for column in columns)
+    return {
+        id(column): text if text and uses[text] == 1 else f"{text} #{number}".strip()
+        for number, column in enumerate(columns, 1)
+        for text in [clean(column.heading.text)]
+    }
+
+
+def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> list[Line]:
+    """`headings` are the indexes of the records that turned out to head a section."""
+    _require_identifier_and_value(records, kinds, headings)
+    recognized = [flag is not False for flag in records["recognized"]]
+    columns: dict[str, Iterable[Any]] = {**records.fields, "kind": kinds, "recognized": recognized}
+    extras = (
+        {name: text for name, text in zip(records.extras, texts, strict=True) if text} or None
+        for texts in zip(*records.extras.values(), strict=True)
+    )
+    places = zip(map(Place, records.table.rows, repeat(records.table.sheet)), strict=True)
+    columns |= {"facts": _facts(records), "places": places}
+    columns |= {"extra": extras} if records.extras else {}
+    arguments = [columns.get(name) or repeat(None) for name in Line.__struct_fields__]
+    return list(compress(map(Line, *arguments), kinds))
+
+
+def _facts(records: Records) -> Iterable[Facts | None]:
+    if not (stated := [field for field in FACT_FIELDS if field in records.fields]):
+        return repeat(None)
+    rows = zip(*(records[field] for field in stated), strict=True)
+    facts = (Facts(**dict(zip(stated, row, strict=True))) for row in rows)
+    return (None if found == NO_FACTS else found for found in facts)
+
+
+def _require_identifier_and_value(
+    records: Records, kinds: list[Kind | None], headings: set[int]
+) -> None:
+    draft, sheet = records.draft, records.table.sheet
+    reported = {
+        (problem.row, problem.column) for problem in draft.problems if problem.sheet == sheet
+    }
+
+    def require(index: int, fields: tuple[str, ...], error: CellError) -> None:
+        place = records.place(index)
+        names = [records.name_of(field) for field in fields if field in records.headings]
+        if index not in headings and not any((place.row, name) in reported for name in names):
+            draft.complain(error, place, names[0] if names else fields[0], "")
+
+    identified = map(any, zip(*(records[field] for field in IDENTIFIERS), strict=True))
+    for index in [index for index, named in enumerate(identified) if not named]:
+        kind, words = kinds[index], records["kind"][index]
+        if kind is not None and words and words != kind.value:
+            # «Резерв на выплату вознаграждения» is a kind and a name at once.
+            records["name"][index] = words
+        else:
+            expected = _("something that identifies the item: id, isin, reg_number or name")
+            require(index, IDENTIFIERS, CellError("no_identifier", expected))
+    for index, value in enumerate(records["value"]):
+        if value is None and records["recognized"][index] is not False:
+            expected = _("the value that enters NAV; write 0 if it is zero")
+            require(index, ("value",), CellError("no_value", expected))

@@ -1,0 +1,185 @@
+"""The fund, date, currency and totals: from the file's header rows, its titles and the caller."""
+
+import re
+from typing import Any
+
+from recon.core.statements.statement import Notice, Place, same_fund
+from recon.i18n import _
+from recon.intake.common import limits
+from recon.intake.common.draft import CellError, Draft, HeaderCell, Heading
+from recon.intake.common.fields import HEADER_FIELDS
+from recon.intake.common.given import Given
+from recon.intake.common.mapping import Mapping
+from recon.intake.values.converter import Converter
+from recon.intake.values.dates import dates_in
+from recon.problems import BadInputError
+
+DEFAULT_CURRENCY = "RUB"
+
+_FUND_IN_TITLE = re.compile(
+    r"(?:\b[ОЗИБ]?ПИФ|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонд|\bфонд)[^«\"“]{0,80}"
+    r"[«\"“][^»\"”]+[»\"”]+"
+    r"|\b[ОЗИБ]?ПИФ\s.+?(?=\s+(?:на|по состоянию|за)\s|[,(]|$)"
+    r"|[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))",
+    re.IGNORECASE,
+)
+
+_AS_OF = re.compile(
+    r"(?:\bна|\bза|\bпо|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец\s+дня)?[\s:«\"]*$", re.IGNORECASE
+)
+
+_OTHER_EVENT = re.compile(
+    r"сформирован|формировани|составлен|печат|выгру[жз]|создан|регистр|лиценз|договор|правил"
+    r"|printed|generated|created|exported|inception|licen[cs]e",
+    re.IGNORECASE,
+)
+
+
+class Header:
+    def __init__(self, converter: Converter, given: Given) -> None:
+        self.converter, self.draft, self.given = converter, converter.draft, given
+        self.values: dict[str, Any] = {}
+        self.places: dict[str, Place] = {}
+        self.unreadable: set[str] = set()
+        # The currency comes first, as amounts are checked against it.
+        self._read({"currency"})
+        self.currency_stated = self._settle_currency()
+        converter.currency = self.values["currency"]
+        self._read(HEADER_FIELDS.keys() - {"currency"})
+        self._settle_fund()
+        self._settle_date()
+
+    def _read(self, fields: set[str]) -> None:
+        mapped = self.converter.mapping.header.items()
+        cells = self.draft.header + [HeaderCell(Heading(name, name), text) for name, text in mapped]
+        for found in cells:
+            if (field := found.heading.field or "") not in fields:
+                continue
+            problems = len(self.draft.problems)
+            value = self.converter.cell(found.heading, found.cell, found.place)
+            if len(self.draft.problems) > problems:
+                self.unreadable.add(field)
+            elif value is not None and field not in self.values:
+                self.values[field] = value
+                self.places |= {field: found.place} if found.place else {}
+            elif value is not None and not _same(field, value, self.values[field]):
+                expected = _(
+                    "{value}, as stated above: a file holds one statement", value=self.values[field]
+                )
+                error = CellError("repeated_header", expected)
+                self.draft.complain(error, found.place, found.heading.text, found.cell)
+
+    def _must_agree(self, field: str, given: object) -> None:
+        stated = self.values.get(field)
+        if given is not None and stated is not None and stated != given:
+            self._conflict(field, _("{value}, as was asked for", value=given))
+        if given is not None:
+            self.values[field] = given
+
+    def _conflict(self, field: str, expected: str) -> None:
+        error = CellError(f"other_{field}", expected)
+        self.draft.complain(error, self.places.get(field), field, str(self.values[field]))
+
+    def _missing(self, field: str, expected: str) -> None:
+        if field not in self.values and field not in self.unreadable:
+            self.draft.complain(CellError(f"no_{field}", expected), None, field, "")
+
+    def _settle_currency(self) -> bool:
+        self._must_agree("currency", self.given.currency)
+        columns = (column for table in self.draft.tables for column in table.columns)
+        of_values = {c.heading.currency for c in columns if c.heading.field == "value"} - {None}
+        if "currency" not in self.values and len(of_values) == 1:
+            self.values["currency"] = of_values.pop()
+        stated = "currency" in self.values
+        self.values.setdefault("currency", DEFAULT_CURRENCY)
+        return stated
+
+    def _settle_fund(self) -> None:
+        titled = "fund" not in self.values and self._fund_from_title()
+        stated, code = self.values.get("fund"), self.given.fund
+        if code and stated and not self.given.names_fund([stated, *self.draft.fund_names]):
+            if titled:
+                # A name picked out of a title is too uncertain to refuse the file on.
+                notice = Notice("other_fund_in_title", {"text": stated}, (self.places["fund"],))
+                self.draft.warnings.append(notice)
+            else:
+                expected = _(
+                    "the fund {code}; if this is its other name, list it under `fund_names` in a "
+                    "mapping",
+                    code=code,
+                )
+                self._conflict("fund", expected)
+        if code:
+            self.values["fund"] = code
+        if len(self.values.get("fund", "")) > limits.NAME_CHARACTERS:
+            self._conflict("fund", _("a name of at most 300 characters"))
+        self._missing("fund", _("the fund, in a row `fund` above the table or given separately"))
+
+    def _fund_from_title(self) -> bool:
+        for text, place in self.draft.titles:
+            if name := _FUND_IN_TITLE.search(text):
+                self.values["fund"], self.places["fund"] = name[0].strip(), place
+                return True
+        return False
+
+    def _settle_date(self) -> None:
+        if "date" not in self.unreadable:
+            self._date_from_title()
+        self._must_agree("date", self.given.date)
+        self._missing(
+            "date", _("the NAV date, in a row `date` above the table or given separately")
+        )
+
+    def _date_from_title(self) -> None:
+        as_of, others = [], []
+        for text, place in self.draft.titles:
+            for found in dates_in(text):
+                before = text[: found.start()]
+                if _AS_OF.search(before):
+                    as_of.append((found[0], place))
+                elif not _OTHER_EVENT.search(before) and not re.search(r"\b(?:от|с)\s*$", before):
+                    others.append((found[0], place))
+        if (self.given.date or "date" in self.values) and not as_of:
+            return
+        heading = Heading("date", "date")
+        days = {self.converter.cell(heading, text, place): place for text, place in as_of or others}
+        known = self.values.get("date") or self.given.date
+        several_sheets = len({place.sheet for place in days.values()}) > 1
+        if len(days) > 1 and (several_sheets or known not in days):
+            expected = _(
+                "one NAV date; give the date, or for a workbook name its sheets under `sheets` "
+                "in a mapping"
+            )
+            listed = ", ".join(str(day) for day in days if day)
+            self.draft.complain(
+                CellError("several_dates", expected), [*days.values()][-1], None, listed
+            )
+            self.unreadable.add("date")
+        elif len(days) == 1 and None not in days and "date" not in self.values:
+            ((self.values["date"], self.places["date"]),) = days.items()
+
+
+def _same(field: str, first: Any, second: Any) -> bool:
+    return same_fund(first, second) if field == "fund" else bool(first == second)
+
+
+def read_option(field: str, text: str | None, name: str | None = None) -> Any:
+    """A flag or form field, read as forgivingly as the file's own header."""
+    draft = Draft(format="option")
+    value = Converter(draft, Mapping()).cell(
+        Heading(name or field, field), (text or "").strip(), None
+    )
+    if draft.problems:
+        raise BadInputError(draft.problems)
+    return value
+
+
+def given_from(
+    fund: str | None, date: str | None, currency: str | None, fund_names: tuple[str, ...] = ()
+) -> Given:
+    return Given(
+        read_option("fund", fund),
+        read_option("date", date),
+        read_option("currency", currency),
+        fund_names,
+    )

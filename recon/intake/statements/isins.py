@@ -1,0 +1,57 @@
+"""ISINs: Cyrillic look-alikes are repaired, and a wrong check digit is pointed out."""
+
+import re
+from string import ascii_uppercase
+
+from recon.core.statements.statement import SECURITIES, Kind, Notice
+from recon.intake.statements.columns import Records
+
+_TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX")
+
+_SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+
+_LENGTH = 12
+
+_LETTERS = [(letter.encode(), b"%d" % n) for n, letter in enumerate(ascii_uppercase, 10)]
+
+_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
+
+_DOUBLED = bytes.maketrans(b"0123456789", bytes([0, 2, 4, 6, 8, 1, 3, 5, 7, 9]))
+
+# Beyond this many, further warnings of a sort would say nothing new.
+_MOST_WARNINGS = 100
+
+
+def check_isins(records: Records, kinds: list[Kind | None]) -> None:
+    warnings: list[Notice] = []
+    for field in ("id", "isin"):
+        column = records.fields.get(field, ())
+        doubtful = {text for text in column if text and (field == "isin" or len(text) == _LENGTH)}
+        doubtful -= _sound(list(filter(_SHAPE.fullmatch, doubtful)))
+        for index, text in enumerate(column if doubtful else ()):
+            if text not in doubtful:
+                continue
+            latin = "".join(text.split()).upper().translate(_TO_LATIN)
+            shaped = bool(_SHAPE.fullmatch(latin))
+            if not text.isascii() and shaped and (field == "isin" or _sound([latin])):
+                records[field][index] = latin
+                facts = {"text": text, "isin": latin}
+                warnings.append(Notice("isin_repaired", facts, (records.place(index),)))
+            meant = field == "isin" or (shaped and kinds[index] in SECURITIES)
+            if meant and len(warnings) < _MOST_WARNINGS and not (shaped and _sound([latin])):
+                warnings.append(Notice("isin_invalid", {"text": text}, (records.place(index),)))
+    records.draft.warnings += sorted(warnings, key=lambda notice: notice.places[0].row)
+
+
+def _sound(isins: list[str]) -> set[str]:
+    """Those that pass Luhn's test. With python-stdnum's, it took longer than all other reading."""
+    text = " ".join(isins).encode()
+    for letter, digits in _LETTERS:
+        text = text.replace(letter, digits)
+    numbers = zip(
+        isins,
+        text.translate(_VALUES).split(b" "),
+        text.translate(_DOUBLED).split(b" "),
+        strict=False,
+    )
+    return {isin for isin, plain, doubled in numbers if not sum(plain[::-2] + doubled[-2::-2]) % 10}

@@ -1,0 +1,1 @@
+"""Reads a cell or a column as numbers, dates, identifiers or words. Every stage uses these."""

@@ -1,0 +1,114 @@
+"""Reads the files that the command line and the library are given, by path or as bytes."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, TypeVar
+
+from msgspec.structs import asdict
+
+from recon.core.rules.groups import Group
+from recon.core.rules.procedure import Procedure
+from recon.documents.dossier import Details, Dossier
+from recon.i18n import _
+from recon.intake.common import limits
+from recon.intake.common.mapping import Mapping, parse_mapping
+from recon.intake.filings.instance import HEAD_BYTES, is_instance
+from recon.problems import BadInputError, Problem, all_or_problems
+from recon.rules.pairs_file import parse_pairs
+from recon.rules.rulebook import from_toml, preset, preset_names
+from recon.settings_file import convert, parse_toml
+
+if TYPE_CHECKING:
+    from recon.market.lookup import MarketIndex
+
+Parsed = TypeVar("Parsed")
+
+Source = str | os.PathLike[str] | bytes
+
+
+def read_file(path: Path) -> bytes:
+    with reading(path) as file:
+        is_large = path.stat().st_size > limits.FILE_BYTES and is_instance(file.read(HEAD_BYTES))
+        if file.seekable():
+            file.seek(0)
+        # One byte over the limit is enough for the reader to refuse it.
+        return file.read((limits.INSTANCE_BYTES if is_large else limits.FILE_BYTES) + 1)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        expected = _("a file that can be read ({reason})", reason=error.strerror)
+        raise BadInputError(
+            [Problem(code="unreadable", file=str(path), expected=expected)]
+        ) from None
+
+
+def content_of(source: Source) -> bytes:
+    return source if isinstance(source, bytes) else read_file(Path(source))
+
+
+def name_of(source: Source, for_bytes: str) -> str:
+    return for_bytes if isinstance(source, bytes) else Path(source).name
+
+
+def parse_file(source: Source, parse: Callable[[bytes], Parsed]) -> Parsed:
+    try:
+        return parse(content_of(source))
+    except BadInputError as error:
+        raise (error if isinstance(source, bytes) else error.in_file(os.fspath(source))) from None
+
+
+def load_rules(source: Source) -> Procedure:
+    """A preset's name, or a TOML file."""
+    path = Path(name_of(source, "rulebook.toml"))
+    if isinstance(source, str) and (
+        source in preset_names() or not (path.suffix or Path(source).exists())
+    ):
+        return preset(source)
+    return parse_file(source, lambda content: from_toml(content, path.stem))
+
+
+def load_mapping(source: Source | None) -> Mapping:
+    return Mapping() if source is None else parse_file(source, parse_mapping)
+
+
+def load_pairs(source: Source | None) -> tuple[Group, ...]:
+    return () if source is None else parse_file(source, parse_pairs)
+
+
+def files_in(path: Path) -> list[Path]:
+    """The file itself, or a folder's files without the hidden ones and Excel's locks."""
+    if not path.is_dir():
+        return [path]
+    return sorted(
+        found
+        for found in path.iterdir()
+        if found.is_file() and not found.name.startswith((".", "~$"))
+    )
+
+
+def load_market(sources: Iterable[Source] | None) -> "MarketIndex":
+    from recon.market.lookup import MarketIndex
+    from recon.market.reader import read_market
+
+    def load(source: Source) -> object:
+        return read_market(content_of(source), name_of(source, "market"), "")
+
+    files: list[Source] = []
+    for source in sources or ():
+        files += [source] if isinstance(source, bytes) else files_in(Path(source))
+    return MarketIndex(all_or_problems(*(partial(load, file) for file in files)))
+
+
+def load_details(source: Source | None) -> Dossier:
+    def parse(content: bytes) -> Dossier:
+        return Dossier(**asdict(convert(parse_toml(content), Details)))
+
+    return Dossier() if source is None else parse_file(source, parse)

@@ -1,0 +1,1 @@
+"""Who is acting, and which funds and cases they may see."""

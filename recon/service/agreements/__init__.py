@@ -1,0 +1,1 @@
+"""What holds only once one party has proposed it and the other has agreed."""

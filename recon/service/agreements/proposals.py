@@ -1,0 +1,294 @@
+"""One party proposes a rulebook, a remainder, the version used or an alias; the other decides."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+
+from msgspec import Struct
+from sqlmodel import Session, col, select
+
+from recon.core.comparison.changes import FieldChange
+from recon.core.comparison.threshold import limit_of, reaches
+from recon.core.pairing import isins_contradict
+from recon.core.results.comparison import Result, Verdict
+from recon.core.rules.groups import alias_groups
+from recon.core.rules.procedure import Procedure
+from recon.core.serial import to_json
+from recon.core.statements.statement import LIABILITIES, Line, Side, folded
+from recon.i18n import _
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import CaseRef, find_fund, lock_fund, require_case
+from recon.service.audit.log import Event, log, seal_of
+from recon.service.cases import lookups
+from recon.service.cases.next_steps import refresh_steps
+from recon.service.cases.statuses import Action, require_status
+from recon.service.cases.transaction import Desk, acting
+from recon.service.common.paging import Page, Window, page_of
+from recon.service.common.refusals import ConflictError, NotFoundError
+from recon.service.common.user_input import bad_field, checked_text
+from recon.service.funds import standing_groups
+from recon.service.funds.proposal_terms import Terms, terms_of
+from recon.service.funds.rulebooks import add_version, changes_from_present
+from recon.service.funds.standing_groups import aliases_of
+from recon.service.reconciling.comparing import compare_regrouped
+from recon.service.reconciling.settling import queue_settlement
+from recon.store.base import Record
+from recon.store.cases import Case, Settlement
+from recon.store.columns import now
+from recon.store.database import Database, save
+from recon.store.disputes import Proposal, ProposalKind, ProposalState
+from recon.store.parties import Fund, Role
+
+_OF_LINES = (ProposalKind.ALIAS, ProposalKind.ALIAS_WITHDRAWAL, ProposalKind.PAIRING)
+
+_ACTIONS = {
+    ProposalKind.ALIAS: Action.PAIR,
+    ProposalKind.PAIRING: Action.PAIR,
+    ProposalKind.USED_VERSION: Action.NAME_USED_VERSION,
+    ProposalKind.REMAINDER: Action.ACCEPT_REMAINDER,
+}
+_SEALED = ["fund_id", "case_id", "kind", "terms", "reason", "side", "author", "created_at"]
+
+
+class ProposalView(Struct, frozen=True, kw_only=True):
+    id: int
+    kind: ProposalKind
+    date: dt.date | None
+    terms: Terms
+    # For an open proposal of a rulebook: what it would change.
+    changes: tuple[FieldChange, ...]
+    reason: str
+    side: Side
+    author: str
+    proposed_at: dt.datetime
+    state: ProposalState
+    decided_by: str | None
+    decided_at: dt.datetime | None
+
+
+def role_to_decide(kind: ProposalKind) -> Role:
+    return Role.OPERATOR if kind in _OF_LINES else Role.SIGNER
+
+
+def proposal_view(session: Session, fund: Fund, proposal: Proposal) -> ProposalView:
+    terms, is_open = terms_of(proposal), proposal.state is ProposalState.OPEN
+    return ProposalView(
+        id=proposal.id,
+        kind=proposal.kind,
+        date=session.get_one(Case, proposal.case_id).date if proposal.case_id else None,
+        terms=terms,
+        changes=changes_from_present(session, fund, terms) if is_open else (),
+        reason=proposal.reason,
+        side=proposal.side,
+        author=proposal.author,
+        proposed_at=proposal.created_at,
+        state=proposal.state,
+        decided_by=proposal.decided_by,
+        decided_at=proposal.decided_at,
+    )
+
+
+def list_proposals(
+    database: Database,
+    actor: Actor,
+    fund_code: str,
+    window: Window,
+    state: ProposalState | None = None,
+    date: dt.date | None = None,
+) -> Page[ProposalView]:
+    with database.read() as session:
+        fund = find_fund(session, actor, fund_code)
+        query = (
+            select(Proposal).where(Proposal.fund_id == fund.id).order_by(col(Proposal.id).desc())
+        )
+        if state:
+            query = query.where(Proposal.state == state)
+        if date:
+            query = query.where(Proposal.case_id == require_case(session, fund, date).id)
+        return page_of(session, query, window, lambda found: proposal_view(session, fund, found))
+
+
+def decide(
+    database: Database, actor: Actor, fund_code: str, proposal_id: int, *, agree: bool
+) -> ProposalView:
+    """Only the other party can agree. The proposer's own party may decline, to withdraw it."""
+    with database.write() as session:
+        fund = find_fund(session, actor, fund_code, Role.OPERATOR)
+        lock_fund(session, fund.id)
+        proposal = session.get(Proposal, proposal_id)
+        if proposal is None or proposal.fund_id != fund.id:
+            raise NotFoundError(_("There is no such proposal."))
+        actor.require(role_to_decide(proposal.kind))
+        if proposal.state is not ProposalState.OPEN:
+            raise ConflictError(
+                _("The proposal has been decided, or overtaken by a new comparison.")
+            )
+        if agree and proposal.side is actor.side:
+            raise ConflictError(_("A proposal is agreed by the other party."))
+        case = session.get_one(Case, proposal.case_id) if proposal.case_id else None
+        if agree and case:
+            require_status(case, _ACTIONS[proposal.kind])
+        proposal.state = ProposalState.AGREED if agree else ProposalState.DECLINED
+        proposal.decided_by, proposal.decided_at = actor.name, now()
+        added = _change_fund(session, actor, fund, proposal) if agree else []
+        event, facts = (
+            Event.AGREED if agree else Event.DECLINED,
+            {"kind": proposal.kind, "proposal": proposal.id},
+        )
+        log(session, actor, event, fund, proposal.case_id, [proposal, *added], **facts)
+        if case:
+            if agree:
+                _carry_out(Desk(session, actor, fund, case), proposal)
+            refresh_steps(session, case)
+        return proposal_view(session, fund, proposal)
+
+
+def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -> Sequence[Record]:
+    """Returns the rows that it adds or changes."""
+    terms = terms_of(agreed)
+    if agreed.kind is ProposalKind.RULEBOOK:
+        return [add_version(session, fund, terms)]
+    if agreed.kind is ProposalKind.ALIAS_WITHDRAWAL:
+        return standing_groups.end_aliases(session, actor, fund, terms.manager_id or "")
+    groups = [group.as_group() for group in terms.groups]
+    if terms.manager_id and terms.depository_id:
+        groups = alias_groups({terms.manager_id: terms.depository_id})
+    return standing_groups.add(session, actor, fund, groups)
+
+
+def _carry_out(desk: Desk, proposal: Proposal) -> None:
+    session, case = desk.session, desk.case
+    if proposal.kind in _OF_LINES:
+        compare_regrouped(desk)
+    elif proposal.kind is ProposalKind.REMAINDER:
+        for other in lookups.proposals_of(session, case, ProposalState.OPEN, proposal.kind):
+            other.state = ProposalState.OVERTAKEN
+        queue_settlement(desk, proposal)
+    elif case.settlement_id:
+        remainder_id = session.get_one(Settlement, case.settlement_id).remainder_proposal_id
+        queue_settlement(desk, session.get_one(Proposal, remainder_id) if remainder_id else None)
+
+
+def unpaired(result: Result, side: Side) -> list[Line]:
+    lines = ((getattr(item, side), getattr(item, side.other)) for item in result.items)
+    return [own for own, other in lines if other is None]
+
+
+def propose_alias(
+    database: Database, actor: Actor, ref: CaseRef, ids: dict[Side, str], reason: str
+) -> ProposalView:
+    with acting(database, actor, ref, Action.PAIR) as desk:
+        ours, theirs = (_unpaired_line(desk, side, ids[side]) for side in Side)
+        if (ours.kind in LIABILITIES) != (theirs.kind in LIABILITIES):
+            raise ConflictError(_("An asset and a liability cannot be one item."))
+        if isins_contradict(ours, theirs):
+            raise ConflictError(_("Lines with different ISINs cannot be one item."))
+        terms = Terms(manager_id=ours.label, depository_id=theirs.label)
+        return _in_case(
+            desk, ProposalKind.ALIAS, terms, checked_text("reason", reason, required=False)
+        )
+
+
+def _unpaired_line(desk: Desk, side: Side, label: str) -> Line:
+    # After a dispute, an item that was merely renamed shows as unpaired in the final test.
+    final = lookups.load_final(desk.session, desk.case.settlement_id)
+    for result in (lookups.load_result(desk.session, desk.case.comparison_id), final):
+        for line in unpaired(result, side) if result else ():
+            if folded(line.label) == folded(label):
+                return line
+    raise bad_field(f"{side}_id", label, _("the id of a line that only this side has"))
+
+
+def propose_used_version(
+    database: Database, actor: Actor, ref: CaseRef, version: int, reason: str
+) -> ProposalView:
+    with acting(database, actor, ref, Action.NAME_USED_VERSION) as desk:
+        latest = lookups.latest_submissions(desk.session, desk.case)[Side.MANAGER].version
+        if not 1 <= version <= latest:
+            raise bad_field(
+                "version", version, _("a version of the manager's, 1 to {last}", last=latest)
+            )
+        terms = Terms(version=version)
+        return _in_case(desk, ProposalKind.USED_VERSION, terms, checked_text("reason", reason))
+
+
+def propose_remainder(
+    database: Database, actor: Actor, ref: CaseRef, amount: Decimal, correct_side: Side, reason: str
+) -> ProposalView:
+    with acting(database, actor, ref, Action.ACCEPT_REMAINDER) as desk:
+        result = lookups.load_result(desk.session, desk.case.comparison_id)
+        if result is None or amount != result.nav.difference:
+            raise ConflictError(_("The stated remainder is not the present NAV difference."))
+        if desk.case.verdict is Verdict.UNDECIDED:
+            raise ConflictError(_("The test awaits the pairing. Pair the lines first."))
+        test, limit = result.threshold, limit_of(getattr(result.nav, correct_side), result.rules)
+        if reaches(max(test.nav_deviation, test.largest_item_deviation), limit):
+            raise ConflictError(_("A remainder that reaches the threshold must be corrected."))
+        terms = Terms(amount=result.nav.difference, correct_side=correct_side)
+        return _in_case(desk, ProposalKind.REMAINDER, terms, checked_text("reason", reason))
+
+
+def propose_rulebook(
+    database: Database,
+    actor: Actor,
+    code: str,
+    rules: Procedure,
+    effective_from: dt.date,
+    reason: str,
+) -> ProposalView:
+    with _about_fund(database, actor, code, Role.SIGNER) as (session, fund):
+        terms = Terms(effective_from=effective_from, rulebook=rules)
+        return propose(
+            session, actor, fund, None, ProposalKind.RULEBOOK, terms, checked_text("reason", reason)
+        )
+
+
+def propose_alias_withdrawal(
+    database: Database, actor: Actor, code: str, manager_id: str, reason: str
+) -> ProposalView:
+    with _about_fund(database, actor, code, Role.OPERATOR) as (session, fund):
+        if (theirs := aliases_of(session, fund).get(manager_id)) is None:
+            raise bad_field("manager_id", manager_id, _("the manager's id of an agreed alias"))
+        kind, terms = (
+            ProposalKind.ALIAS_WITHDRAWAL,
+            Terms(manager_id=manager_id, depository_id=theirs),
+        )
+        return propose(session, actor, fund, None, kind, terms, checked_text("reason", reason))
+
+
+@contextmanager
+def _about_fund(
+    database: Database, actor: Actor, code: str, role: Role
+) -> Iterator[tuple[Session, Fund]]:
+    with database.write() as session:
+        fund = find_fund(session, actor, code, role)
+        lock_fund(session, fund.id)
+        yield session, fund
+
+
+def _in_case(desk: Desk, kind: ProposalKind, terms: Terms, reason: str) -> ProposalView:
+    return propose(desk.session, desk.actor, desk.fund, desk.case.id, kind, terms, reason)
+
+
+def propose(
+    session: Session,
+    actor: Actor,
+    fund: Fund,
+    case_id: int | None,
+    kind: ProposalKind,
+    terms: Terms,
+    reason: str,
+) -> ProposalView:
+    proposal = Proposal(
+        fund_id=fund.id,
+        case_id=case_id,
+        kind=kind,
+        terms=to_json(terms).decode(),
+        reason=reason,
+        side=actor.side,
+        author=actor.name,
+    )
+    seal = seal_of(session, save(session, proposal), _SEALED)
+    log(session, actor, Event.PROPOSED, fund, case_id, [seal], kind=kind, proposal=proposal.id)
+    return proposal_view(session, fund, proposal)

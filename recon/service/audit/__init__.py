@@ -1,0 +1,1 @@
+"""The tamper-evident log of every change: writing, reading and verifying it."""

@@ -1,0 +1,1 @@
+"""A case is one fund on one date. Here are its status, statements, discrepancies and next steps."""

@@ -1,0 +1,102 @@
+"""Loads the parts of a case: its statements, results, messages and documents."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement
+from sqlmodel import Session, col, func, select
+
+from recon.core.results.comparison import Result
+from recon.core.statements.statement import Side, Statement
+from recon.store import blobs
+from recon.store.cases import Case, Comparison, Settlement, Submission
+from recon.store.disputes import (
+    Message,
+    MessageKind,
+    Progress,
+    Proposal,
+    ProposalKind,
+    ProposalState,
+    Thread,
+)
+from recon.store.documents import Approval, Document
+from recon.store.jobs import Job, JobState
+
+# A discrepancy that pairing has removed needs no cause, and is in no act.
+IS_ERROR = col(Thread.progress) != Progress.PAIRED
+
+
+def submissions_of(session: Session, case: Case) -> Sequence[Submission]:
+    query = select(Submission).where(Submission.case_id == case.id)
+    return session.exec(query.order_by(col(Submission.id))).all()
+
+
+def latest_submissions(session: Session, case: Case) -> dict[Side, Submission]:
+    return {submission.side: submission for submission in submissions_of(session, case)}
+
+
+def load_statement(session: Session, submission_id: int) -> Statement:
+    blob_id = session.get_one(Submission, submission_id).statement_id
+    return blobs.load_value(session, blob_id, Statement)
+
+
+def load_result(session: Session, comparison_id: int | None) -> Result | None:
+    result_id = comparison_id and session.get_one(Comparison, comparison_id).result_id
+    return blobs.load_value(session, result_id, Result) if result_id else None
+
+
+def load_final(session: Session, settlement_id: int | None) -> Result | None:
+    result_id = settlement_id and session.get_one(Settlement, settlement_id).used_result_id
+    return blobs.load_value(session, result_id, Result) if result_id else None
+
+
+def count_threads(session: Session, case: Case, *conditions: ColumnElement[bool]) -> int:
+    query = select(func.count()).select_from(Thread).where(Thread.case_id == case.id, IS_ERROR)
+    return session.exec(query.where(*conditions)).one()
+
+
+def messages_of(session: Session, case: Case, *kinds: MessageKind) -> Sequence[Message]:
+    query = select(Message).where(
+        Message.case_id == case.id, col(Message.kind).in_(kinds or MessageKind)
+    )
+    return session.exec(query.order_by(col(Message.id))).all()
+
+
+def open_requests(session: Session, case: Case) -> list[Message]:
+    messages = messages_of(session, case, MessageKind.REQUEST, MessageKind.ANSWER)
+    answered = {message.request_id for message in messages}
+    return [m for m in messages if m.kind is MessageKind.REQUEST and m.id not in answered]
+
+
+def measures_of(session: Session, case: Case) -> dict[Side, str]:
+    return {m.side: m.text for m in messages_of(session, case, MessageKind.MEASURES)}
+
+
+def proposals_of(
+    session: Session, case: Case, state: ProposalState, *kinds: ProposalKind
+) -> Sequence[Proposal]:
+    query = select(Proposal).where(
+        Proposal.case_id == case.id,
+        Proposal.state == state,
+        col(Proposal.kind).in_(kinds or ProposalKind),
+    )
+    return session.exec(query.order_by(col(Proposal.decided_at), col(Proposal.id))).all()
+
+
+def documents_of(session: Session, case: Case) -> Sequence[Document]:
+    query = select(Document).where(Document.case_id == case.id)
+    return session.exec(query.order_by(col(Document.id))).all()
+
+
+def current_documents(session: Session, case: Case) -> list[Document]:
+    """The case's documents that are not superseded, without those of a period's recalculation."""
+    return [d for d in documents_of(session, case) if not (d.superseded_at or d.recalculation_id)]
+
+
+def approvals_of(session: Session, case: Case) -> Sequence[Approval]:
+    query = select(Approval).join(Document).where(Document.case_id == case.id)
+    return session.exec(query.order_by(col(Approval.id))).all()
+
+
+def failed_jobs(session: Session, case: Case) -> Sequence[Job]:
+    query = select(Job).where(Job.case_id == case.id, Job.state == JobState.FAILED)
+    return session.exec(query.order_by(col(Job.id))).all()

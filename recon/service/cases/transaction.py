@@ -1,0 +1,54 @@
+"""The frame of every change to a case: it locks the fund, checks role and status, and logs."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from sqlmodel import Session
+
+from recon.service.access.actors import SERVICE, Actor
+from recon.service.access.visibility import CaseRef, find_fund, lock_fund, require_case
+from recon.service.audit import log as audit
+from recon.service.audit.log import Event, Seal
+from recon.service.cases.next_steps import refresh_steps
+from recon.service.cases.statuses import Action, require_fresh, require_status
+from recon.store.base import Record
+from recon.store.cases import Case
+from recon.store.database import Database
+from recon.store.parties import Fund
+
+
+@dataclass(frozen=True)
+class Desk:
+    session: Session
+    actor: Actor
+    fund: Fund
+    case: Case
+
+    def log(self, event: Event, seal: Iterable[Record | Seal] = (), **facts: object) -> None:
+        audit.log(self.session, self.actor, event, self.fund, self.case.id, seal, **facts)
+
+
+@contextmanager
+def acting(
+    database: Database, actor: Actor, ref: CaseRef, action: Action, comparison_id: int | None = None
+) -> Iterator[Desk]:
+    """`comparison_id` is the comparison that the actor was looking at."""
+    with database.write() as session:
+        fund = find_fund(session, actor, ref.fund, action.role)
+        lock_fund(session, fund.id)
+        case = require_case(session, fund, ref.date)
+        require_fresh(case, comparison_id)
+        require_status(case, action)
+        yield Desk(session, actor, fund, case)
+        refresh_steps(session, case)
+
+
+@contextmanager
+def working_on(session: Session, case_id: int) -> Iterator[Desk]:
+    """Like `acting`, for a background job: it has its own transaction and needs no role."""
+    case = session.get_one(Case, case_id)
+    lock_fund(session, case.fund_id)
+    session.refresh(case)
+    yield Desk(session, SERVICE, session.get_one(Fund, case.fund_id), case)
+    refresh_steps(session, case)

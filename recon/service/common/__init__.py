@@ -1,0 +1,1 @@
+"""What every subject needs: refusals, paged lists, and checks of users' text."""

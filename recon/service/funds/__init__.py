@@ -1,0 +1,1 @@
+"""A fund's set-up, which lasts from date to date: its parties, rulebook, groups and mappings."""

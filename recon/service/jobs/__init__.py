@@ -1,0 +1,1 @@
+"""Background work: queueing, running and retrying jobs, and sending mail and webhooks."""

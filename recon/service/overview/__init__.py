@@ -1,0 +1,1 @@
+"""Views that draw on several subjects: a whole case, a day, deadlines and the evidence archive."""

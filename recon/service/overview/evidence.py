@@ -1,0 +1,186 @@
+"""One archive of a case for an auditor, from which `recon compare` reproduces every result."""
+
+import hashlib
+import io
+import shlex
+import zipfile
+from collections.abc import Iterator
+
+import msgspec
+from msgspec.structs import replace
+from sqlmodel import Session, col, select
+
+from recon import __version__
+from recon.core.results.comparison import Result
+from recon.core.results.recalculation import Recalculation
+from recon.core.serial import to_json
+from recon.i18n import _
+from recon.rules.pairs_file import pairs_text
+from recon.rules.rulebook import to_toml
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import CaseRef, find_case, lock_fund
+from recon.service.agreements.proposals import proposal_view
+from recon.service.audit.log import Event, log
+from recon.service.cases import lookups
+from recon.service.cases.attachments import attachments_of
+from recon.service.cases.threads import discrepancy_view
+from recon.service.common.refusals import ConflictError
+from recon.service.common.user_input import File
+from recon.service.disputes.messages import message_views
+from recon.service.market.for_fund import files_used
+from recon.service.overview.case_view import case_view
+from recon.service.paperwork.approving import may_read, stored_files
+from recon.store import blobs
+from recon.store.audit import AuditEntry
+from recon.store.blobs import Blob
+from recon.store.cases import Case, Comparison, Settlement, Submission
+from recon.store.database import Database
+from recon.store.disputes import Proposal, Thread
+from recon.store.parties import Fund
+from recon.store.recalculations import StoredRecalculation
+
+FORMAT = 1
+
+Parts = Iterator[tuple[str, bytes]]
+
+
+def export_evidence(database: Database, actor: Actor, ref: CaseRef) -> File:
+    with database.snapshot() as session:
+        fund, case = find_case(session, actor, ref)
+        if case.comparison_id is None:
+            raise ConflictError(_("There is no archive until both parties have submitted."))
+        commands: dict[str, list[str]] = {}
+        parts = dict(_files(session, actor, case))
+        parts |= _records(session, actor, fund, case)
+        parts |= _recalculations(session, case)
+        parts |= _results(session, case, commands)
+    lines = [
+        _(
+            "Run each command in this folder. Its output is the result named above it, except "
+            "that it cannot say who supplied the market data."
+        )
+    ]
+    lines += (f"\n# {path}\n{shlex.join(command)}" for path, command in commands.items())
+    parts["README.txt"] = "\n".join(lines).encode() + b"\n"
+    hashes = {name: hashlib.sha256(content).hexdigest() for name, content in parts.items()}
+    manifest = {
+        "format": FORMAT,
+        "product_version": __version__,
+        "fund": fund.code,
+        "date": case.date,
+    }
+    parts["manifest.json"] = _json(manifest | {"files": hashes, "commands": commands})
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    with database.write() as session:
+        lock_fund(session, fund.id)
+        manifest_hash = hashlib.sha256(parts["manifest.json"]).hexdigest()
+        log(session, actor, Event.EXPORTED, fund, case.id, manifest=manifest_hash)
+    return File(f"{fund.code}-{case.date}-evidence.zip", buffer.getvalue(), "application/zip")
+
+
+def _json(value: object) -> bytes:
+    return msgspec.json.format(to_json(value), indent=2) + b"\n"
+
+
+def _stem(submission: Submission) -> str:
+    return f"statements/{submission.side}-{submission.version}"
+
+
+def _files(session: Session, actor: Actor, case: Case) -> Parts:
+    for submission in lookups.submissions_of(session, case):
+        yield f"{_stem(submission)}/{submission.file_name}", blobs.load(session, submission.file_id)
+        yield f"{_stem(submission)}.mapping.toml", submission.mapping.encode()
+    for found in attachments_of(session, case):
+        yield f"attachments/{found.id}/{found.name}", blobs.load(session, found.file_id)
+    for document in lookups.documents_of(session, case):
+        for extension, blob_id in (
+            stored_files(document).items() if may_read(actor, document) else ()
+        ):
+            name = f"{document.year}-{document.serial}-{document.kind}.{extension}"
+            yield f"documents/{name}", blobs.load(session, blob_id)
+
+
+def _records(session: Session, actor: Actor, fund: Fund, case: Case) -> Parts:
+    view = case_view(session, actor, fund, case)
+    final = view.final and replace(view.final, first_result=None)
+    yield "case.json", _json(replace(view, result=None, final=final, actions=[]))
+    threads = select(Thread).where(Thread.case_id == case.id).order_by(col(Thread.number))
+    proposals = select(Proposal).where(Proposal.case_id == case.id).order_by(col(Proposal.id))
+    thread = {
+        "discrepancies": list(map(discrepancy_view, session.exec(threads))),
+        "messages": message_views(session, case),
+        "proposals": [
+            proposal_view(session, fund, found) for found in session.exec(proposals).all()
+        ],
+    }
+    yield "thread.json", _json(thread)
+    entries = (
+        select(AuditEntry).where(AuditEntry.case_id == case.id).order_by(col(AuditEntry.serial))
+    )
+    yield "audit.json", _json([entry.model_dump() for entry in session.exec(entries)])
+
+
+def _recalculations(session: Session, case: Case) -> Parts:
+    """Those whose documents are filed in this case. Each result names its statements' digests."""
+    for stored in session.exec(
+        select(StoredRecalculation).where(StoredRecalculation.case_id == case.id)
+    ).all():
+        if stored.result_id:
+            found = blobs.load_value(session, stored.result_id, Recalculation)
+            yield f"recalculations/{stored.id}.json", _json(found)
+            if found.operations_file and stored.operations_file_id:
+                yield (
+                    f"recalculations/{stored.id}/{found.operations_file.name}",
+                    blobs.load(session, stored.operations_file_id),
+                )
+
+
+def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Parts:
+    tests: dict[str, tuple[int | None, int, int]] = {}
+    for found in session.exec(select(Comparison).where(Comparison.case_id == case.id)):
+        tests[f"comparison-{found.id}"] = found.result_id, found.manager_id, found.depository_id
+    for final in session.exec(select(Settlement).where(Settlement.case_id == case.id)):
+        tests[f"final-{final.id}"] = final.used_result_id, final.used_id, final.agreed_id
+        if final.first_id != final.used_id:
+            tests[f"final-{final.id}-first"] = (
+                final.first_result_id,
+                final.first_id,
+                final.agreed_id,
+            )
+    for name, (result_id, *sides) in sorted(tests.items()):
+        if result_id is None:
+            continue
+        result = blobs.load_value(session, result_id, Result)
+        ours, theirs = (session.get_one(Submission, key) for key in sides)
+        yield f"results/{name}.json", _json(result)
+        yield f"rules/{name}.toml", to_toml(replace(result.rules, groups=())).encode()
+        if groups := result.rules.groups:
+            yield f"rules/{name}.pairs.toml", pairs_text(groups).encode()
+        market = _market_files(session, case, result)
+        yield from market.items()
+        commands[f"results/{name}.json"] = [
+            *("recon", "compare", *(f"{_stem(side)}/{side.file_name}" for side in (ours, theirs))),
+            *("--manager-mapping", f"{_stem(ours)}.mapping.toml"),
+            *("--depository-mapping", f"{_stem(theirs)}.mapping.toml"),
+            *("--rules", f"rules/{name}.toml", "--fund", result.fund, "--date", str(result.date)),
+            *("--detected-on", str(result.deadlines.detected_on), "--json"),
+            *(["--pairs", f"rules/{name}.pairs.toml"] if groups else []),
+            *(["--bare-names"] if ours.file_name == theirs.file_name else []),
+            *(["--final"] if name.startswith("final") else []),
+            *(part for path in market for part in ("--market", path)),
+        ]
+
+
+def _market_files(session: Session, case: Case, result: Result) -> dict[str, bytes]:
+    sources = result.advice.market if result.advice else ()
+    histories = select(Blob.sha256, Blob.id).join(Comparison, col(Comparison.navs_id) == Blob.id)
+    stored = files_used(session, sources) | dict(
+        session.exec(histories.where(Comparison.case_id == case.id)).all()
+    )
+    return {
+        f"market/{found.sha256[:12]}/{found.name}": blobs.load(session, stored[found.sha256])
+        for found in sources
+    }

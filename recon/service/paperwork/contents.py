@@ -1,0 +1,110 @@
+"""Collects the names, causes and measures that a document states beside the figures."""
+
+from msgspec.structs import replace
+from sqlmodel import Session, col, select
+
+from recon.core.comparison.dispute import Stance
+from recon.core.results.comparison import Discrepancy
+from recon.core.rules.calendar import moscow_date
+from recon.core.statements.statement import Side
+from recon.documents.dossier import Agreement, Dossier, Enclosure, Explanation, Party
+from recon.service.cases import lookups
+from recon.service.cases.threads import detail_of
+from recon.service.cases.transaction import Desk
+from recon.service.funds.proposal_terms import terms_of
+from recon.store.cases import Settlement, Submission
+from recon.store.disputes import MessageKind, Progress, Proposal, Thread
+from recon.store.documents import DocumentKind
+from recon.store.parties import Fund, Organisation
+
+
+def parties_dossier(session: Session, fund: Fund) -> Dossier:
+    manager, depository = (
+        session.get_one(Organisation, key) for key in (fund.manager_id, fund.depository_id)
+    )
+    return Dossier(
+        fund_name=fund.name,
+        fund_reg_number=fund.reg_number,
+        manager=_party(manager),
+        depository=_party(depository),
+    )
+
+
+def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
+    """Only what this kind of document prints, so that an unrelated change does not reissue it."""
+    session, case = desk.session, desk.case
+    dossier = parties_dossier(session, desk.fund)
+    if case.settlement_id:
+        dossier = _with_settlement(
+            session, dossier, session.get_one(Settlement, case.settlement_id)
+        )
+    if kind in (DocumentKind.CAUSES_ACT, DocumentKind.NOTIFICATION):
+        threads = (
+            select(Thread)
+            .where(Thread.case_id == case.id, lookups.IS_ERROR)
+            .order_by(col(Thread.number))
+        )
+        explanations = tuple(map(_explanation, session.exec(threads)))
+        dossier = replace(
+            dossier, explanations=explanations, measures=lookups.measures_of(session, case)
+        )
+    if kind is DocumentKind.NOTIFICATION:
+        provisions = lookups.messages_of(session, case, MessageKind.PROVISION)
+        dossier = replace(
+            dossier,
+            provision=provisions[-1].text if provisions else None,
+            enclosures=_enclosures(desk),
+        )
+    return dossier
+
+
+def _party(found: Organisation) -> Party:
+    return Party(found.name, found.licence, found.inn, found.ogrn, found.address)
+
+
+def _with_settlement(session: Session, dossier: Dossier, settlement: Settlement) -> Dossier:
+    def agreement(proposal_id: int | None) -> Agreement | None:
+        if proposal_id is None:
+            return None
+        proposal = session.get_one(Proposal, proposal_id)
+        signers = (proposal.author, proposal.decided_by or "")
+        return Agreement(proposal.reason, signers, terms_of(proposal).amount)
+
+    agreed = session.get_one(Submission, settlement.agreed_id)
+    return replace(
+        dossier,
+        resolved_on=moscow_date(settlement.created_at),
+        agreed_side=agreed.side,
+        agreed_version=agreed.version,
+        used_version=session.get_one(Submission, settlement.used_id).version,
+        used=agreement(settlement.used_proposal_id),
+        remainder=agreement(settlement.remainder_proposal_id),
+    )
+
+
+def _explanation(thread: Thread) -> Explanation:
+    detail = detail_of(thread)
+    is_item = isinstance(detail, Discrepancy)
+    return Explanation(
+        number=thread.number,
+        id=detail.id if isinstance(detail, Discrepancy) else detail.label or detail.field,
+        name=detail.name if isinstance(detail, Discrepancy) else None,
+        is_total=not is_item,
+        nav_effect=thread.nav_effect,
+        cause=thread.cause,
+        comment=thread.explanation or "",
+        accepted_by=tuple(s for s in Side if getattr(thread, f"{s}_stance") is Stance.ACCEPT),
+        removed=thread.progress is Progress.REMOVED,
+    )
+
+
+def _enclosures(desk: Desk) -> tuple[Enclosure, ...]:
+    documents = lookups.documents_of(desk.session, desk.case)
+    # The act that found the discrepancy is enclosed even after a correction has superseded it.
+    acts = [d for d in documents if d.kind is DocumentKind.DISCREPANCY_ACT][:1]
+    current = [d for d in lookups.current_documents(desk.session, desk.case) if d not in acts]
+    return tuple(
+        Enclosure(found.kind.value, found.number, moscow_date(found.created_at))
+        for found in (*acts, *current)
+        if found.kind is not DocumentKind.NOTIFICATION
+    )

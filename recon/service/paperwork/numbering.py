@@ -1,0 +1,116 @@
+"""Decides which documents a case needs, gives each a number, and queues its rendering."""
+
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+from sqlmodel import func, select
+
+from recon.core.results.comparison import Verdict
+from recon.core.rules.calendar import moscow_date
+from recon.documents.dossier import Dossier
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import CaseRef
+from recon.service.audit.log import Event
+from recon.service.cases import lookups
+from recon.service.cases.next_steps import unexplained
+from recon.service.cases.statuses import Action
+from recon.service.cases.transaction import Desk, acting
+from recon.service.paperwork.contents import dossier_for, parties_dossier
+from recon.store import blobs
+from recon.store.cases import Comparison, Status
+from recon.store.columns import now
+from recon.store.database import Database, save
+from recon.store.documents import Document, DocumentKind
+from recon.store.jobs import Job, JobKind
+
+
+def order_act(
+    desk: Desk, comparison: Comparison, kind: DocumentKind, breaching_version: int | None
+) -> Document:
+    dossier = replace(parties_dossier(desk.session, desk.fund), breaching_version=breaching_version)
+    return _order(desk, kind, dossier, comparison.id, None)
+
+
+def order_for_period(
+    desk: Desk, kind: DocumentKind, dossier: Dossier, recalculation_id: int
+) -> Document:
+    return _order(desk, kind, dossier, desk.case.comparison_id or 0, None, recalculation_id)
+
+
+def reissue(database: Database, actor: Actor, ref: CaseRef) -> None:
+    """Issues the documents again if a party's details have changed since they were drawn up."""
+    with acting(database, actor, ref, Action.REISSUE) as desk:
+        bring_up_to_date(desk)
+
+
+def follow_explanations(desk: Desk) -> None:
+    """Reissues the documents once every cause and measure is in, not after each one."""
+    if desk.case.status is Status.RESOLVED and not unexplained(desk.session, desk.case):
+        bring_up_to_date(desk)
+
+
+def bring_up_to_date(desk: Desk) -> None:
+    case, kinds = desk.case, []
+    if case.status is Status.RESOLVED:
+        kinds.append(DocumentKind.NAV_STATEMENT)
+        if case.verdict is Verdict.RECALCULATION:
+            kinds.append(DocumentKind.DEVIATION_ACT)
+        if not unexplained(desk.session, case):
+            kinds.append(DocumentKind.CAUSES_ACT)
+    if case.notify_by and not case.notified_on:
+        kinds.append(DocumentKind.NOTIFICATION)
+    for kind in kinds:
+        ensure(desk, kind, dossier_for(desk, kind))
+
+
+def ensure(desk: Desk, kind: DocumentKind, dossier: Dossier) -> Document:
+    """Returns the current document if it already states this, or else replaces it."""
+    session, case = desk.session, desk.case
+    current = [found for found in lookups.current_documents(session, case) if found.kind is kind]
+    for found in current:
+        same_figures = found.settlement_id == case.settlement_id
+        if same_figures and blobs.load_value(session, found.dossier_id, Dossier) == dossier:
+            return found
+    supersede(current)
+    return _order(desk, kind, dossier, case.comparison_id or 0, case.settlement_id)
+
+
+def supersede(documents: Iterable[Document]) -> None:
+    for document in documents:
+        document.superseded_at = now()
+
+
+def _order(
+    desk: Desk,
+    kind: DocumentKind,
+    dossier: Dossier,
+    comparison_id: int,
+    settlement_id: int | None,
+    recalculation_id: int | None = None,
+) -> Document:
+    session, case, moment = desk.session, desk.case, now()
+    year = moscow_date(moment).year
+    # The fund is locked, so two documents cannot take one number.
+    last = select(func.max(Document.serial)).where(
+        Document.fund_id == case.fund_id, Document.year == year
+    )
+    document = Document(
+        created_at=moment,
+        fund_id=case.fund_id,
+        case_id=case.id,
+        comparison_id=comparison_id,
+        settlement_id=settlement_id,
+        recalculation_id=recalculation_id,
+        kind=kind,
+        year=year,
+        serial=(session.exec(last).one() or 0) + 1,
+        dossier_id=save(session, blobs.pack_value(dossier)).id,
+    )
+    job = (
+        JobKind.RENDER_LATER
+        if kind in (DocumentKind.PROTOCOL, DocumentKind.NOTIFICATION)
+        else JobKind.RENDER
+    )
+    save(session, Job(kind=job, subject_id=save(session, document).id, case_id=case.id))
+    desk.log(Event.ORDERED, [document], kind=kind, number=document.number)
+    return document

@@ -1,0 +1,1 @@
+"""Following an error through a period of stored cases."""

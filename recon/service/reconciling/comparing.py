@@ -1,0 +1,157 @@
+"""Queues and runs the comparison of a case's two latest statements."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from sqlmodel import Session, col, select
+
+from recon.core.comparison.compare import compare
+from recon.core.results.comparison import Result, Verdict
+from recon.core.rules.calendar import moscow_date
+from recon.core.statements.statement import Side, Statement
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import CaseRef
+from recon.service.audit.log import Event
+from recon.service.cases import lookups, threads
+from recon.service.cases.next_steps import refresh_steps
+from recon.service.cases.statuses import DISPUTED, ENDED, Action, move
+from recon.service.cases.summary import show_outcome
+from recon.service.cases.transaction import Desk, acting, working_on
+from recon.service.funds.rulebooks import in_force, rulebooks_of, rules_of
+from recon.service.market.checking import advised
+from recon.service.market.for_fund import market_for, nav_history
+from recon.service.paperwork import numbering
+from recon.service.reconciling import settling
+from recon.store import blobs
+from recon.store.cases import Case, Comparison, Status, Submission
+from recon.store.database import Database, save
+from recon.store.disputes import ProposalKind, ProposalState
+from recon.store.documents import DocumentKind
+from recon.store.jobs import Job, JobKind
+from recon.store.parties import Fund, Rulebook
+from recon.wording.pairing import with_reasons
+
+
+def compare_again(database: Database, actor: Actor, ref: CaseRef) -> None:
+    """Compares the same statements again, after the rules or market data have changed."""
+    with acting(database, actor, ref, Action.COMPARE_AGAIN) as desk:
+        desk.log(Event.COMPARISON_ASKED)
+        queue_comparison(desk, lookups.latest_submissions(desk.session, desk.case))
+
+
+def compare_regrouped(desk: Desk) -> None:
+    """After a change of the fund's groups: this case, and its other dates that await pairing."""
+    session = desk.session
+    waiting = select(Case).where(
+        Case.fund_id == desk.fund.id,
+        Case.id != desk.case.id,
+        col(Case.status).in_(DISPUTED),
+        col(Case.verdict_if_agreed).is_not(None),
+    )
+    for case in (desk.case, *session.exec(waiting).all()):
+        queue_comparison(replace(desk, case=case), lookups.latest_submissions(session, case))
+        refresh_steps(session, case)
+
+
+def queue_comparison(desk: Desk, submissions: dict[Side, Submission]) -> None:
+    session, case = desk.session, desk.case
+    if case.comparison_id is not None:
+        _withdraw_outcome(desk)
+    comparison = Comparison(
+        case_id=case.id,
+        manager_id=submissions[Side.MANAGER].id,
+        depository_id=submissions[Side.DEPOSITORY].id,
+        rulebook_id=in_force(rulebooks_of(session, desk.fund), case.date).id,
+    )
+    case.comparison_id = save(session, comparison).id
+    move(case, Status.COMPARING)
+    save(session, Job(kind=JobKind.COMPARE, subject_id=comparison.id, case_id=case.id))
+
+
+def _withdraw_outcome(desk: Desk) -> None:
+    session, case = desk.session, desk.case
+    case.reopened |= case.status in ENDED
+    if case.status is Status.CLOSED:
+        # Whatever is found now is a new matter, with deadlines of its own.
+        case.detected_on = case.notified_on = case.notify_by = None
+    case.settlement_id = case.verdict = case.nav_difference = None
+    case.limit_used = case.agreed_nav = case.verdict_if_agreed = case.notify_by_if_refused = None
+    case.shared_errors, case.breaching_version = 0, None
+    numbering.supersede(lookups.current_documents(session, case))
+    of_figures = ProposalKind.REMAINDER, ProposalKind.PAIRING
+    for proposal in lookups.proposals_of(session, case, ProposalState.OPEN, *of_figures):
+        proposal.state = ProposalState.OVERTAKEN
+
+
+def run_comparison(database: Database, comparison_id: int) -> Callable[[Session], None]:
+    """Compare outside any transaction, and return the step that records the result."""
+    with database.read() as session:
+        queued = session.get_one(Comparison, comparison_id)
+        before = session.get_one(Case, queued.case_id)
+        manager = lookups.load_statement(session, queued.manager_id)
+        depository = lookups.load_statement(session, queued.depository_id)
+        fund = session.get_one(Fund, before.fund_id)
+        rules = rules_of(session, fund, session.get_one(Rulebook, queued.rulebook_id))
+        navs = nav_history(session, fund, before.date, rules)
+    # A correction that leaves a difference does not restart the deadlines.
+    detected_on = before.detected_on or moscow_date(queued.created_at)
+    result = with_reasons(compare(manager, depository, rules, detected_on))
+    result = advised(result, manager, depository, market_for(database, fund, before.date, navs))
+    packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
+    breaching = _breaching_version(database, queued, result, depository)
+    seen = threads.sightings(result)
+
+    def record(session: Session) -> None:
+        with working_on(session, before.id) as desk:
+            case, comparison = desk.case, session.get_one(Comparison, comparison_id)
+            comparison.result_id = save(session, packed).id
+            comparison.navs_id = save(session, blobs.pack(navs)).id if navs else None
+            comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
+            desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
+            kind = DocumentKind.PROTOCOL if matched else DocumentKind.DISCREPANCY_ACT
+            act = numbering.order_act(desk, comparison, kind, breaching)
+            if case.comparison_id != comparison.id:
+                numbering.supersede([act])
+                return
+            case.shared_errors = len(result.advice.shared_errors) if result.advice else 0
+            threads.follow(session, case, seen, regrouped=_is_repeat(session, comparison))
+            if matched:
+                settling.settle_match(desk, comparison, result)
+                return
+            case.detected_on, case.breaching_version = detected_on, breaching
+            move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
+            show_outcome(case, result)
+            numbering.bring_up_to_date(desk)
+
+    return record
+
+
+def _is_repeat(session: Session, comparison: Comparison) -> bool:
+    """Whether the last comparison with a result was of the same two statements."""
+    earlier = select(Comparison.manager_id, Comparison.depository_id).where(
+        Comparison.case_id == comparison.case_id,
+        Comparison.id < comparison.id,
+        col(Comparison.result_id).is_not(None),
+    )
+    last = session.exec(earlier.order_by(col(Comparison.id).desc()).limit(1)).first()
+    return last == (comparison.manager_id, comparison.depository_id)
+
+
+def _breaching_version(
+    database: Database, queued: Comparison, result: Result, depository: Statement
+) -> int | None:
+    """The manager's earlier version, if it was used and still reaches the threshold."""
+    if result.verdict not in (Verdict.BELOW_THRESHOLD, Verdict.UNDECIDED):
+        return None
+    with database.read() as session:
+        used, _named = settling.version_used(session, session.get_one(Case, queued.case_id))
+        if used.id == queued.manager_id:
+            return None
+        statement = lookups.load_statement(session, used.id)
+    verdict = compare(statement, depository, result.rules, result.deadlines.detected_on).verdict
+    return used.version if verdict is Verdict.RECALCULATION else None
+
+
+def comparison_failed(desk: Desk, comparison_id: int) -> None:
+    if desk.case.comparison_id == comparison_id:
+        move(desk.case, Status.FAILED)

@@ -1,0 +1,261 @@
+"""Files dropped in the browser, which their user can preview, submit or discard."""
+
+import datetime as dt
+import re
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+
+from msgspec import Struct
+from sqlalchemy import delete
+from sqlalchemy.orm import defer
+from sqlmodel import Session, col, select
+
+from recon.core.comparison.totals import own_findings, totals_of
+from recon.core.serial import from_json, to_json
+from recon.core.statements.statement import nav_of, spellings
+from recon.i18n import _
+from recon.intake.common.mapping import Mapping, mapping_text, parse_mapping
+from recon.intake.reader import StatementFile
+from recon.intake.statements.fund_and_date import read_option
+from recon.intake.survey import opening_words
+from recon.problems import BadInputError
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import case_on, find_fund, funds_of
+from recon.service.cases.summary import CaseSummary, summary_of
+from recon.service.common.refusals import NotFoundError
+from recon.service.common.user_input import File, file_name, optional_name
+from recon.service.uploads import submitting
+from recon.service.uploads.many_funds import funds_named
+from recon.service.uploads.submitting import Original, Upload
+from recon.store.accounts import StagedFile
+from recon.store.columns import now
+from recon.store.database import Database, save
+from recon.store.parties import Fund, Role
+
+KEPT_FOR = dt.timedelta(days=1)
+
+
+class Summary(Struct, frozen=True):
+    date: dt.date | None = None
+    nav: Decimal | None = None
+    lines: int = 0
+    problems: int = 0
+    warnings: int = 0
+
+
+class Staged(Struct, frozen=True):
+    id: int
+    name: str
+    fund: str | None
+    summary: Summary
+    # The case that it went to.
+    case: CaseSummary | None
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.fund and self.summary.date and not self.summary.problems and not self.case)
+
+
+def stage(
+    database: Database, actor: Actor, files: Sequence[File], fund: str | None, date: str | None
+) -> list[int]:
+    actor.require(Role.OPERATOR)
+    with database.write() as session:
+        session.exec(delete(StagedFile).where(col(StagedFile.created_at) < now() - KEPT_FOR))
+        funds = (
+            [find_fund(session, actor, fund)]
+            if fund
+            else session.exec(select(Fund).where(funds_of(actor))).all()
+        )
+    by_spelling: dict[str, list[Fund]] = defaultdict(list)
+    for own in funds:
+        for spelling in spellings(own.code) | spellings(own.name):
+            by_spelling[spelling].append(own)
+    ids = []
+    for file in files:
+        upload = Upload(file.content, file_name(file.name), optional_name("date", date))
+        opened = _opened(upload)
+        if opened and any(entry.excerpt for entry in opened.entries):
+            parts = _parts(opened, upload, funds, only_theirs=bool(fund))
+        else:
+            parts = []
+        original = _keep(database, actor, upload, None, is_original=True) if parts else None
+        if not parts:
+            named = funds_named(opened.entries, funds)[0] if opened and opened.entries else None
+            meant = funds[0] if len(funds) == 1 else named[0] if named else None
+            parts = [(upload, meant or _fund_named_in(file, by_spelling))]
+        ids += [_keep(database, actor, part, meant, original) for part, meant in parts]
+    return ids
+
+
+def _opened(upload: Upload) -> StatementFile | None:
+    try:
+        return StatementFile(upload.content, upload.name)
+    except BadInputError:
+        # The preview says what is wrong with it.
+        return None
+
+
+def _parts(
+    file: StatementFile, upload: Upload, funds: Sequence[Fund], *, only_theirs: bool
+) -> list[tuple[Upload, Fund | None]]:
+    """A file of several funds or dates is previewed and submitted entry by entry."""
+    date = read_option("date", upload.date)
+    return [
+        (
+            submitting.part_of(upload, file, entry, named[0].code if named else entry.name),
+            named and named[0],
+        )
+        for entry, named in zip(file.entries, funds_named(file.entries, funds), strict=True)
+        if (named or not only_theirs) and (date is None or entry.date in (None, date))
+    ]
+
+
+def _keep(
+    database: Database,
+    actor: Actor,
+    upload: Upload,
+    fund: Fund | None,
+    original_id: int | None = None,
+    *,
+    is_original: bool | None = None,
+) -> int:
+    staged = StagedFile(
+        user_id=actor.person,
+        name=upload.name,
+        content=zlib.compress(upload.content, 1),
+        fund_id=fund.id if fund else None,
+        date=upload.date,
+        summary="{}" if is_original else _summarise(database, actor, fund, upload),
+        is_original=is_original,
+        original_id=original_id,
+        original_sha256=upload.original.sha256 if upload.original else None,
+    )
+    with database.write() as session:
+        return save(session, staged).id
+
+
+def _fund_named_in(file: File, by_spelling: dict[str, list[Fund]]) -> Fund | None:
+    """Guesses the fund from the file's name and titles. The user can change it."""
+    words = re.split(r"[\s_.]+", file.name) + re.split(r"\W+|_", file.name)
+    for texts in (opening_words(file.content), words):
+        named = {
+            f.id: f for text in texts for key in spellings(text) for f in by_spelling.get(key, ())
+        }
+        if len(named) == 1:
+            return named.popitem()[1]
+    return None
+
+
+def _summarise(database: Database, actor: Actor, fund: Fund | None, upload: Upload) -> str:
+    summary = Summary()
+    try:
+        if fund:
+            read = submitting.preview(database, actor, fund.code, upload).statement
+            remarks = len(read.warnings) + len(own_findings(totals_of(read, 2)))
+            summary = Summary(read.date, nav_of(read), len(read.lines), 0, remarks)
+        else:
+            StatementFile(upload.content, upload.name)
+    except BadInputError as error:
+        summary = Summary(problems=len(error.problems) + error.omitted)
+    return to_json(summary).decode()
+
+
+def list_staged(database: Database, actor: Actor) -> list[Staged]:
+    actor.require(Role.OPERATOR)
+    query = select(StagedFile, Fund).outerjoin(Fund).where(StagedFile.user_id == actor.person)
+    query = query.where(col(StagedFile.is_original).is_(None))
+    query = query.options(defer(StagedFile.content)).order_by(col(StagedFile.id))  # type: ignore[arg-type]
+    with database.read() as session:
+        return [_view(session, staged, fund) for staged, fund in session.exec(query).all()]
+
+
+def open_staged(database: Database, actor: Actor, staged_id: int) -> tuple[Staged, Upload]:
+    with database.read() as session:
+        staged = _find(session, actor, staged_id)
+        fund = session.get_one(Fund, staged.fund_id) if staged.fund_id else None
+        mapping = None if staged.mapping is None else parse_mapping(staged.mapping.encode())
+        content, original = zlib.decompress(staged.content), _original(database, session, staged)
+        upload = Upload(content, staged.name, staged.date, staged.currency, mapping, original)
+        return _view(session, staged, fund), upload
+
+
+def _original(database: Database, session: Session, staged: StagedFile) -> Original | None:
+    def load() -> bytes:
+        with database.read() as later:
+            return zlib.decompress(later.get_one(StagedFile, staged.original_id).content)
+
+    name = session.exec(select(StagedFile.name).where(StagedFile.id == staged.original_id)).first()
+    return Original(name, staged.original_sha256, load) if name and staged.original_sha256 else None
+
+
+def adjust(
+    database: Database, actor: Actor, staged_id: int, fund_code: str, upload: Upload
+) -> None:
+    """Read the file again, for this fund and with the upload's date, currency and mapping."""
+    with database.read() as session:
+        fund = find_fund(session, actor, fund_code)
+    summary = _summarise(database, actor, fund, upload)
+    with database.write() as session:
+        staged = _find(session, actor, staged_id)
+        staged.fund_id, staged.summary = fund.id, summary
+        staged.date, staged.currency = (
+            optional_name("date", upload.date),
+            optional_name("currency", upload.currency),
+        )
+        staged.mapping = (
+            mapping_text(upload.mapping) if isinstance(upload.mapping, Mapping) else None
+        )
+
+
+def submit_staged(database: Database, actor: Actor, staged_id: int) -> submitting.Receipt:
+    staged, upload = open_staged(database, actor, staged_id)
+    receipt = submitting.submit(database, actor, staged.fund or "", upload)
+    with database.write() as session:
+        done = _find(session, actor, staged_id)
+        done.submitted, done.content = True, b""
+        done.summary = to_json(
+            Summary(receipt.date, receipt.statement.nav, staged.summary.lines)
+        ).decode()
+    return receipt
+
+
+def submit_ready(database: Database, actor: Actor) -> Iterator[BadInputError]:
+    """Submit every file that reads cleanly, and give the refusals of those that still fail."""
+    for staged in filter(lambda found: found.ready, list_staged(database, actor)):
+        try:
+            with suppress(NotFoundError):
+                submit_staged(database, actor, staged.id)
+        except BadInputError as error:
+            yield error
+
+
+def discard(database: Database, actor: Actor, staged_id: int | None) -> None:
+    """One file or, with None, the whole list. What was submitted stays in its case."""
+    query = delete(StagedFile).where(col(StagedFile.user_id) == actor.person)
+    with database.write() as session:
+        session.exec(query.where(col(StagedFile.id) == staged_id) if staged_id else query)
+
+
+def _find(session: Session, actor: Actor, staged_id: int) -> StagedFile:
+    staged = session.get(StagedFile, staged_id)
+    if staged is None or staged.user_id != actor.person or staged.submitted or staged.is_original:
+        raise NotFoundError(_("This file has been submitted or removed from the list."))
+    return staged
+
+
+def _view(session: Session, staged: StagedFile, fund: Fund | None) -> Staged:
+    summary = from_json(staged.summary.encode(), Summary)
+    case = (
+        case_on(session, fund, summary.date) if fund and summary.date and staged.submitted else None
+    )
+    return Staged(
+        staged.id,
+        staged.name,
+        fund.code if fund else None,
+        summary,
+        summary_of(fund, case) if fund and case else None,
+    )

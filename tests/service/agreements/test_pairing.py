@@ -1,0 +1,190 @@
+import datetime as dt
+import io
+import json
+import zipfile
+
+import pytest
+from alembic import command
+
+from recon.service.audit.verifying import verify
+from recon.store.columns import now
+from recon.store.database import save
+from recon.store.disputes import Proposal
+from recon.store.jobs import JobKind
+from recon.store.schema import alembic_config
+from tests.support.processes import run_recon
+from tests.support.statements import DAY
+from tests.support.world import API, CASE, FUND, World, current, ok, refused
+
+AGREE, NEXT = f"{CASE}/pairing/agree", "2024-02-15"
+CONFLICT = 409, "conflict"
+HEAD = "kind,id,name,value\nshare,RU0009029540,,10000000\n"
+OURS = HEAD + "cash,51.01,Р/с в ПАО «Нева»,500000\nreceivable,76,Дебиторская задолженность,90000"
+THEIRS = HEAD + (
+    "cash,ACC,Счёт (Банк «Нева»),500000\n"
+    "receivable,A,ООО «Альфа»,50000\nreceivable,B,ООО «Бета»,40000"
+)
+
+
+def both_agree(world, path=AGREE, **body):
+    ok(world.manager.post(path, json=body))
+    ok(world.depository.post(path, json={}))
+
+
+def proposal(world, manager_id):
+    found = ok(world.manager.get(f"{CASE}/pairing"))["proposals"]
+    return next(group["id"] for group in found if group["manager"][0]["id"] == manager_id)
+
+
+def groups(world):
+    return ok(world.manager.get(f"{FUND}/groups"))["items"]
+
+
+def test_a_first_day_is_paired_once_and_nothing_is_notified_meanwhile(world, tmp_path):
+    case = world.compare(OURS, THEIRS)
+    assert (case["verdict"], case["notify_by"]) == ("undecided", None)
+    assert (case["manager_step"], case["depository_step"]) == ("pair", "pair")
+    assert (list(current(case)), world.discrepancies()) == (["discrepancy_act"], [])
+    assert refused(world.depository.post(f"{CASE}/notification", json={})) == CONFLICT
+    due = ok(world.depository.get(f"{API}/deadlines"))["items"]
+    assert {d["due_on"] for d in due if d["duty"] == "pairing"} == {case["notify_by_if_refused"]}
+    act = world.rendered(current(case)["discrepancy_act"])
+    date = f"{dt.date.fromisoformat(case['notify_by_if_refused']):%d.%m.%Y}"
+    for said in ("ждёт сопоставления строк", "расхождений нет", f"уведомить до {date}"):
+        assert said in act
+
+    for _twice in range(2):
+        ok(world.manager.post(AGREE, json={}))
+    case = world.case()
+    assert (case["verdict"], case["manager_step"], case["depository_step"]) == (
+        *("undecided", None, "pair"),
+    )
+    ok(world.depository.post(AGREE, json={}))
+    case = world.case()
+    assert (case["status"], len(case["comparisons"]), case["detected_on"]) == ("matched", 2, None)
+    assert "только по итогу" in world.rendered(current(case)["protocol"])
+    later = THEIRS.replace("B,ООО «Бета»", "C,ООО «Гамма»")
+    assert world.compare(OURS, later, date=NEXT)["status"] == "matched"
+
+    archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{CASE}/evidence.zip").content))
+    archive.extractall(tmp_path)
+    for path, (_recon, *words) in json.loads(archive.read("manifest.json"))["commands"].items():
+        assert json.loads(run_recon(*words, cwd=tmp_path).stdout) == json.loads(archive.read(path))
+    assert verify(world.database, {}).faults == []
+
+
+def test_a_rulebook_that_notifies_any_discrepancy_has_none_to_notify(sqlite_database):
+    world = World(sqlite_database, 'notification = {on = "any_discrepancy"}')
+    assert list(current(world.compare(OURS, THEIRS))) == ["discrepancy_act"]
+    both_agree(world)
+    assert (world.case()["notify_by"], world.case()["depository_step"]) == (None, None)
+
+
+def test_a_refusal_needs_no_one_else_and_lasts_until_its_author_lifts_it(world):
+    due = world.compare(OURS, THEIRS)["notify_by_if_refused"]
+    ok(world.depository.post(AGREE, json={"proposals": [], "refused": [proposal(world, "76")]}))
+    assert (world.case()["verdict"], world.case()["notify_by"]) == ("recalculation", due)
+    assert len(world.compare(OURS, THEIRS, date=NEXT)["result"]["proposals"]) == 1
+    end = f"{FUND}/groups/{groups(world)[0]['id']}/end"
+    assert world.manager.post(end).status_code == 403
+    ok(world.depository.post(end))
+    ok(world.depository.post(f"{CASE}/compare"))
+    world.case()
+    both_agree(world)
+    assert [world.case(date)["status"] for date in (DAY, NEXT)] == ["matched"] * 2
+    assert {found["progress"] for found in world.discrepancies()} == {"paired"}
+
+
+def test_only_what_both_have_agreed_to_holds(world):
+    world.compare(OURS, THEIRS)
+    ok(world.manager.post(AGREE, json={"proposals": [proposal(world, "51.01")]}))
+    ok(world.depository.post(AGREE, json={}))
+    case = world.case()
+    assert [group["manager"][0]["id"] for group in groups(world)] == ["51.01"]
+    assert (case["verdict"], case["manager_step"], case["depository_step"]) == (
+        *("undecided", "pair", None),
+    )
+
+
+def test_a_line_taken_out_of_a_total_stays_out(world):
+    world.compare(OURS, THEIRS)
+    both_agree(world, groups=[{"manager": ["76"], "depository": ["A"]}])
+    items = world.case()["result"]["items"]
+    assert sorted((item["id"], item["difference"]) for item in items) == [
+        *(("A", "40000.00"), ("B", "-40000.00"))
+    ]
+
+
+@pytest.mark.parametrize(
+    "group",
+    [
+        {"manager": ["76"], "depository": []},
+        {"manager": ["76"], "depository": ["nothing"]},
+        {"manager": ["76", "76"], "depository": ["A"]},
+        {"manager": ["RU0009029540"], "depository": ["A"]},
+    ],
+)
+def test_a_bad_group_is_refused(world, group):
+    world.compare(OURS, THEIRS)
+    assert refused(world.manager.post(AGREE, json={"groups": [group]})) == (422, "bad_input")
+
+
+def test_an_offer_does_not_outlive_its_figures(world):
+    seen = world.compare(OURS, THEIRS)["comparison"]
+    ok(world.manager.post(AGREE, json={}))
+    assert refused(world.depository.post(AGREE, json={"offer": 0})) == CONFLICT
+    world.compare(depository=THEIRS.replace("500000", "500100"))
+    assert refused(world.depository.post(AGREE, json={"comparison": seen})) == CONFLICT
+    ok(world.depository.post(AGREE, json={}))
+    assert (groups(world), world.case()["manager_step"]) == ([], "pair")
+
+
+def test_a_new_upload_with_matching_ids_ends_in_no_recalculation(world):
+    world.compare(OURS, THEIRS)
+    case = world.compare(manager=THEIRS + "\n")
+    assert (case["final"]["verdict"], case["notify_by"]) == ("undecided", None)
+    assert "notification" not in current(case)
+    both_agree(world)
+    case = world.case()
+    assert (case["status"], case["final"]["verdict"]) == ("matched", "match")
+
+
+def test_renaming_its_lines_does_not_lift_the_managers_breach(world):
+    due = world.compare(THEIRS.replace("500000", "600000"), THEIRS)["notify_by"]
+    case = world.compare(manager=OURS)
+    assert (case["verdict"], case["notify_by"]) == ("undecided", due)
+
+
+def test_an_ended_group_no_longer_pairs_but_still_governs_its_dates(world):
+    world.compare(OURS, THEIRS)
+    both_agree(world)
+    world.case()
+    for group in groups(world):
+        ok(world.manager.post(f"{FUND}/groups/{group['id']}/end"))
+    assert world.compare(OURS, THEIRS, date=NEXT)["verdict"] == "undecided"
+    period = {"date_from": str(DAY), "date_to": str(DAY)}
+    key = ok(world.depository.post(f"{FUND}/recalculations", data=period))["id"]
+    world.run_job(JobKind.RECALCULATE, key)
+    found = ok(world.depository.get(f"{FUND}/recalculations/{key}"))["result"]
+    assert (found["required"], found["undecided"], found["proposals"]) == (False, False, [])
+    assert verify(world.database, {}).faults == []
+
+
+def test_the_migration_turns_the_aliases_in_force_into_groups(database):
+    world = World(database)
+    agreed = [("alias", "51.01", "ACC"), ("alias", "76", "A"), ("alias_withdrawal", "76", "A")]
+    with database.write() as session:
+        for kind, ours, theirs in agreed:
+            terms = json.dumps({"manager_id": ours, "depository_id": theirs})
+            made = {"reason": "", "side": "manager", "author": "uk", "decided_at": now()}
+            save(session, Proposal(fund_id=1, kind=kind, terms=terms, state="agreed", **made))
+    with database.writing_engine.begin() as connection:
+        connection.exec_driver_sql("DROP TABLE standing_group")
+        for column in ("verdict_if_agreed", "notify_by_if_refused"):
+            connection.exec_driver_sql(f"ALTER TABLE nav_case DROP COLUMN {column}")
+        command.stamp(alembic_config(connection), "0002")
+        command.upgrade(alembic_config(connection), "0003")
+        command.stamp(alembic_config(connection), "head")
+    aliases = ok(world.manager.get(f"{FUND}/aliases"))["items"]
+    assert aliases == [{"manager_id": "51.01", "depository_id": "ACC"}]
+    assert world.compare(OURS, THEIRS)["result"]["paired_by"]["alias"] == 1
