@@ -11,6 +11,7 @@ from recon.i18n import _, later
 MOST_PROBLEMS = 1000
 _LONGEST_QUOTE = 120
 _COLUMNS = {"field": later("field “{name}”"), "bad_setting": later("key “{name}”")}
+_OF_HEADER = ("no_fund", "no_date", "other_fund", "other_date", "other_currency")
 # A request's fields, as a form labels them.
 _FIELDS = {
     "cause": later("Cause"),
@@ -19,6 +20,8 @@ _FIELDS = {
     "date_to": later("To"),
     "detected_on": later("Date of detection"),
     "discrepancies": later("Discrepancies"),
+    "fund": later("Fund"),
+    "currency": later("Currency"),
     "files": later("Files"),
     "name": later("Name"),
     "outgoing_number": later("Outgoing number"),
@@ -42,7 +45,9 @@ class Problem(Struct, frozen=True, kw_only=True):
     @property
     def message(self) -> str:
         label = _COLUMNS.get(self.code, later("column “{name}”"))
-        is_labelled = self.code == "field" and self.column in _FIELDS
+        is_header = self.code in _OF_HEADER and self.column in _FIELDS
+        is_labelled = is_header or (self.code == "field" and self.column in _FIELDS)
+        label = _COLUMNS["field"] if is_header else label
         where = [
             self.file,
             self.sheet and _("sheet “{name}”", name=self.sheet),

@@ -30,5 +30,11 @@ def new_environment() -> Environment:
         auto_reload=False,
     )
     jinja.globals.update(_=_, language=language, side_names=verdicts.side_names)
-    jinja.filters.update(day=figures.day, money=figures.money, percent=figures.percent, zip=zip)
+    jinja.filters.update(
+        day=figures.day,
+        money=figures.money,
+        percent=figures.percent,
+        moment=figures.moment,
+        zip=zip,
+    )
     return jinja

@@ -15,11 +15,13 @@ from recon.service.cases import statements
 from recon.service.cases.statements import VersionRef
 from recon.service.cases.summary import CaseSummary
 from recon.service.common.paging import Page
+from recon.service.common.user_input import XLSX
 from recon.service.jobs import retrying
 from recon.service.overview import case_view, evidence
 from recon.service.overview.case_view import CaseFilter, CaseView
+from recon.service.overview.export import export_cases
 from recon.service.reconciling import comparing, settling
-from recon.service.uploads import many_funds, submitting
+from recon.service.uploads import many_funds, submitting, withdrawing
 from recon.service.uploads.submitting import Receipt, Upload
 from recon.store.cases import Status
 
@@ -32,6 +34,10 @@ THE_CASE = returns(CaseView, "The case.")
 
 class Closing(Body):
     comparison: int | None = None
+
+
+class Reason(Body):
+    reason: str
 
 
 def _upload(
@@ -82,20 +88,30 @@ def preview_statement(
     return json_response(submitting.preview(database, caller, fund, upload).as_json())
 
 
-@router.get("/cases", responses=returns(Page[CaseSummary], "The latest dates first."))
-def list_cases(
-    database: TheDatabase,
-    caller: Caller,
-    window: TheWindow,
+def _filter(
     fund: str | None = None,
     date_from: dt.date | None = None,
     date_to: dt.date | None = None,
     status: Status | None = None,
     verdict: Verdict | None = None,
     my_move: bool = False,
+) -> CaseFilter:
+    return CaseFilter(fund, date_from, date_to, status, verdict, my_move)
+
+
+TheFilter = Annotated[CaseFilter, Depends(_filter)]
+
+
+@router.get("/cases", responses=returns(Page[CaseSummary], "The latest dates first."))
+def list_cases(
+    database: TheDatabase, caller: Caller, window: TheWindow, wanted: TheFilter
 ) -> Response:
-    wanted = CaseFilter(fund, date_from, date_to, status, verdict, my_move)
     return json_response(case_view.list_cases(database, caller, wanted, window))
+
+
+@router.get("/cases.xlsx", responses=returns_file(XLSX, "The same list, whole."))
+def get_cases_workbook(database: TheDatabase, caller: Caller, wanted: TheFilter) -> Response:
+    return file_response(export_cases(database, caller, wanted))
 
 
 @router.get(CASE, responses=THE_CASE)
@@ -123,6 +139,20 @@ def get_statement_file(
 @router.get(_VERSION + "/changes", responses=returns(Revision, "Against the version before."))
 def get_changes(database: TheDatabase, caller: Caller, version: TheVersion) -> Response:
     return json_response(statements.view_revision(database, caller, version))
+
+
+@router.post(_VERSION + "/withdraw", responses=THE_CASE)
+def withdraw(database: TheDatabase, caller: Caller, version: TheVersion, body: Reason) -> Response:
+    """Take back your own version. Refused with 409 once the other party could see it."""
+    withdrawing.withdraw(database, caller, version, body.reason)
+    return get_case(database, caller, version.case)
+
+
+@router.post(_VERSION + "/seal", responses=THE_CASE)
+def seal(database: TheDatabase, caller: Caller, version: TheVersion, body: Reason) -> Response:
+    """A signer closes a wrong file, since replaced, to the other party."""
+    withdrawing.seal(database, caller, version, body.reason)
+    return get_case(database, caller, version.case)
 
 
 @router.post(CASE + "/compare", responses=THE_CASE)

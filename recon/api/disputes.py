@@ -5,11 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Response
 
-from recon.api.cases import CASE
+from recon.api.cases import CASE, THE_CASE, get_case
 from recon.api.context import Body, Caller, Files, Id, TheCase, TheDatabase, TheWindow, files_of
 from recon.api.responses import file_response, json_response, returns, returns_file
 from recon.core.comparison.dispute import RootCause, Stance
 from recon.core.results.comparison import Check
+from recon.core.statements.statement import Side
+from recon.service.agreements import finishing
+from recon.service.agreements.finishing import Finish
 from recon.service.cases import attachments, threads
 from recon.service.cases.threads import DiscrepancyFilter, DiscrepancyView, ThreadState
 from recon.service.common.paging import Page
@@ -118,3 +121,19 @@ def get_attachment(
     database: TheDatabase, caller: Caller, case: TheCase, attachment: Id
 ) -> Response:
     return file_response(attachments.download_attachment(database, caller, case, attachment))
+
+
+class Finishing(Body):
+    at_fault: Side
+    cause: RootCause
+    comment: str = ""
+    measures: str
+    comparison: int | None = None
+
+
+@router.post("/finish", responses=THE_CASE)
+def finish(database: TheDatabase, caller: Caller, case: TheCase, body: Finishing) -> Response:
+    """End a difference below the threshold. A signer also approves the act in advance."""
+    fields = body.model_dump(exclude={"comparison"})
+    finishing.finish(database, caller, case, Finish(**fields, comparison_id=body.comparison))
+    return get_case(database, caller, case)

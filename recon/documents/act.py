@@ -17,7 +17,13 @@ def act_pdf(result: Result, particulars: Particulars) -> bytes:
     dossier = particulars.dossier
     names = (result.fund, dossier.fund_name, dossier.manager.name, dossier.depository.name)
     warned = bool(result.advice and result.advice.shared_errors)
-    notes = 0 if warned or sum(map(len, filter(None, names))) > _LONG_NAMES else _NOTES_IN_PROTOCOL
+    # The warning of identical files is printed with the verdict.
+    is_copy = result.files.manager.sha256 == result.files.depository.sha256
+    notes = (
+        0
+        if warned or is_copy or sum(map(len, filter(None, names))) > _LONG_NAMES
+        else _NOTES_IN_PROTOCOL
+    )
     report = report_of(result, most_notes=notes) if matched else report_of(result)
     attachments = {}
     if not matched or warned or report.omitted_notes or report.totals:

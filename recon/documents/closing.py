@@ -83,7 +83,7 @@ def _render(
         title=_(DOCUMENTS[kind]),
         result=final,
         report=report_of(final),
-        first=report_of(first, 0, 0) if (about.dossier.used_version or 1) > 1 else None,
+        first=report_of(first, 0, 0) if first.files != final.files else None,
         particulars=about,
         attachment=next(iter(files)),
         **context,

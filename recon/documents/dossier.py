@@ -47,6 +47,17 @@ class Enclosure(Struct, frozen=True):
     date: dt.date
 
 
+class Version(Struct, frozen=True, kw_only=True):
+    side: Side
+    number: int
+    submitted_at: dt.datetime
+    # None for a version that the other party may not see.
+    nav: Decimal | None
+    after_seeing: bool
+    # Why it was withdrawn or sealed.
+    reason: str | None
+
+
 class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """The part that the command line takes from a TOML file."""
 
@@ -72,6 +83,7 @@ class Dossier(Details, frozen=True, omit_defaults=True, kw_only=True):
     used_version: int | None = None
     used: Agreement | None = None
     remainder: Agreement | None = None
+    versions: tuple[Version, ...] = ()
 
 
 class Particulars(Struct, frozen=True):

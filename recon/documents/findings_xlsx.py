@@ -12,7 +12,7 @@ from recon.intake.common.fields import LINE_FIELDS
 from recon.wording import advice, pairing, verdicts
 from recon.wording.names import CAUSES, KINDS, field_name, in_sentence, rows, term
 from recon.wording.notices import finding_text, notice_text, suggestion_text
-from recon.wording.sides import changed
+from recon.wording.sides import changed, lacking
 
 _ITEM_CAUSES = [
     cause for cause in Cause if cause not in (Cause.UNITEMISED, Cause.SOURCE, Cause.CLASSIFICATION)
@@ -141,7 +141,7 @@ def _item(number: int, item: Discrepancy, details: Sequence[str]) -> list[Value]
         item.id,
         item.name,
         _(KINDS[item.kind]),
-        *(_value(line) for line in lines),
+        *map(_value, lines, Side),
         item.difference,
         item.nav_effect,
         _("reached") if item.breached else None,
@@ -153,9 +153,9 @@ def _item(number: int, item: Discrepancy, details: Sequence[str]) -> list[Value]
     ]
 
 
-def _value(line: Line | None) -> Value:
+def _value(line: Line | None, side: Side) -> Value:
     if line is None:
-        return _("not in the file")
+        return lacking(side)
     return line.value if line.recognized else _("not recognised")
 
 

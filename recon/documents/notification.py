@@ -101,7 +101,17 @@ def grounds(dossier: Dossier) -> list[Fact]:
 
 def _lead(result: Result, wording: Wording) -> list[str]:
     facts = {"date": day(result.date), "threshold": percent(result.threshold.percent)}
-    if wording is Wording.DEVIATION:
+    if wording is Wording.DEVIATION and not result.threshold.nav_breached:
+        lead = [
+            _(
+                "The specialised depository reports that as of {date} the value of single assets "
+                "or liabilities of the fund deviated by {threshold} or more of the correct net "
+                "asset value. The net asset value itself deviated by less, but is subject to "
+                "recalculation.",
+                **facts,
+            )
+        ]
+    elif wording is Wording.DEVIATION:
         lead = [
             _(
                 "The specialised depository reports that in the fund's net asset value as of "

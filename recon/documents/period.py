@@ -1,5 +1,6 @@
 """The act and the draft notification for a whole period."""
 
+from recon.core.comparison.threshold import reaches
 from recon.core.results.recalculation import Recalculation
 from recon.documents.chart import Chart, deviation_chart
 from recon.documents.dossier import Particulars, Wording
@@ -7,7 +8,7 @@ from recon.documents.letter import Fact, Letter, Part
 from recon.documents.notification import grounds, letter_of
 from recon.documents.pdf import render_pdf
 from recon.documents.report import PRINTED_ITEMS
-from recon.i18n import _
+from recon.i18n import _, later
 from recon.wording import periods
 from recon.wording.figures import day, percent
 from recon.wording.names import DOCUMENTS
@@ -45,11 +46,18 @@ def period_draft(found: Recalculation, about: Particulars) -> Letter:
     largest = sorted(deviating, key=lambda test: (not test.breached, -(test.limit_used or 0)))
     shown = {test.date for test in (deviating[0], deviating[-1], *largest[: _DATES_IN_LETTER - 2])}
     by_date = periods.dates_table(found, [test for test in deviating if test.date in shown])
-    lead = _(
+    of_nav = later(
         "The specialised depository reports that in the fund's net asset value for {period} a "
-        "deviation was "
-        "found that reached {threshold} of the correct value. The net asset value is subject to "
-        "recalculation.",
+        "deviation was found that reached {threshold} of the correct value. The net asset value "
+        "is subject to recalculation."
+    )
+    of_items = later(
+        "The specialised depository reports that in {period} the value of single assets or "
+        "liabilities of the fund deviated by {threshold} or more of the correct net asset value. "
+        "The net asset value itself deviated by less, but is subject to recalculation."
+    )
+    lead = _(
+        of_nav if any(reaches(test.nav_deviation, test.limit) for test in deviating) else of_items,
         period=periods.span(found.period),
         threshold=percent(found.rules.threshold.percent),
     )

@@ -6,12 +6,13 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from recon.core.comparison.compare import IDENTICAL_FILES
 from recon.core.money import total
 from recon.core.results.advice import Supported
 from recon.core.results.comparison import Check, Discrepancy, Result, Verdict
 from recon.core.results.deadlines import deadlines_for
 from recon.core.rules.groups import GroupLine, LineGroup
-from recon.core.statements.statement import Line
+from recon.core.statements.statement import Line, Side
 from recon.documents.waterfall import Waterfall, waterfall_of
 from recon.i18n import _
 from recon.wording import advice, pairing, verdicts
@@ -141,6 +142,9 @@ def report_of(
     shown = [
         (item, _item_row(n, item, result)) for n, item in enumerate(result.items[:most_items], 1)
     ]
+    if result.verdict is Verdict.MATCH:
+        others = (notice for notice in result.warnings if notice.code != IDENTICAL_FILES)
+        result = replace(result, warnings=tuple(others))
     notes = [
         *map(notice_text, result.warnings[:most_notes]),
         *map(suggestion_text, result.suggestions[:most_notes]),
@@ -252,8 +256,8 @@ def _item_row(position: int, item: Discrepancy, result: Result) -> ItemRow:
         id=_shortened(item.id),
         name=_shortened(item.name) if item.name and item.name != item.id else "",
         kind=_(KINDS[item.kind]),
-        manager=value_of(item.manager),
-        depository=value_of(item.depository),
+        manager=value_of(item.manager, Side.MANAGER),
+        depository=value_of(item.depository, Side.DEPOSITORY),
         manager_rows=_rows(item.manager),
         depository_rows=_rows(item.depository),
         nav_effect=money(item.nav_effect, signed=True),

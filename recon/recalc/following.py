@@ -24,11 +24,20 @@ from recon.core.results.recalculation import (
 )
 from recon.core.rules.calendar import add_working_days, days_between, is_nav_date
 from recon.core.rules.procedure import Precision, Procedure
-from recon.core.statements.statement import Kind, Notice, Statement, folded
+from recon.core.statements.statement import Kind, Notice, Place, Statement, folded
 from recon.recalc import compensation
 from recon.recalc.deriving import DERIVED, derive
 from recon.recalc.fees import fee_effects
 from recon.wording.pairing import worded
+
+
+class Earlier(Struct, frozen=True):
+    """A recalculation in force that shares dates with the new one."""
+
+    number: int
+    period: Period
+    errors: tuple[StatedError, ...]
+    required: bool
 
 
 class Inquiry(Struct, frozen=True, kw_only=True):
@@ -44,6 +53,9 @@ class Inquiry(Struct, frozen=True, kw_only=True):
     asked: Period | None = None
     # Dates known to have a NAV, although no statements are given for them.
     unsettled: tuple[dt.date, ...] = ()
+    earlier: tuple[Earlier, ...] = ()
+    # The NAV deviations that the Bank of Russia has been told of, by date.
+    notified: dict[dt.date, Decimal] = {}
 
 
 @exact
@@ -55,7 +67,10 @@ def recalculate(
 ) -> Recalculation:
     """The two series have the same dates, in order. `advance` is called after each."""
     rules, register = inquiry.rules, inquiry.register
-    correct = derive(correct, inquiry.errors, rules) if inquiry.errors else correct
+    used, correct = _after_earlier(used, correct, inquiry)
+    known = {_gist(error) for earlier in inquiry.earlier for error in earlier.errors}
+    if errors := [error for error in inquiry.errors if _gist(error) not in known]:
+        correct = derive(correct, errors, rules)
     results = []
     for ours, theirs in zip(used, correct, strict=True):
         result = final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
@@ -75,6 +90,8 @@ def recalculate(
         warnings += remarks
     followed = inquiry.asked or Period(dates[0].date, dates[-1].date)
     undecided = not required and any(test.undecided for test in dates)
+    is_news = any(t.breached and inquiry.notified.get(t.date) != t.nav_deviation for t in dates)
+    warnings += (Notice("takes_earlier", {"number": str(e.number)}) for e in inquiry.earlier)
     due = add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)
     return Recalculation(
         required=required,
@@ -94,13 +111,38 @@ def recalculate(
         warnings=(*_loose_ends(results, dates), *warnings),
         detected_on=inquiry.detected_on,
         booked_on=inquiry.booked_on,
-        notify_by=due if required else None,
+        notify_by=due if is_news else None,
         notify_by_if_refused=due if undecided else None,
         undecided=undecided,
         proposals=worded({p.id: p for result in results for p in result.proposals}.values()),
         rules=rules,
         product_version=__version__,
     )
+
+
+def _gist(error: StatedError) -> StatedError:
+    return replace(error, id=folded(error.id), place=Place(0))
+
+
+def _after_earlier(
+    used: Sequence[Statement], correct: Sequence[Statement], inquiry: Inquiry
+) -> tuple[Sequence[Statement], Sequence[Statement]]:
+    """Errors found before stay corrected, and what was recalculated is not compensated again."""
+    dates = [statement.date for statement in correct]
+    for earlier in inquiry.earlier:
+        first, last = earlier.period.first, earlier.period.last
+        within = [
+            replace(e, first=max(e.first, first), last=min(e.last or last, last))
+            for e in earlier.errors
+        ]
+        if errors := [e for e in within if any(e.first <= day <= (e.last or day) for day in dates)]:
+            correct = derive(correct, errors, inquiry.rules)
+        if earlier.required:
+            used = [
+                new if first <= old.date <= last else old
+                for old, new in zip(used, correct, strict=True)
+            ]
+    return used, correct
 
 
 def _as_published(rules: Procedure, *statements: Statement) -> Procedure:

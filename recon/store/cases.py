@@ -9,7 +9,7 @@ from sqlmodel import Field
 
 from recon.core.results.comparison import Verdict
 from recon.core.statements.statement import Side
-from recon.store.base import Record, choice, optional_money, optional_reference
+from recon.store.base import Record, choice, optional_moment, optional_money, optional_reference
 from recon.store.columns import Money
 
 
@@ -23,6 +23,8 @@ class Status(StrEnum):
     REOPENED = "reopened"
     RESOLVED = "resolved"
     CLOSED = "closed"
+    # Its only statement was withdrawn. It is in no list until another comes.
+    WITHDRAWN = "withdrawn"
 
 
 class Step(StrEnum):
@@ -70,6 +72,7 @@ class Case(Record, table=True):
     agreed_nav: Decimal | None = optional_money()
     # The larger of the two deviations, as a percent of the limit.
     limit_used: Decimal | None = optional_money()
+    threshold_percent: Decimal | None = optional_money()
     # Items on which the sides agree, and the rules do not.
     shared_errors: int = 0
     reconcile_by: dt.date | None = None
@@ -77,6 +80,8 @@ class Case(Record, table=True):
     notify_by_if_refused: dt.date | None = None
     manager_step: Step | None = choice(Step, default=None)
     depository_step: Step | None = choice(Step, default=None)
+    manager_step_since: dt.datetime | None = optional_moment()
+    depository_step_since: dt.datetime | None = optional_moment()
 
     def step_of(self, side: Side) -> Step | None:
         return self.manager_step if side is Side.MANAGER else self.depository_step
@@ -104,6 +109,21 @@ class Submission(Record, table=True):
     original_id: int | None = optional_reference("blob")
     original_name: str | None = None
     original_sha256: str | None = Field(default=None, index=True)
+    # Taken back before the other party could see it, so that it counts for nothing.
+    withdrawn_at: dt.datetime | None = optional_moment()
+    # Closed to the other party after it could see it.
+    sealed_at: dt.datetime | None = optional_moment()
+    # Why it was withdrawn or sealed.
+    reason: str | None = None
+
+
+class Opening(Record, table=True):
+    """The first time that someone of the other party was shown a statement's figures."""
+
+    __table_args__ = (UniqueConstraint("submission_id", "actor"),)
+
+    submission_id: int = Field(foreign_key="submission.id")
+    actor: str
 
 
 class Comparison(Record, table=True):

@@ -21,6 +21,8 @@ class Progress(StrEnum):
     REMOVED = "removed"
     # It went once lines were paired, with no change to either statement: it was no error.
     PAIRED = "paired"
+    # It came from a wrong file that has been sealed, and its details are gone.
+    SEALED = "sealed"
 
 
 class Thread(Record, table=True):
@@ -90,6 +92,7 @@ class ProposalKind(StrEnum):
     USED_VERSION = "used_version"
     REMAINDER = "remainder"
     RULEBOOK = "rulebook"
+    REPLACEMENT = "replacement"
 
 
 class ProposalState(StrEnum):

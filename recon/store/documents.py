@@ -45,6 +45,8 @@ class Document(Record, table=True):
     sha256: str | None = None
     issued_at: dt.datetime | None = optional_moment()
     superseded_at: dt.datetime | None = optional_moment()
+    # It shows figures of a statement that this party has sealed, so only this party may open it.
+    sealed_by: Side | None = choice(Side, default=None)
 
     @property
     def number(self) -> str:
@@ -59,6 +61,19 @@ class Approval(Record, table=True):
     user_id: int = Field(foreign_key="person.id")
     author: str
     sha256: str
+    # True if it was given as a `Consent`, before the document was drawn up.
+    in_advance: bool | None = None
+
+
+class Consent(Record, table=True):
+    """A signer approves the act on causes ahead, provided that it states what they were shown."""
+
+    case_id: int = Field(foreign_key="nav_case.id", index=True)
+    side: Side = choice(Side)
+    user_id: int = Field(foreign_key="person.id")
+    author: str
+    # A digest of the figures, causes and own admissions that they were shown.
+    digest: str
 
 
 class Dispatch(Record, table=True):

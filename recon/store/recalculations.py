@@ -23,6 +23,8 @@ class StoredRecalculation(Record, table=True):
     operations_file_id: int | None = optional_reference("blob")
     # No foreign key: it points forwards, and rows are restored in order.
     replaced_by_id: int | None = None
+    # The one that it was ordered in place of, which may still await the other party's word.
+    replaces_id: int | None = None
     result_id: int | None = optional_reference("blob")
     # The result without its schedule, for a page.
     summary_id: int | None = optional_reference("blob")

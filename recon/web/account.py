@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import pyotp
 import segno
 from fastapi import Form, Query, Request, Response
+from fastapi.responses import PlainTextResponse
 
 from recon.api.context import SESSION_COOKIE, TheDatabase
 from recon.i18n import _
@@ -45,6 +46,12 @@ def sign_in(
     response = redirect(request, local_url(after))
     set_cookie(request, response, SESSION_COOKIE, secret, _SESSION_SECONDS)
     return response
+
+
+@router.get("/form-token")
+def form_token(request: Request, _visitor: TheVisitor) -> Response:
+    """For a form that was opened before its user signed in again. No other site can read it."""
+    return PlainTextResponse(csrf_token(session_secret(request)))
 
 
 @router.post("/sign-out", dependencies=[OwnForm])

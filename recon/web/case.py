@@ -8,11 +8,12 @@ from recon.core.comparison.threshold import share_of_limit
 from recon.core.comparison.totals import own_findings, totals_of
 from recon.core.results.comparison import Check
 from recon.documents.report import report_of, with_earlier_breach
-from recon.service.agreements import proposals
+from recon.service.agreements import finishing, proposals
 from recon.service.audit import timeline
 from recon.service.cases import statements, threads
 from recon.service.cases.threads import DiscrepancyFilter, ThreadState
 from recon.service.common.paging import LARGEST_PAGE, WHOLE, Window, page_from
+from recon.service.common.refusals import NotFoundError
 from recon.service.disputes import messages
 from recon.service.funds.listing import view_fund
 from recon.service.overview import case_view
@@ -45,6 +46,7 @@ def case_page(
         case=case,
         fund=view_fund(database, actor, ref.fund),
         wanted=wanted,
+        finish=finishing.offered_finish(database, actor, ref),
         discrepancies=threads.list_discrepancies(database, actor, ref, wanted, window),
         messages=messages.list_messages(database, actor, ref, WHOLE).items,
         proposals=proposals.list_proposals(
@@ -88,6 +90,11 @@ def statement_page(
     request: Request, database: TheDatabase, actor: Reader, version: TheVersion, window: PageWindow
 ) -> Response:
     statement = statements.view_statement(database, actor, version)
+    try:
+        revision = statements.view_revision(database, actor, version)
+    except NotFoundError:
+        # It is the first version, or the one before it is not for this party to see.
+        revision = None
     totals = totals_of(statement, 2)
     return page(
         request,
@@ -98,7 +105,5 @@ def statement_page(
         lines=page_from(statement.lines, window),
         totals=totals,
         findings=own_findings(totals),
-        revision=statements.view_revision(database, actor, version)
-        if version.version > 1
-        else None,
+        revision=revision,
     )

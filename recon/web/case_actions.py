@@ -6,19 +6,20 @@ from typing import Annotated
 
 from fastapi import Form, UploadFile
 
-from recon.api.cases import CASE
+from recon.api.cases import CASE, TheVersion
 from recon.api.context import Files, Id, file_of, files_of
 from recon.core.comparison.dispute import RootCause, Stance
 from recon.core.statements.statement import Side
 from recon.documents.dossier import Wording
-from recon.service.agreements import proposals
+from recon.service.agreements import finishing, proposals
 from recon.service.disputes import messages, notifying
 from recon.service.jobs import retrying
 from recon.service.paperwork import approving, numbering
 from recon.service.reconciling import comparing, settling
+from recon.service.uploads import withdrawing
 from recon.web.account import Text
 from recon.web.routing import page_router
-from recon.web.visitors import ByInCase
+from recon.web.visitors import By, ByInCase
 
 router = page_router(CASE)
 
@@ -125,3 +126,28 @@ def retry(by: ByInCase) -> None:
 @router.post("/reissue")
 def reissue(by: ByInCase) -> None:
     numbering.reissue(*by)
+
+
+@router.post("/finish")
+def finish(
+    by: ByInCase,
+    at_fault: Annotated[Side, Form()],
+    cause: Annotated[RootCause, Form()],
+    comment: Text = "",
+    measures: Text = "",
+    comparison: _Comparison = None,
+) -> None:
+    form = finishing.Finish(
+        at_fault=at_fault, cause=cause, comment=comment, measures=measures, comparison_id=comparison
+    )
+    finishing.finish(*by, form)
+
+
+@router.post("/statements/{side}/{version}/withdraw")
+def withdraw(by: By, version: TheVersion, reason: Text = "") -> None:
+    withdrawing.withdraw(*by, version, reason)
+
+
+@router.post("/statements/{side}/{version}/seal")
+def seal(by: By, version: TheVersion, reason: Text = "") -> None:
+    withdrawing.seal(*by, version, reason)

@@ -13,15 +13,16 @@ from recon import __version__
 from recon.core.comparison.dispute import RootCause, Stance
 from recon.core.results.advice import Supported
 from recon.core.results.comparison import Cause, Check, Discrepancy, Finding, Verdict
-from recon.core.rules.calendar import MOSCOW, moscow_date
+from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import Kind, Side
 from recon.i18n import _, later
 from recon.service.audit import event_texts
 from recon.service.cases import next_steps
 from recon.service.cases.statuses import STATUSES
+from recon.service.cases.summary import CaseSummary, percent_of_nav
 from recon.service.cases.threads import ThreadState
 from recon.service.overview.today import Focus
-from recon.store.cases import Status, Step
+from recon.store.cases import Case, Status, Step
 from recon.store.columns import now
 from recon.store.disputes import MessageKind, Progress, ProposalKind, ProposalState
 from recon.store.documents import DocumentKind
@@ -45,7 +46,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     Verdict: names.VERDICTS,
     Focus: {
         Focus.MINE: later("Our move"),
-        Focus.OVERDUE: later("Overdue"),
+        Focus.OVERDUE: later("Overdue for this date"),
         Focus.DISPUTED: later("With discrepancies"),
         Focus.WAITING: later("Awaiting statements"),
         Focus.DONE: later("Finished"),
@@ -75,6 +76,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
         Progress.NEW: later("New"),
         Progress.REMAINING: later("Remaining"),
         Progress.REMOVED: later("Removed"),
+        Progress.SEALED: later("Sealed"),
         Progress.PAIRED: later("Gone with the pairing"),
     },
     ProposalState: {
@@ -106,22 +108,12 @@ def named(value: StrEnum | None) -> str:
     return figures.NOT_STATED if value is None else _(_NAMES[type(value)][value])
 
 
-def moment(at: dt.datetime | None) -> str:
-    return (
-        f"{figures.day(moscow_date(at))} {at.astimezone(MOSCOW):%H:%M}"
-        if at
-        else figures.NOT_STATED
-    )
-
-
-def of_limit(used: Decimal | None) -> str:
-    if used is None:
+def deviation_of(case: Case | CaseSummary) -> str:
+    share = percent_of_nav(case)
+    if share is None:
         return figures.NOT_STATED
-    return (
-        "<\u00a0" + figures.percent(Decimal(1))
-        if 0 < used < 1
-        else figures.percent(Decimal(int(used)))
-    )
+    is_tiny = case.limit_used and not share
+    return "<\u00a0" + figures.percent(Decimal("0.0001")) if is_tiny else figures.percent(share)
 
 
 def title_of(detail: Discrepancy | Finding) -> str:
@@ -139,8 +131,7 @@ def web_environment() -> Environment:
     jinja = new_environment()
     jinja.filters.update(
         named=named,
-        moment=moment,
-        of_limit=of_limit,
+        deviation_of=deviation_of,
         title_of=title_of,
         member_name=pairing.member_name,
         number=figures.number,

@@ -10,6 +10,7 @@ from recon.core.results.comparison import Verdict
 from recon.service.common.paging import Window
 from recon.service.overview import calendar, case_view, deadlines
 from recon.service.overview.today import Focus, view_day
+from recon.service.overview.waiting import waiting_for
 from recon.store.cases import Status
 from recon.web.pages import PageWindow, page, redirect
 from recon.web.routing import page_router
@@ -17,6 +18,7 @@ from recon.web.visitors import By, Reader
 
 router = page_router()
 
+_FEW_TASKS, _ALL_TASKS = 6, 5000
 _Day = Annotated[dt.date | None, Query(ge=dt.date(1950, 1, 1), le=dt.date(2199, 12, 31))]
 
 
@@ -29,12 +31,20 @@ def today(
     date: _Day = None,
     search: str = "",
     focus: Focus | None = None,
+    everything: bool = False,
 ) -> Response:
     if actor.party is None:
         return redirect(request, "/admin/organisations")
     view = view_day(database, actor, date, search, focus, window)
     return page(
-        request, "today", day=view, search=search, focus=focus, one_day=dt.timedelta(days=1)
+        request,
+        "today",
+        day=view,
+        waiting=waiting_for(database, actor),
+        most=_ALL_TASKS if everything else _FEW_TASKS,
+        search=search,
+        focus=focus,
+        one_day=dt.timedelta(days=1),
     )
 
 

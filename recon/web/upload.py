@@ -132,8 +132,15 @@ def set_layout(by: By, staged_id: Id, form: Annotated[FormData, Depends(_form)])
 
 
 @router.post("/{staged_id}/submit")
-def submit(request: Request, database: TheDatabase, actor: Writer, staged_id: Id) -> Response:
-    receipt = previewing.submit_staged(database, actor, staged_id)
+def submit(
+    request: Request,
+    database: TheDatabase,
+    actor: Writer,
+    staged_id: Id,
+    was_used: Annotated[bool, Form()] = True,
+    reason: Text = "",
+) -> Response:
+    receipt = previewing.submit_staged(database, actor, staged_id, None if was_used else reason)
     return redirect(request, fund_url(receipt.fund, receipt.date))
 
 

@@ -41,9 +41,7 @@ async def require_own_form(request: Request, csrf: Annotated[str, Form()] = "") 
         or not secret
         or not hmac.compare_digest(digest(csrf), digest(csrf_token(secret)))
     ):
-        raise ForbiddenError(
-            _("This form is out of date. Copy your text, reload the page and try again.")
-        )
+        raise ForbiddenError(_("This form is out of date. Press its button again."))
 
 
 def _visitor(request: Request, database: TheDatabase) -> Visitor:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from recon.core.money import as_money, decimals, round_half_up, trimmed
+from recon.core.rules.calendar import MOSCOW, moscow_date
 from recon.i18n import language
 
 NOT_STATED = "—"
@@ -62,3 +63,7 @@ def day(date: dt.date | None) -> str:
     if date is None:
         return NOT_STATED
     return f"{date:%d.%m.%Y}" if language() == "ru" else date.isoformat()
+
+
+def moment(at: dt.datetime | None) -> str:
+    return f"{day(moscow_date(at))} {at.astimezone(MOSCOW):%H:%M}" if at else NOT_STATED

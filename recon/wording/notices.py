@@ -7,6 +7,9 @@ from recon.wording.figures import money, number, pair
 from recon.wording.names import SHORT_SIDES, field_name, whereabouts
 
 NOTICES = {
+    "identical_files": later(
+        "Both parties sent the very same file, so this is no check of two independent computations."
+    ),
     "unlike_lots": later(
         "The lines of {id} were summed as one item, although they differ in: {field}."
     ),

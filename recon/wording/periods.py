@@ -42,6 +42,10 @@ WARNINGS = {
         "threshold: {count}, the first on {date}. Check the units, and the operations of those "
         "dates."
     ),
+    "takes_earlier": later(
+        "The corrections of recalculation No. {number} are taken into account. What it has "
+        "compensated is not counted again."
+    ),
     "no_fee_rates": later(
         "The rulebook's settings have no fee rates, so the effect on the fee reserve is unverified."
     ),
@@ -134,10 +138,15 @@ def grounds(found: Recalculation) -> list[str]:
 
 
 def deadlines(found: Recalculation) -> list[tuple[str, str]]:
+    label, due = notification_row(found.notify_by, found.notify_by_if_refused)
+    if found.required and not found.notify_by:
+        due = _("already sent for these dates")
+    elif found.missing_dates and not (found.notify_by or found.notify_by_if_refused):
+        due = _("not known until the missing dates are tested")
     return [
         (_("Discrepancy detected"), day(found.detected_on)),
         (_("Corrections booked on"), day(found.booked_on)),
-        notification_row(found.notify_by, found.notify_by_if_refused),
+        (label, due),
     ]
 
 

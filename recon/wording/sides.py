@@ -11,7 +11,7 @@ from recon.core.comparison.causes import FX_FIELDS, SOURCE_FIELDS
 from recon.core.comparison.changes import EXTRA_PREFIX, fields_of
 from recon.core.results.comparison import Cause, Change, Discrepancy
 from recon.core.statements.lots import Item, unit_rate
-from recon.core.statements.statement import Kind, Line
+from recon.core.statements.statement import Kind, Line, Side
 from recon.i18n import _
 from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS
 from recon.wording.figures import NOT_STATED, day, money, number, pair
@@ -57,7 +57,7 @@ def side_by_side(item: Discrepancy) -> list[tuple[str, str, str, bool]]:
     rows = []
     for field in (*LINE_FIELDS, *own):
         if field == "value":
-            ours, theirs = map(value_of, lines)
+            ours, theirs = map(value_of, lines, Side)
             rows.append((field_name(field), ours, theirs, bool(item.difference)))
         elif field != "recognized" and any(field in fields for fields in stated):
             ours, theirs = (_cell(field, fields.get(field)) for fields in stated)
@@ -77,16 +77,23 @@ def _cell(field: str, value: object) -> str:
     )
 
 
-def value_of(line: Line | None) -> str:
-    if line is None:
+def lacking(side: Side | None) -> str:
+    if side is None:
         return _("not in the file")
+    return _("the manager has none") if side is Side.MANAGER else _("the depository has none")
+
+
+def value_of(line: Line | None, side: Side | None = None) -> str:
+    if line is None:
+        return lacking(side)
     return money(line.value) if line.recognized else _("not recognised")
 
 
 def _figures(item: Discrepancy, cause: Cause) -> Iterator[Contrast]:
     ours, theirs = item.manager, item.depository
     if ours is None or theirs is None or ours.recognized != theirs.recognized:
-        yield Contrast(_(CAUSES[cause]), value_of(ours), value_of(theirs))
+        first, second = map(value_of, (ours, theirs), Side)
+        yield Contrast(_(CAUSES[cause]), first, second)
     elif cause is Cause.QUANTITY:
         yield Contrast(_(CAUSES[cause]), *pair(ours.quantity, theirs.quantity))
     elif cause is Cause.PRICE:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+from recon.core.comparison.compare import IDENTICAL_FILES
 from recon.core.comparison.dispute import AGREED
 from recon.core.results.comparison import Check, Coverage, Result, Verdict
 from recon.core.rules.procedure import NotifyOn
@@ -9,6 +10,7 @@ from recon.i18n import _
 from recon.rules.rulebook import ORDINANCE_PERCENT
 from recon.wording.figures import day, percent
 from recon.wording.names import field_name, in_sentence
+from recon.wording.notices import notice_text
 from recon.wording.pairing import outcomes
 
 
@@ -47,7 +49,8 @@ def grounds(result: Result) -> list[str]:
     if result.verdict is Verdict.MATCH and test.basis == AGREED:
         return [_("The figures that the manager used are the agreed ones.")]
     if result.verdict is Verdict.MATCH:
-        return [_("No discrepancy was found in the data that both sides state.")]
+        same = [notice_text(n) for n in result.warnings[:1] if n.code == IDENTICAL_FILES]
+        return same or [_("No discrepancy was found in the data that both sides state.")]
     if test.nav_breached and count:
         reason = _(
             "The NAV deviation reaches the limit, and so do single items: {count}.", count=count

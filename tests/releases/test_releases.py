@@ -56,6 +56,8 @@ def test_its_evidence_archive_reproduces_its_results(release, tmp_path):
     for path, (_recon, *arguments) in manifest["commands"].items():
         again = json.loads(run_recon(*arguments, cwd=tmp_path).stdout)
         stored = json.loads((tmp_path / path).read_text())
+        # A later release may warn of more.
+        again["warnings"] = [found for found in again["warnings"] if found in stored["warnings"]]
         assert (
             list(
                 losses(stored, again, ignored=("product_version", "supplied_by", "text", "text_en"))

@@ -61,10 +61,10 @@ def test_each_state_is_shown(demo, visit):
         "Нужно сопоставить строки",
         "Ожидается УК",
         "Закрыта",
-        "Совпало Оба не по правилам",
+        "Совпало Общее отступление от правил",
     ]
     person.follow("Тайга")
-    person.sees("Отклонение СЧА меньше предела")
+    person.sees("Отклонение СЧА меньше порога")
 
 
 @pytest.mark.parametrize("login", ["depository", "admin"])

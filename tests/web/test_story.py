@@ -59,7 +59,7 @@ def test_from_upload_to_an_approved_act_and_a_notification(site, visit):
     depository.send("Отправить", {"Какие документы нужны": MARKUP})
 
     manager.page.reload()
-    manager.sees("Ваш ход: Ответьте на запрос документов")
+    manager.sees("Требуется: Ответьте на запрос документов")
     manager.page.locator("#requests input[type=file]").set_input_files(
         {"name": "a.html", "mimeType": "text/html", "buffer": b"<script>1</script>"}
     )

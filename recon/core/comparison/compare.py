@@ -47,6 +47,7 @@ from recon.core.statements.statement import (
     same_fund,
 )
 
+IDENTICAL_FILES = "identical_files"
 Placed = TypeVar("Placed", Line, Notice)
 
 
@@ -119,6 +120,8 @@ def compare(
     ]
     remarks = _remarks_on_pairs(pairing.pairs, currency, files)
     warnings += sorted(remarks, key=lambda notice: (*notice.facts.values(), notice.code))
+    if manager.file.sha256 and manager.file.sha256 == depository.file.sha256:
+        warnings.insert(0, Notice(IDENTICAL_FILES))
     return Result(
         verdict=verdict,
         fund=depository.fund,

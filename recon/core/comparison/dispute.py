@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec.structs import replace
 
-from recon.core.comparison.compare import compare
+from recon.core.comparison.compare import IDENTICAL_FILES, compare
 from recon.core.results.comparison import Result
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Statement
@@ -43,4 +43,6 @@ def final_test(
 
 
 def on_agreed_figures(result: Result) -> Result:
-    return replace(result, threshold=replace(result.threshold, basis=AGREED))
+    # The figures used may well be the very file that was agreed.
+    warnings = tuple(notice for notice in result.warnings if notice.code != IDENTICAL_FILES)
+    return replace(result, warnings=warnings, threshold=replace(result.threshold, basis=AGREED))

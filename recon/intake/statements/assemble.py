@@ -51,6 +51,8 @@ class Reading(Struct, frozen=True):
 
     statement: Statement
     layout: Layout
+    # The free text above its tables.
+    titles: tuple[str, ...] = ()
 
     def as_json(self) -> dict[str, object]:
         """A JSON statement that can be read back, with the sums of its lines and its layout."""
@@ -93,7 +95,7 @@ def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> 
         for records in tables
     )
     layout = Layout(draft.format, draft.encoding, draft.separator, converter.mark, layouts)
-    return Reading(statement, layout)
+    return Reading(statement, layout, tuple(text for text, _place in draft.titles))
 
 
 def _lines_and_gaps(tables: list[Records]) -> tuple[list[Line], list[Gap]]:

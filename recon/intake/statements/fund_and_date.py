@@ -104,8 +104,7 @@ class Header:
                 self.draft.warnings.append(notice)
             else:
                 expected = _(
-                    "the fund {code}; if this is its other name, list it under `fund_names` in a "
-                    "mapping",
+                    "the fund {code}; if this is its other name, add that name to the mapping",
                     code=code,
                 )
                 self._conflict("fund", expected)

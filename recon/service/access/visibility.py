@@ -54,8 +54,3 @@ def require_case(session: Session, fund: Fund, date: dt.date) -> Case:
 def find_case(session: Session, actor: Actor, ref: CaseRef) -> tuple[Fund, Case]:
     fund = find_fund(session, actor, ref.fund)
     return fund, require_case(session, fund, ref.date)
-
-
-def may_see(actor: Actor, case: Case, side: Side) -> bool:
-    """The computations must be independent, so nothing is disclosed until both are in."""
-    return side is actor.side or case.comparison_id is not None

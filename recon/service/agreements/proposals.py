@@ -19,10 +19,12 @@ from recon.core.statements.statement import LIABILITIES, Line, Side, folded
 from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef, find_fund, lock_fund, require_case
+from recon.service.agreements.replacing import replace_recalculation
 from recon.service.audit.log import Event, log, seal_of
 from recon.service.cases import lookups
 from recon.service.cases.next_steps import refresh_steps
-from recon.service.cases.statuses import Action, require_status
+from recon.service.cases.statements import version_of
+from recon.service.cases.statuses import DISPUTED, Action, require_status
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.paging import Page, Window, page_of
 from recon.service.common.refusals import ConflictError, NotFoundError
@@ -31,7 +33,11 @@ from recon.service.funds import standing_groups
 from recon.service.funds.proposal_terms import Terms, terms_of
 from recon.service.funds.rulebooks import add_version, changes_from_present
 from recon.service.funds.standing_groups import aliases_of
-from recon.service.reconciling.comparing import compare_regrouped
+from recon.service.reconciling.comparing import (
+    compare_regrouped,
+    has_open_aliases,
+    issue_in_dispute,
+)
 from recon.service.reconciling.settling import queue_settlement
 from recon.store.base import Record
 from recon.store.cases import Case, Settlement
@@ -73,6 +79,8 @@ def role_to_decide(kind: ProposalKind) -> Role:
 
 def proposal_view(session: Session, fund: Fund, proposal: Proposal) -> ProposalView:
     terms, is_open = terms_of(proposal), proposal.state is ProposalState.OPEN
+    if terms.groups and not is_open and _has_sealed_file(session, proposal):
+        terms = Terms()
     return ProposalView(
         id=proposal.id,
         kind=proposal.kind,
@@ -87,6 +95,12 @@ def proposal_view(session: Session, fund: Fund, proposal: Proposal) -> ProposalV
         decided_by=proposal.decided_by,
         decided_at=proposal.decided_at,
     )
+
+
+def _has_sealed_file(session: Session, proposal: Proposal) -> bool:
+    """An offer of groups lists lines, which may be those of a wrong file."""
+    submissions = lookups.submissions_of(session, session.get_one(Case, proposal.case_id))
+    return any(s.sealed_at and s.created_at < proposal.created_at for s in submissions)
 
 
 def list_proposals(
@@ -119,34 +133,44 @@ def decide(
         proposal = session.get(Proposal, proposal_id)
         if proposal is None or proposal.fund_id != fund.id:
             raise NotFoundError(_("There is no such proposal."))
-        actor.require(role_to_decide(proposal.kind))
-        if proposal.state is not ProposalState.OPEN:
-            raise ConflictError(
-                _("The proposal has been decided, or overtaken by a new comparison.")
-            )
-        if agree and proposal.side is actor.side:
-            raise ConflictError(_("A proposal is agreed by the other party."))
-        case = session.get_one(Case, proposal.case_id) if proposal.case_id else None
-        if agree and case:
-            require_status(case, _ACTIONS[proposal.kind])
-        proposal.state = ProposalState.AGREED if agree else ProposalState.DECLINED
-        proposal.decided_by, proposal.decided_at = actor.name, now()
-        added = _change_fund(session, actor, fund, proposal) if agree else []
-        event, facts = (
-            Event.AGREED if agree else Event.DECLINED,
-            {"kind": proposal.kind, "proposal": proposal.id},
-        )
-        log(session, actor, event, fund, proposal.case_id, [proposal, *added], **facts)
-        if case:
-            if agree:
-                _carry_out(Desk(session, actor, fund, case), proposal)
-            refresh_steps(session, case)
-        return proposal_view(session, fund, proposal)
+        return settle_proposal(session, actor, fund, proposal, agree=agree)
+
+
+def settle_proposal(
+    session: Session, actor: Actor, fund: Fund, proposal: Proposal, *, agree: bool
+) -> ProposalView:
+    actor.require(role_to_decide(proposal.kind))
+    if proposal.state is not ProposalState.OPEN:
+        raise ConflictError(_("The proposal has been decided, or overtaken by a new comparison."))
+    if agree and proposal.side is actor.side:
+        raise ConflictError(_("A proposal is agreed by the other party."))
+    case = session.get_one(Case, proposal.case_id) if proposal.case_id else None
+    if agree and case:
+        require_status(case, _ACTIONS[proposal.kind])
+    proposal.state = ProposalState.AGREED if agree else ProposalState.DECLINED
+    proposal.decided_by, proposal.decided_at = actor.name, now()
+    added = _change_fund(session, actor, fund, proposal) if agree else []
+    event, facts = (
+        Event.AGREED if agree else Event.DECLINED,
+        {"kind": proposal.kind, "proposal": proposal.id},
+    )
+    log(session, actor, event, fund, proposal.case_id, [proposal, *added], **facts)
+    if case:
+        desk = Desk(session, actor, fund, case)
+        if agree:
+            _carry_out(desk, proposal)
+        elif case.status in DISPUTED and not (case.settlement_id or has_open_aliases(desk)):
+            # The act may have been held back until this one was decided.
+            issue_in_dispute(desk)
+        refresh_steps(session, case)
+    return proposal_view(session, fund, proposal)
 
 
 def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -> Sequence[Record]:
     """Returns the rows that it adds or changes."""
     terms = terms_of(agreed)
+    if agreed.kind is ProposalKind.REPLACEMENT:
+        replace_recalculation(session, actor, fund, terms.replaced or 0, terms.replacement or 0)
     if agreed.kind is ProposalKind.RULEBOOK:
         return [add_version(session, fund, terms)]
     if agreed.kind is ProposalKind.ALIAS_WITHDRAWAL:
@@ -205,7 +229,8 @@ def propose_used_version(
 ) -> ProposalView:
     with acting(database, actor, ref, Action.NAME_USED_VERSION) as desk:
         latest = lookups.latest_submissions(desk.session, desk.case)[Side.MANAGER].version
-        if not 1 <= version <= latest:
+        found = version_of(desk.session, desk.case, Side.MANAGER, version)
+        if found is None or found.withdrawn_at or found.sealed_at:
             raise bad_field(
                 "version", version, _("a version of the manager's, 1 to {last}", last=latest)
             )
@@ -217,16 +242,20 @@ def propose_remainder(
     database: Database, actor: Actor, ref: CaseRef, amount: Decimal, correct_side: Side, reason: str
 ) -> ProposalView:
     with acting(database, actor, ref, Action.ACCEPT_REMAINDER) as desk:
-        result = lookups.load_result(desk.session, desk.case.comparison_id)
-        if result is None or amount != result.nav.difference:
-            raise ConflictError(_("The stated remainder is not the present NAV difference."))
-        if desk.case.verdict is Verdict.UNDECIDED:
-            raise ConflictError(_("The test awaits the pairing. Pair the lines first."))
-        test, limit = result.threshold, limit_of(getattr(result.nav, correct_side), result.rules)
-        if reaches(max(test.nav_deviation, test.largest_item_deviation), limit):
-            raise ConflictError(_("A remainder that reaches the threshold must be corrected."))
-        terms = Terms(amount=result.nav.difference, correct_side=correct_side)
-        return _in_case(desk, ProposalKind.REMAINDER, terms, checked_text("reason", reason))
+        return offer_remainder(desk, amount, correct_side, reason)
+
+
+def offer_remainder(desk: Desk, amount: Decimal, correct_side: Side, reason: str) -> ProposalView:
+    result = lookups.load_result(desk.session, desk.case.comparison_id)
+    if result is None or amount != result.nav.difference:
+        raise ConflictError(_("The stated remainder is not the present NAV difference."))
+    if desk.case.verdict is Verdict.UNDECIDED:
+        raise ConflictError(_("The test awaits the pairing. Pair the lines first."))
+    test, limit = result.threshold, limit_of(getattr(result.nav, correct_side), result.rules)
+    if reaches(max(test.nav_deviation, test.largest_item_deviation), limit):
+        raise ConflictError(_("A remainder that reaches the threshold must be corrected."))
+    terms = Terms(amount=result.nav.difference, correct_side=correct_side)
+    return _in_case(desk, ProposalKind.REMAINDER, terms, checked_text("reason", reason))
 
 
 def propose_rulebook(

@@ -17,6 +17,7 @@ PROPOSALS = {
     ProposalKind.PAIRING: later("Pairing of lines"),
     ProposalKind.USED_VERSION: later("The version that was used"),
     ProposalKind.REMAINDER: later("A remainder below the threshold"),
+    ProposalKind.REPLACEMENT: later("One recalculation in place of another"),
     ProposalKind.RULEBOOK: later("A new version of the rulebook"),
 }
 
@@ -29,6 +30,9 @@ DUTIES = {
 
 _EVENTS = {
     Event.SUBMITTED: later("Statement submitted, version {version}"),
+    Event.WITHDRAWN: later("Version {version} was withdrawn: {reason}"),
+    Event.SEALED: later("Version {version} was sealed: {reason}. Opened before by: {opened_by}"),
+    Event.CONSENTED: later("The act on causes was approved in advance"),
     Event.COMPARISON_ASKED: later("A new comparison was asked for"),
     Event.COMPARED: later("Statements compared: {verdict}"),
     Event.FAILED: later("A job failed: {reason}"),
@@ -77,6 +81,8 @@ def _fact(name: str, value: Any) -> object:
         return in_sentence(_(VERDICTS[Verdict(value)]))
     if name == "kind":
         return in_sentence(_(DOCUMENTS.get(value) or PROPOSALS[ProposalKind(value)]))
+    if name == "opened_by":
+        return "; ".join(value) or _("nobody")
     if name == "party":
         return _(SHORT_SIDES[Side(value)])
     return in_sentence(_(DUTIES[value])) if name == "duty" else value

@@ -23,11 +23,13 @@ from recon.store.parties import Fund
 _ADMINISTRATION_LOCK = 3759
 
 # What may change after a row is sealed. A later entry seals what these come to hold.
-_UNSEALED = frozenset({"superseded_at"})
+_UNSEALED = frozenset({"superseded_at", "sealed_by"})
 
 
 class Event(StrEnum):
     SUBMITTED = "statement.submitted"
+    WITHDRAWN = "statement.withdrawn"
+    SEALED = "statement.sealed"
     COMPARISON_ASKED = "comparison.asked"
     COMPARED = "case.compared"
     FAILED = "job.failed"
@@ -47,6 +49,7 @@ class Event(StrEnum):
     ORDERED = "document.ordered"
     ISSUED = "document.issued"
     APPROVED = "document.approved"
+    CONSENTED = "document.approved_in_advance"
     SIGNATURE_STORED = "signature.stored"
     RECALCULATION_ASKED = "recalculation.asked"
     RECALCULATED = "recalculation.finished"

@@ -17,7 +17,7 @@ from recon.store.blobs import Blob
 from recon.store.cases import Comparison, Settlement, Submission
 from recon.store.database import Database
 from recon.store.disputes import Attachment, Message, Proposal, StandingGroup
-from recon.store.documents import Approval, Dispatch, Document
+from recon.store.documents import Approval, Consent, Dispatch, Document
 from recon.store.market import StoredMarketFile
 from recon.store.parties import CalendarDay, Rulebook, SavedMapping
 from recon.store.recalculations import StoredRecalculation
@@ -28,7 +28,7 @@ Anchors = dict[int, tuple[int, str]]
 _SEALED: tuple[type[Record], ...] = (
     *(Submission, Comparison, Settlement, Message, Attachment, Proposal, Document, Approval),
     *(Dispatch, Rulebook, SavedMapping, CalendarDay, StoredMarketFile, StoredRecalculation),
-    StandingGroup,
+    *(StandingGroup, Consent),
 )
 
 _TABLES = {str(table.__tablename__): table for table in _SEALED}

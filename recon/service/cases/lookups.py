@@ -21,8 +21,8 @@ from recon.store.disputes import (
 from recon.store.documents import Approval, Document
 from recon.store.jobs import Job, JobState
 
-# A discrepancy that pairing has removed needs no cause, and is in no act.
-IS_ERROR = col(Thread.progress) != Progress.PAIRED
+# A discrepancy that pairing or sealing has removed needs no cause, and is in no act.
+IS_ERROR = col(Thread.progress).not_in([Progress.PAIRED, Progress.SEALED])
 
 
 def submissions_of(session: Session, case: Case) -> Sequence[Submission]:
@@ -32,6 +32,17 @@ def submissions_of(session: Session, case: Case) -> Sequence[Submission]:
 
 def latest_submissions(session: Session, case: Case) -> dict[Side, Submission]:
     return {submission.side: submission for submission in submissions_of(session, case)}
+
+
+def standing_submissions(session: Session, case: Case) -> dict[Side, Submission]:
+    """Each side's latest version, unless that is withdrawn: a replaced one never comes back."""
+    latest = latest_submissions(session, case)
+    return {side: found for side, found in latest.items() if not found.withdrawn_at}
+
+
+def comparisons_of(session: Session, case: Case) -> Sequence[Comparison]:
+    query = select(Comparison).where(Comparison.case_id == case.id)
+    return session.exec(query.order_by(col(Comparison.id))).all()
 
 
 def load_statement(session: Session, submission_id: int) -> Statement:

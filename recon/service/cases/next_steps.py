@@ -11,6 +11,7 @@ from recon.i18n import _, later
 from recon.service.cases import lookups
 from recon.service.cases.statuses import DISPUTED
 from recon.store.cases import Case, Status, Step
+from recon.store.columns import now
 from recon.store.disputes import Progress, ProposalKind, ProposalState, Thread
 from recon.store.documents import DocumentKind
 from recon.store.recalculations import StoredRecalculation
@@ -41,11 +42,15 @@ def refresh_steps(session: Session, case: Case) -> None:
     first: dict[Side, Step] = {}
     for side, step in _moves(session, case):
         first.setdefault(side, step)
-    case.manager_step, case.depository_step = first.get(Side.MANAGER), first.get(Side.DEPOSITORY)
+    for side in Side:
+        if first.get(side) is not case.step_of(side):
+            case.sqlmodel_update({f"{side}_step": first.get(side), f"{side}_step_since": now()})
 
 
 def _moves(session: Session, case: Case) -> Iterator[Move]:
     """The most pressing first."""
+    if case.status is Status.WITHDRAWN:
+        return
     if case.comparison_id is None:
         yield (
             Side.MANAGER if case.status is Status.AWAITING_MANAGER else Side.DEPOSITORY,
@@ -86,7 +91,7 @@ def _for_periods(session: Session, case: Case) -> Iterator[Move]:
             stored = session.get_one(StoredRecalculation, act.recalculation_id)
             for side in Side if stored.required else ():
                 if (act.id, side) not in approved or (
-                    side is Side.DEPOSITORY and not stored.notified_on
+                    side is Side.DEPOSITORY and stored.notify_by and not stored.notified_on
                 ):
                     yield side, Step.FINISH_RECALCULATION
 

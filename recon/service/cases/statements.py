@@ -10,12 +10,13 @@ from recon.core.comparison.versions import Revision, revision_between
 from recon.core.statements.statement import Side, Statement
 from recon.i18n import _
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, find_case, may_see
+from recon.service.access.visibility import CaseRef, find_case
+from recon.service.cases.disclosure import Disclosure, note_opened
 from recon.service.cases.lookups import load_statement, submissions_of
 from recon.service.common.refusals import NotFoundError
 from recon.service.common.user_input import File
 from recon.store import blobs
-from recon.store.cases import Submission
+from recon.store.cases import Case, Submission
 from recon.store.database import Database
 
 
@@ -31,6 +32,14 @@ class SubmissionView(Struct, frozen=True, kw_only=True):
     nav: Decimal | None = None
     # The digest of the file of several funds or dates that `file` was cut out of.
     original_sha256: str | None = None
+    # Whether its author could already see the other party's figures.
+    after_seeing: bool = False
+    withdrawn_at: dt.datetime | None = None
+    sealed_at: dt.datetime | None = None
+    # Why it was withdrawn or sealed.
+    reason: str | None = None
+    # Whether the other party has ever been able to see it.
+    disclosed: bool = False
 
 
 class VersionRef(Struct, frozen=True):
@@ -39,7 +48,10 @@ class VersionRef(Struct, frozen=True):
     version: int
 
 
-def submission_view(submission: Submission, *, disclosed: bool) -> SubmissionView:
+def submission_view(
+    submission: Submission, *, disclosed: bool, known: Disclosure | None = None
+) -> SubmissionView:
+    """`disclosed` says whether the reader may see its file and figures."""
     return SubmissionView(
         side=submission.side,
         version=submission.version,
@@ -49,19 +61,25 @@ def submission_view(submission: Submission, *, disclosed: bool) -> SubmissionVie
         sha256=submission.sha256 if disclosed else None,
         nav=submission.nav if disclosed else None,
         original_sha256=submission.original_sha256 if disclosed else None,
+        after_seeing=bool(known and known.came_after_seeing(submission)),
+        withdrawn_at=submission.withdrawn_at,
+        sealed_at=submission.sealed_at,
+        reason=submission.reason,
+        disclosed=bool(known and known.was_disclosed(submission)),
     )
 
 
 def view_statement(database: Database, actor: Actor, ref: VersionRef) -> Statement:
+    submission = _open(database, actor, ref, ref.version)
     with database.read() as session:
-        return load_statement(session, _find(session, actor, ref, ref.version).id)
+        return load_statement(session, submission.id)
 
 
 def download_statement(
     database: Database, actor: Actor, ref: VersionRef, *, part: bool = False
 ) -> File:
+    submission = _open(database, actor, ref, ref.version)
     with database.read() as session:
-        submission = _find(session, actor, ref, ref.version)
         if submission.original_id and submission.side is actor.side and not part:
             return File(submission.original_name or "", blobs.load(session, submission.original_id))
         return File(submission.file_name, blobs.load(session, submission.file_id))
@@ -69,23 +87,27 @@ def download_statement(
 
 def has_original(database: Database, actor: Actor, ref: VersionRef) -> bool:
     """Whether this is the actor's own statement, cut out of a larger file."""
-    with database.read() as session:
-        return ref.side is actor.side and bool(_find(session, actor, ref, ref.version).original_id)
+    return ref.side is actor.side and bool(_open(database, actor, ref, ref.version).original_id)
 
 
 def view_revision(database: Database, actor: Actor, ref: VersionRef) -> Revision:
-    """What this version changed in the one before it."""
+    """What this version changed in the one before it. The actor must be able to see both."""
+    versions = [_open(database, actor, ref, number) for number in (ref.version - 1, ref.version)]
     with database.read() as session:
-        old, new = (
-            load_statement(session, _find(session, actor, ref, version).id)
-            for version in (ref.version - 1, ref.version)
-        )
+        old, new = (load_statement(session, found.id) for found in versions)
     return revision_between(old, new)
 
 
-def _find(session: Session, actor: Actor, ref: VersionRef, version: int) -> Submission:
-    _fund, case = find_case(session, actor, ref.case)
-    for submission in submissions_of(session, case) if may_see(actor, case, ref.side) else ():
-        if (submission.side, submission.version) == (ref.side, version):
-            return submission
-    raise NotFoundError(_("There is no such version, or it is not disclosed yet."))
+def _open(database: Database, actor: Actor, ref: VersionRef, version: int) -> Submission:
+    with database.read() as session:
+        _fund, case = find_case(session, actor, ref.case)
+        found = version_of(session, case, ref.side, version)
+        if found is None or not Disclosure(session, case).shows(actor, found):
+            raise NotFoundError(_("There is no such version, or it is not disclosed yet."))
+    note_opened(database, actor, ref.case, [found.id])
+    return found
+
+
+def version_of(session: Session, case: Case, side: Side, version: int) -> Submission | None:
+    found = (s for s in submissions_of(session, case) if (s.side, s.version) == (side, version))
+    return next(found, None)

@@ -1,8 +1,10 @@
 """Which status may follow which, and which role may take each action in each status."""
 
+from collections.abc import Collection
 from enum import Enum
 
 from recon.core.results.comparison import Verdict
+from recon.core.statements.statement import Side
 from recon.i18n import _, later
 from recon.service.common.refusals import ConflictError
 from recon.store.cases import Case, Status
@@ -14,6 +16,7 @@ ENDED = frozenset({Status.MATCHED, Status.RESOLVED, Status.CLOSED})
 
 AWAITING = frozenset({Status.AWAITING_MANAGER, Status.AWAITING_DEPOSITORY})
 
+_COMPARED = frozenset(Status) - AWAITING - {Status.WITHDRAWN}
 _UNDER_WAY = DISPUTED | {Status.RESOLVED}
 
 # A correction takes a case in any status back to comparing.
@@ -37,6 +40,7 @@ STATUSES = {
     Status.REOPENED: later("Reopened"),
     Status.RESOLVED: later("Resolved"),
     Status.CLOSED: later("Closed"),
+    Status.WITHDRAWN: later("Withdrawn"),
 }
 
 
@@ -45,13 +49,13 @@ class Action(Enum):
 
     RESPOND = "respond", Role.OPERATOR, _UNDER_WAY
     REQUEST = "request", Role.OPERATOR, _UNDER_WAY
-    ANSWER = "answer", Role.OPERATOR, frozenset(Status) - AWAITING
+    ANSWER = "answer", Role.OPERATOR, _COMPARED
     STATE_MEASURES = "state_measures", Role.OPERATOR, _UNDER_WAY
     PAIR = "pair", Role.OPERATOR, _UNDER_WAY
     NAME_USED_VERSION = "name_used_version", Role.SIGNER, _UNDER_WAY
     ACCEPT_REMAINDER = "accept_remainder", Role.SIGNER, DISPUTED
     COMPARE_AGAIN = "compare_again", Role.OPERATOR, DISPUTED | {Status.MATCHED}
-    RETRY = "retry", Role.OPERATOR, frozenset(Status) - AWAITING
+    RETRY = "retry", Role.OPERATOR, _COMPARED
     REISSUE = "reissue", Role.OPERATOR, _UNDER_WAY
     NOTIFY = "notify", Role.OPERATOR, _UNDER_WAY | {Status.CLOSED}
     APPROVE = "approve", Role.SIGNER, DISPUTED | ENDED
@@ -78,6 +82,13 @@ def require_fresh(case: Case, comparison_id: int | None) -> None:
         raise ConflictError(
             _("The statements have been compared again since. Look at the new result.")
         )
+
+
+def awaiting(submitted: Collection[Side]) -> Status:
+    """The status of a case in which at most one side has a statement."""
+    if not submitted:
+        return Status.WITHDRAWN
+    return Status.AWAITING_DEPOSITORY if Side.MANAGER in submitted else Status.AWAITING_MANAGER
 
 
 def awaits_pairing(case: Case) -> bool:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from msgspec import Struct
@@ -21,6 +22,7 @@ def show_outcome(case: Case, result: Result) -> None:
     case.agreed_nav = None if case.status in DISPUTED else result.nav.depository
     case.verdict_if_agreed = result.verdict_if_agreed if result.proposals else None
     case.limit_used = limit_used(result.as_agreed.threshold)
+    case.threshold_percent = result.threshold.percent
     set_deadlines(case, result.rules)
 
 
@@ -60,8 +62,17 @@ class CaseSummary(Struct, frozen=True, kw_only=True):
     # These two are null unless groups of lines are proposed.
     verdict_if_agreed: Verdict | None = None
     notify_by_if_refused: dt.date | None = None
+    threshold_percent: Decimal | None = None
 
 
 def summary_of(fund: Fund, case: Case) -> CaseSummary:
     own: dict[str, Any] = {name: getattr(case, name) for name in CaseSummary.__struct_fields__[2:]}
     return CaseSummary(fund=fund.code, fund_name=fund.name, **own)
+
+
+def percent_of_nav(case: Case | CaseSummary) -> Decimal | None:
+    """The larger of the NAV's and an item's deviation, rounded down to four places."""
+    if case.limit_used is None or case.threshold_percent is None:
+        return None
+    share = Fraction(case.limit_used) * Fraction(case.threshold_percent) / 100
+    return Decimal(f"{int(share * 10_000)}E-4")

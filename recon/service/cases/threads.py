@@ -17,6 +17,7 @@ from recon.core.serial import from_json, to_json
 from recon.core.statements.statement import Line, Side, folded
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef, find_case
+from recon.service.cases.disclosure import note_opened
 from recon.service.common.paging import Page, Window, page_of
 from recon.store.cases import Case
 from recon.store.columns import now
@@ -26,7 +27,7 @@ from recon.store.disputes import Progress, Thread
 # The columns of a thread that a result determines.
 Sighting = dict[str, Any]
 
-GONE = (Progress.REMOVED, Progress.PAIRED)
+GONE = (Progress.REMOVED, Progress.PAIRED, Progress.SEALED)
 
 
 def sightings(result: Result) -> list[Sighting]:
@@ -105,6 +106,17 @@ def void_paired(session: Session, case: Case, before: list[Sighting], seen: list
     for thread in known:
         if thread.id in gone and thread.progress is Progress.REMOVED:
             thread.progress = Progress.PAIRED
+
+
+def blank_out(session: Session, case: Case, seen: list[Sighting]) -> None:
+    """Empties the threads that were last seen in these sightings, of a file that is sealed."""
+    details = {sighting["detail"] for sighting in seen}
+    blank = to_json(Finding(code="sealed", field="value", difference=ZERO)).decode()
+    for thread in _threads(session, case):
+        if thread.progress in GONE and thread.detail in details:
+            thread.progress, thread.detail, thread.is_finding = Progress.SEALED, blank, True
+            thread.manager_key = thread.depository_key = None
+            thread.nav_effect = ZERO
 
 
 def _threads(session: Session, case: Case) -> Sequence[Thread]:
@@ -216,9 +228,12 @@ def list_discrepancies(
     database: Database, actor: Actor, ref: CaseRef, wanted: DiscrepancyFilter, window: Window
 ) -> Page[DiscrepancyView]:
     """Largest first; the removed ones last."""
+    note_opened(database, actor, ref)
     with database.read() as session:
         _fund, case = find_case(session, actor, ref)
-        query = select(Thread).where(Thread.case_id == case.id, *_conditions(wanted))
+        query = select(Thread).where(
+            Thread.case_id == case.id, Thread.progress != Progress.SEALED, *_conditions(wanted)
+        )
         order = col(Thread.progress).in_(GONE), col(Thread.rank), col(Thread.number)
         return page_of(session, query.order_by(*order), window, discrepancy_view)
 

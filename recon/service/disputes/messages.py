@@ -35,7 +35,7 @@ _EVENTS = {
 
 
 class Response(Struct, frozen=True, kw_only=True):
-    # None for every discrepancy of the case.
+    # None for every discrepancy that has no answer yet.
     numbers: Sequence[int] | None
     stance: Stance
     cause: RootCause | None = None
@@ -62,30 +62,40 @@ class MessageView(Struct, frozen=True, kw_only=True):
 
 def respond(database: Database, actor: Actor, ref: CaseRef, response: Response) -> MessageView:
     with acting(database, actor, ref, Action.RESPOND, response.comparison_id) as desk:
-        stance, cause = response.stance, response.cause
-        if stance is Stance.ACCEPT and cause is None:
-            raise bad_field("cause", "", _("the cause of the error that is accepted"))
-        self_evident = stance is Stance.ACCEPT and cause is not RootCause.OTHER
-        comment = checked_text("comment", response.comment, required=not self_evident)
-        chosen = _chosen_threads(desk, response.numbers)
-        for thread in chosen:
-            _take_stance(thread, actor.side, response, comment)
-        numbers = ",".join(str(thread.number) for thread in chosen)
-        view = write(
-            desk,
-            MessageKind.RESPONSE,
-            comment,
-            response.files,
-            threads=numbers,
-            stance=stance,
-            cause=cause,
-        )
+        view = record_response(desk, response)
         numbering.follow_explanations(desk)
         return view
 
 
+def record_response(desk: Desk, response: Response) -> MessageView:
+    stance, cause, side = response.stance, response.cause, desk.actor.side
+    if stance is Stance.ACCEPT and cause is None:
+        raise bad_field("cause", "", _("the cause of the error that is accepted"))
+    self_evident = stance is not Stance.DISPUTE and cause not in (None, RootCause.OTHER)
+    comment = checked_text("comment", response.comment, required=not self_evident)
+    changed = []
+    for thread in _chosen_threads(desk, response.numbers):
+        # A reply to all leaves earlier answers alone, and only fills in a missing cause.
+        if response.numbers is not None or not is_answered(thread, side):
+            _take_stance(thread, side, response, comment)
+        elif thread.cause is None and cause:
+            thread.cause, thread.explanation = cause, comment
+        else:
+            continue
+        changed.append(str(thread.number))
+    facts = {"threads": ",".join(changed), "stance": stance, "cause": cause}
+    return write(desk, MessageKind.RESPONSE, comment, response.files, **facts)
+
+
+def is_answered(thread: Thread, side: Side) -> bool:
+    """Whether this party has taken a stance on it, or the other has admitted the error."""
+    own, other = (getattr(thread, f"{party}_stance") for party in (side, side.other))
+    return own is not None or other is Stance.ACCEPT
+
+
 def _chosen_threads(desk: Desk, numbers: Sequence[int] | None) -> list[Thread]:
     query = select(Thread).where(Thread.case_id == desk.case.id)
+    query = query.where(lookups.IS_ERROR) if numbers is None else query
     known = {thread.number: thread for thread in desk.session.exec(query)}
     wanted = sorted(known if numbers is None else set(numbers))
     if not wanted or not known.keys() >= set(wanted):
@@ -99,7 +109,8 @@ def _take_stance(thread: Thread, side: Side, response: Response, comment: str) -
         setattr(thread, f"{side}_stance", response.stance)
     # The cause given by the party that owns the error outranks the other's opinion.
     owned_by_other = getattr(thread, f"{side.other}_stance") is Stance.ACCEPT
-    if response.cause and (response.stance is Stance.ACCEPT or not owned_by_other):
+    is_news = response.cause is not thread.cause or bool(comment)
+    if response.cause and is_news and (response.stance is Stance.ACCEPT or not owned_by_other):
         thread.cause, thread.explanation = response.cause, comment
 
 

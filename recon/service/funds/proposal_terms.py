@@ -23,6 +23,9 @@ class Terms(Struct, frozen=True, omit_defaults=True, kw_only=True):
     # `remainder`: the NAV difference that stays, and whose figures are taken as correct.
     amount: Decimal | None = None
     correct_side: Side | None = None
+    # `replacement`: the ids of the two recalculations.
+    replaced: int | None = None
+    replacement: int | None = None
     # `rulebook`.
     effective_from: dt.date | None = None
     rulebook: Procedure | None = None

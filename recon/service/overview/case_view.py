@@ -10,8 +10,9 @@ from sqlmodel import Session, col, select
 from recon.core.results.comparison import Result, Verdict
 from recon.core.statements.statement import Side
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CODE, CaseRef, find_case, funds_of, may_see
+from recon.service.access.visibility import CODE, CaseRef, find_case, funds_of
 from recon.service.cases import lookups
+from recon.service.cases.disclosure import Disclosure, note_opened
 from recon.service.cases.statements import SubmissionView, submission_view
 from recon.service.cases.statuses import Action, awaits_pairing
 from recon.service.cases.summary import CaseSummary, summary_of
@@ -72,12 +73,14 @@ class CaseFilter(Struct, frozen=True):
 
 
 def view_case(database: Database, actor: Actor, ref: CaseRef) -> CaseView:
+    note_opened(database, actor, ref)
     with database.snapshot() as session:
         return case_view(session, actor, *find_case(session, actor, ref))
 
 
 def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseView:
     failed, submissions = lookups.failed_jobs(session, case), lookups.submissions_of(session, case)
+    known = Disclosure(session, case)
     may_notify = actor.side is Side.DEPOSITORY and not awaits_pairing(case)
     refused = {Action.RETRY: not failed, Action.NOTIFY: not may_notify}
     return CaseView(
@@ -92,9 +95,9 @@ def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseVie
         ],
         obstacles=obstacles_to_closing(session, case) if case.status is Status.RESOLVED else [],
         statements=[
-            submission_view(s, disclosed=may_see(actor, case, s.side)) for s in submissions
+            submission_view(s, disclosed=known.shows(actor, s), known=known) for s in submissions
         ],
-        comparisons=_comparisons(session, case, {found.id: found.version for found in submissions}),
+        comparisons=_comparisons(session, case, {found.id: found for found in submissions}),
         documents=document_views(session, actor, case),
         notifications=dispatch_views(session, case),
         result=lookups.load_result(session, case.comparison_id),
@@ -102,16 +105,20 @@ def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseVie
     )
 
 
-def _comparisons(session: Session, case: Case, versions: dict[int, int]) -> list[ComparisonView]:
+def _comparisons(
+    session: Session, case: Case, versions: dict[int, Submission]
+) -> list[ComparisonView]:
     query = select(Comparison, Rulebook.version).join(Rulebook).where(Comparison.case_id == case.id)
     return [
         ComparisonView(
             c.id,
-            versions[c.manager_id],
-            versions[c.depository_id],
+            versions[c.manager_id].version,
+            versions[c.depository_id].version,
             rules,
             c.verdict,
-            c.nav_difference,
+            None
+            if versions[c.manager_id].sealed_at or versions[c.depository_id].sealed_at
+            else c.nav_difference,
         )
         for c, rules in session.exec(query.order_by(col(Comparison.id)))
     ]
@@ -145,6 +152,7 @@ def list_cases(
         (wanted.date_to, col(Case.date) <= (wanted.date_to or dt.date.max)),
         (wanted.status, col(Case.status) == wanted.status),
         (wanted.verdict, col(Case.verdict) == wanted.verdict),
+        (not wanted.status, col(Case.status) != Status.WITHDRAWN),
         (wanted.my_move, step.is_not(None)),
     )
     query = (

@@ -8,7 +8,7 @@ from typing import Literal
 
 from msgspec import Struct
 from sqlalchemy import ColumnElement, and_, or_, true
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, func, select
 
 from recon.core.rules.calendar import add_working_days, days_between, is_nav_date, moscow_date
 from recon.core.rules.procedure import Procedure
@@ -76,7 +76,7 @@ def list_deadlines(
 ) -> Page[Deadline]:
     """The earliest first."""
     with database.read() as session:
-        found = [d for _fund, d in _outstanding(session, funds_of(actor), moscow_date(now()))]
+        found = [d for _fund, d in outstanding(session, funds_of(actor), moscow_date(now()))]
     wanted = [deadline for deadline in found if overdue in (None, deadline.overdue)]
     return page_from(sorted(wanted, key=lambda d: (d.due_on, d.fund, d.date, d.duty)), window)
 
@@ -85,9 +85,7 @@ def flag_deadlines(database: Database, today: dt.date | None = None) -> int:
     """Log and announce each deadline once on its day, and once more when it has passed."""
     today = today or moscow_date(now())
     with database.read() as session:
-        pressing = [
-            pair for pair in _outstanding(session, true(), today) if pair[1].due_on <= today
-        ]
+        pressing = [pair for pair in outstanding(session, true(), today) if pair[1].due_on <= today]
         earliest = min((deadline.due_on for _fund, deadline in pressing), default=today)
         given = set(session.exec(select(Flag.fund_id, Flag.key).where(Flag.due_on >= earliest)))
     fresh = [(fund, found) for fund, found in pressing if (fund.id, _key(found)) not in given]
@@ -124,11 +122,11 @@ def _flag(database: Database, fund: Fund, found: Deadline) -> bool:
         return True
 
 
-def _outstanding(
+def outstanding(
     session: Session, scope: ColumnElement[bool], today: dt.date
 ) -> Iterator[tuple[Fund, Deadline]]:
     funds = {fund.id: fund for fund in session.exec(select(Fund).where(scope))}
-    schedules, since = Schedules(session, scope), today - LOOK_BACK
+    schedules = Schedules(session, scope)
     unfinished = or_(
         col(Case.status).in_(AWAITING | DISPUTED),
         and_(col(Case.notify_by).is_not(None), col(Case.notified_on).is_(None)),
@@ -159,17 +157,28 @@ def _outstanding(
                     stored.id,
                 ),
             )
-    begun = set(
-        session.exec(
-            select(Case.fund_id, col(Case.date)).join(Fund).where(scope, Case.date >= since)
-        )
+    yield from _unbegun(session, scope, list(funds.values()), schedules, today)
+
+
+def _unbegun(
+    session: Session,
+    scope: ColumnElement[bool],
+    funds: list[Fund],
+    schedules: Schedules,
+    today: dt.date,
+) -> Iterator[tuple[Fund, Deadline]]:
+    """The NAV dates that have no statement at all."""
+    since, date = today - LOOK_BACK, col(Case.date)
+    recent = and_(scope, date >= since, col(Case.status) != Status.WITHDRAWN)
+    counts = dict(
+        session.exec(select(date, func.count()).join(Fund).where(recent).group_by(date)).all()
     )
-    for date in days_between(since, today):
-        for fund in funds.values():
-            if (fund.id, date) not in begun:
-                yield from (
-                    (fund, found) for found in deadlines_of(fund, date, None, schedules, today)
-                )
+    gaps = [day for day in days_between(since, today) if counts.get(day, 0) < len(funds)]
+    begun = set(session.exec(select(Case.fund_id, date).join(Fund).where(recent, date.in_(gaps))))
+    for day in gaps:
+        for fund in funds:
+            if (fund.id, day) not in begun and schedules.expects(fund, day):
+                yield from ((fund, d) for d in deadlines_of(fund, day, None, schedules, today))
 
 
 def deadlines_of(

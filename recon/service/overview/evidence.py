@@ -23,6 +23,7 @@ from recon.service.agreements.proposals import proposal_view
 from recon.service.audit.log import Event, log
 from recon.service.cases import lookups
 from recon.service.cases.attachments import attachments_of
+from recon.service.cases.disclosure import Disclosure, note_opened
 from recon.service.cases.threads import discrepancy_view
 from recon.service.common.refusals import ConflictError
 from recon.service.common.user_input import File
@@ -35,7 +36,7 @@ from recon.store.audit import AuditEntry
 from recon.store.blobs import Blob
 from recon.store.cases import Case, Comparison, Settlement, Submission
 from recon.store.database import Database
-from recon.store.disputes import Proposal, Thread
+from recon.store.disputes import Progress, Proposal, Thread
 from recon.store.parties import Fund
 from recon.store.recalculations import StoredRecalculation
 
@@ -53,7 +54,8 @@ def export_evidence(database: Database, actor: Actor, ref: CaseRef) -> File:
         parts = dict(_files(session, actor, case))
         parts |= _records(session, actor, fund, case)
         parts |= _recalculations(session, case)
-        parts |= _results(session, case, commands)
+        parts |= _results(session, case, commands, shown := _shown(session, actor, case))
+    note_opened(database, actor, ref, list(shown))
     lines = [
         _(
             "Run each command in this folder. Its output is the result named above it, except "
@@ -89,8 +91,13 @@ def _stem(submission: Submission) -> str:
     return f"statements/{submission.side}-{submission.version}"
 
 
+def _shown(session: Session, actor: Actor, case: Case) -> dict[int, Submission]:
+    known = Disclosure(session, case)
+    return {s.id: s for s in lookups.submissions_of(session, case) if known.shows(actor, s)}
+
+
 def _files(session: Session, actor: Actor, case: Case) -> Parts:
-    for submission in lookups.submissions_of(session, case):
+    for submission in _shown(session, actor, case).values():
         yield f"{_stem(submission)}/{submission.file_name}", blobs.load(session, submission.file_id)
         yield f"{_stem(submission)}.mapping.toml", submission.mapping.encode()
     for found in attachments_of(session, case):
@@ -107,7 +114,11 @@ def _records(session: Session, actor: Actor, fund: Fund, case: Case) -> Parts:
     view = case_view(session, actor, fund, case)
     final = view.final and replace(view.final, first_result=None)
     yield "case.json", _json(replace(view, result=None, final=final, actions=[]))
-    threads = select(Thread).where(Thread.case_id == case.id).order_by(col(Thread.number))
+    threads = (
+        select(Thread)
+        .where(Thread.case_id == case.id, Thread.progress != Progress.SEALED)
+        .order_by(col(Thread.number))
+    )
     proposals = select(Proposal).where(Proposal.case_id == case.id).order_by(col(Proposal.id))
     thread = {
         "discrepancies": list(map(discrepancy_view, session.exec(threads))),
@@ -138,7 +149,9 @@ def _recalculations(session: Session, case: Case) -> Parts:
                 )
 
 
-def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Parts:
+def _results(
+    session: Session, case: Case, commands: dict[str, list[str]], shown: dict[int, Submission]
+) -> Parts:
     tests: dict[str, tuple[int | None, int, int]] = {}
     for found in session.exec(select(Comparison).where(Comparison.case_id == case.id)):
         tests[f"comparison-{found.id}"] = found.result_id, found.manager_id, found.depository_id
@@ -151,10 +164,10 @@ def _results(session: Session, case: Case, commands: dict[str, list[str]]) -> Pa
                 final.agreed_id,
             )
     for name, (result_id, *sides) in sorted(tests.items()):
-        if result_id is None:
+        if result_id is None or not shown.keys() >= set(sides):
             continue
         result = blobs.load_value(session, result_id, Result)
-        ours, theirs = (session.get_one(Submission, key) for key in sides)
+        ours, theirs = (shown[key] for key in sides)
         yield f"results/{name}.json", _json(result)
         yield f"rules/{name}.toml", to_toml(replace(result.rules, groups=())).encode()
         if groups := result.rules.groups:

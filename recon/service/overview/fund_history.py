@@ -13,7 +13,7 @@ from recon.service.access.visibility import find_fund
 from recon.service.cases.lookups import IS_ERROR
 from recon.service.cases.summary import CaseSummary, summary_of
 from recon.service.cases.threads import detail_of
-from recon.store.cases import Case
+from recon.store.cases import Case, Status
 from recon.store.database import Database
 from recon.store.disputes import Thread
 
@@ -38,7 +38,11 @@ class History(Struct, frozen=True):
 def view_history(database: Database, actor: Actor, code: str) -> History:
     with database.read() as session:
         fund = find_fund(session, actor, code)
-        latest = select(Case).where(Case.fund_id == fund.id).order_by(col(Case.date).desc())
+        latest = (
+            select(Case)
+            .where(Case.fund_id == fund.id, Case.status != Status.WITHDRAWN)
+            .order_by(col(Case.date).desc())
+        )
         cases = {case.id: case for case in session.exec(latest.limit(_DATES))}
         in_period = col(Thread.case_id).in_(cases) & IS_ERROR
         by_cause = (

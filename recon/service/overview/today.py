@@ -56,15 +56,16 @@ def view_day(
 ) -> Day:
     """With no `date`, shows the latest date for which any statement has been submitted."""
     today, own = moscow_date(now()), funds_of(actor)
+    real = col(Case.status) != Status.WITHDRAWN
     step = col(Case.manager_step if actor.side is Side.MANAGER else Case.depository_step)
     with database.read() as session:
-        latest = select(col(Case.date)).join(Fund).where(own, Case.date <= today)
+        latest = select(col(Case.date)).join(Fund).where(own, real, Case.date <= today)
         date = (
             date or session.exec(latest.order_by(col(Case.date).desc()).limit(1)).first() or today
         )
         cases = {
             c.fund_id: c
-            for c in session.exec(select(Case).join(Fund).where(own, Case.date == date))
+            for c in session.exec(select(Case).join(Fund).where(own, real, Case.date == date))
         }
         funds = [
             f for f in session.exec(select(Fund).where(own)) if mentions(search, f.code, f.name)

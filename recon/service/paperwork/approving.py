@@ -12,13 +12,14 @@ from recon.service.access.visibility import CaseRef, find_case
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.attachments import AttachmentView, attach, attachment_view, attachments_of
+from recon.service.cases.disclosure import note_opened
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
 from recon.service.common.user_input import File
 from recon.service.paperwork.rendering import renderers_of
 from recon.store import blobs
-from recon.store.cases import Case
+from recon.store.cases import Case, Comparison
 from recon.store.database import Database, save
 from recon.store.documents import Approval, Document, DocumentKind
 from recon.store.parties import Fund
@@ -36,6 +37,8 @@ class ApprovalView(Struct, frozen=True):
     signer: str
     approved_at: dt.datetime
     sha256: str
+    # Given before the document was drawn up, on the figures and causes that it states.
+    in_advance: bool = False
 
 
 class DocumentView(Struct, frozen=True, kw_only=True):
@@ -54,7 +57,8 @@ class DocumentView(Struct, frozen=True, kw_only=True):
 
 def may_read(actor: Actor, document: Document) -> bool:
     """Only the depository may read a draft notification, since it is that party's own letter."""
-    return not document.kind.is_notification or actor.side is Side.DEPOSITORY
+    is_open = document.sealed_by in (None, actor.side)
+    return is_open and (not document.kind.is_notification or actor.side is Side.DEPOSITORY)
 
 
 def stored_files(document: Document) -> dict[str, int]:
@@ -75,7 +79,9 @@ def document_views(session: Session, actor: Actor, case: Case) -> list[DocumentV
             recalculation=document.recalculation_id,
             formats=list(stored_files(document)) if may_read(actor, document) else [],
             approvals=[
-                ApprovalView(found.side, found.author, found.created_at, found.sha256)
+                ApprovalView(
+                    found.side, found.author, found.created_at, found.sha256, bool(found.in_advance)
+                )
                 for found in approvals
                 if found.document_id == document.id
             ],
@@ -87,6 +93,7 @@ def document_views(session: Session, actor: Actor, case: Case) -> list[DocumentV
 
 def download_act(database: Database, actor: Actor, ref: CaseRef) -> File:
     """The act on the latest statements. Until it is ready, an older act is not given instead."""
+    note_opened(database, actor, ref)
     with database.read() as session:
         fund, case = find_case(session, actor, ref)
         for document in lookups.current_documents(session, case):
@@ -107,13 +114,17 @@ def download_document(
     with database.read() as session, speaking(language):
         fund, case = find_case(session, actor, ref)
         document = _find(session, case, document_id)
+        if document.sealed_by is actor.side.other:
+            raise NotFoundError(_("This document shows a file that its sender has sealed."))
         if not may_read(actor, document):
             raise ForbiddenError(_("The draft notification is the depository's own."))
         original = _stored(session, fund, case, document, extension)
-        if language == "ru":
-            return original
-        content = renderers_of(session, document, translation=True)[extension]()
-    return File(f"{language}-{original.name}", content, original.media_type)
+        compared = session.get_one(Comparison, document.comparison_id)
+        if language != "ru":
+            content = renderers_of(session, document, translation=True)[extension]()
+            original = File(f"{language}-{original.name}", content, original.media_type)
+    note_opened(database, actor, ref, (compared.manager_id, compared.depository_id))
+    return original
 
 
 def approve(

@@ -7,8 +7,9 @@ from recon.core.comparison.dispute import Stance
 from recon.core.results.comparison import Discrepancy
 from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import Side
-from recon.documents.dossier import Agreement, Dossier, Enclosure, Explanation, Party
+from recon.documents.dossier import Agreement, Dossier, Enclosure, Explanation, Party, Version
 from recon.service.cases import lookups
+from recon.service.cases.disclosure import Disclosure
 from recon.service.cases.threads import detail_of
 from recon.service.cases.transaction import Desk
 from recon.service.funds.proposal_terms import terms_of
@@ -38,6 +39,8 @@ def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
         dossier = _with_settlement(
             session, dossier, session.get_one(Settlement, case.settlement_id)
         )
+    if case.settlement_id and not kind.is_notification:
+        dossier = replace(dossier, versions=versions_of(desk))
     if kind in (DocumentKind.CAUSES_ACT, DocumentKind.NOTIFICATION):
         threads = (
             select(Thread)
@@ -56,6 +59,21 @@ def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
             enclosures=_enclosures(desk),
         )
     return dossier
+
+
+def versions_of(desk: Desk) -> tuple[Version, ...]:
+    known = Disclosure(desk.session, desk.case)
+    return tuple(
+        Version(
+            side=found.side,
+            number=found.version,
+            submitted_at=found.created_at,
+            nav=found.nav if known.was_disclosed(found) and not found.sealed_at else None,
+            after_seeing=known.came_after_seeing(found),
+            reason=found.reason,
+        )
+        for found in lookups.submissions_of(desk.session, desk.case)
+    )
 
 
 def _party(found: Organisation) -> Party:
@@ -101,7 +119,7 @@ def _explanation(thread: Thread) -> Explanation:
 def _enclosures(desk: Desk) -> tuple[Enclosure, ...]:
     documents = lookups.documents_of(desk.session, desk.case)
     # The act that found the discrepancy is enclosed even after a correction has superseded it.
-    acts = [d for d in documents if d.kind is DocumentKind.DISCREPANCY_ACT][:1]
+    acts = [d for d in documents if d.kind is DocumentKind.DISCREPANCY_ACT and not d.sealed_by][:1]
     current = [d for d in lookups.current_documents(desk.session, desk.case) if d not in acts]
     return tuple(
         Enclosure(found.kind.value, found.number, moscow_date(found.created_at))

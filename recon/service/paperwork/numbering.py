@@ -1,5 +1,6 @@
 """Decides which documents a case needs, gives each a number, and queues its rendering."""
 
+import datetime as dt
 from collections.abc import Iterable
 
 from msgspec.structs import replace
@@ -15,20 +16,31 @@ from recon.service.cases import lookups
 from recon.service.cases.next_steps import unexplained
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
-from recon.service.paperwork.contents import dossier_for, parties_dossier
+from recon.service.paperwork.contents import dossier_for, parties_dossier, versions_of
 from recon.store import blobs
-from recon.store.cases import Comparison, Status
+from recon.store.cases import Status
 from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.documents import Document, DocumentKind
 from recon.store.jobs import Job, JobKind
 
 
-def order_act(
-    desk: Desk, comparison: Comparison, kind: DocumentKind, breaching_version: int | None
-) -> Document:
-    dossier = replace(parties_dossier(desk.session, desk.fund), breaching_version=breaching_version)
-    return _order(desk, kind, dossier, comparison.id, None)
+def ensure_act(desk: Desk, kind: DocumentKind) -> Document:
+    """The act or protocol of the latest comparison."""
+    dossier = parties_dossier(desk.session, desk.fund)
+    dossier = replace(dossier, breaching_version=desk.case.breaching_version)
+    if kind is DocumentKind.PROTOCOL and len(versions := versions_of(desk)) > 2:
+        dossier = replace(dossier, versions=versions)
+    return ensure(desk, kind, dossier)
+
+
+def restore(desk: Desk, superseded_at: dt.datetime) -> None:
+    """A new comparison has changed nothing, so the documents that it superseded stand."""
+    for document in lookups.documents_of(desk.session, desk.case):
+        if document.superseded_at == superseded_at and not (
+            document.settlement_id or document.sealed_by
+        ):
+            document.superseded_at = None
 
 
 def order_for_period(
@@ -75,9 +87,9 @@ def ensure(desk: Desk, kind: DocumentKind, dossier: Dossier) -> Document:
     return _order(desk, kind, dossier, case.comparison_id or 0, case.settlement_id)
 
 
-def supersede(documents: Iterable[Document]) -> None:
+def supersede(documents: Iterable[Document], moment: dt.datetime | None = None) -> None:
     for document in documents:
-        document.superseded_at = now()
+        document.superseded_at = moment or now()
 
 
 def _order(

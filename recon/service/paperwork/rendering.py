@@ -15,6 +15,7 @@ from recon.documents.letter import Letter, letter_docx, letter_pdf
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.transaction import working_on
+from recon.service.paperwork.consents import apply_consents
 from recon.store import blobs
 from recon.store.cases import Settlement
 from recon.store.columns import now
@@ -78,5 +79,6 @@ def render_document(database: Database, document_id: int) -> Callable[[Session],
                 setattr(document, f"{extension}_id", save(session, blob).id)
             document.sha256, document.issued_at = files["pdf"].sha256, now()
             desk.log(Event.ISSUED, [document], kind=document.kind, number=document.number)
+            apply_consents(desk)
 
     return record

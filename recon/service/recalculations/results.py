@@ -1,6 +1,7 @@
 """Shows a fund's recalculations, and records that one has been notified."""
 
 import datetime as dt
+from functools import partial
 
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -11,6 +12,7 @@ from recon.core.results.recalculation import Period, Recalculation
 from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import find_fund, lock_fund
+from recon.service.agreements.replacing import number_of
 from recon.service.audit.log import Event, log
 from recon.service.cases.next_steps import refresh_steps
 from recon.service.common.paging import Page, Window, page_of
@@ -37,6 +39,9 @@ class RecalculationSummary(Struct, frozen=True, kw_only=True):
     notify_by: dt.date | None
     notified_on: dt.date | None
     outgoing_number: str | None
+    # Within its fund, as people see it; and that of the one that has replaced it.
+    number: int = 0
+    replaced_by_number: int | None = None
 
 
 class RecalculationView(RecalculationSummary, frozen=True, kw_only=True):
@@ -64,7 +69,10 @@ def list_recalculations(
             StoredRecalculation.fund_id == find_fund(session, actor, code).id
         )
         return page_of(
-            session, query.order_by(col(StoredRecalculation.id).desc()), window, _summary
+            session,
+            query.order_by(col(StoredRecalculation.id).desc()),
+            window,
+            partial(_summary, session),
         )
 
 
@@ -81,7 +89,7 @@ def view_recalculation(
             Job.kind == JobKind.RECALCULATE, Job.subject_id == key, Job.state == JobState.FAILED
         )
         return RecalculationView(
-            **asdict(_summary(stored)),
+            **asdict(_summary(session, stored)),
             case=case.date,
             overlaps=_overlaps(session, stored),
             error=session.exec(failed).first(),
@@ -110,7 +118,7 @@ def record_dispatch(
         lock_fund(session, fund.id)
         stored = find_recalculation(session, fund, key)
         number = checked_dispatch(actor, sent_on, outgoing_number, stored.first_date)
-        if not stored.required or stored.notified_on:
+        if not stored.notify_by or stored.notified_on:
             raise ConflictError(_("No notification is owed for this recalculation."))
         stored.notified_on, stored.outgoing_number = sent_on, number
         log(
@@ -130,7 +138,7 @@ def _overlaps(session: Session, stored: StoredRecalculation) -> list[int]:
     other = StoredRecalculation
     query = select(other.id).where(
         other.fund_id == stored.fund_id,
-        other.id != stored.id,
+        col(other.id).not_in([stored.id, stored.replaces_id or 0]),
         other.required == true(),
         col(other.replaced_by_id).is_(None),
         other.first_date <= stored.last_date,
@@ -139,8 +147,11 @@ def _overlaps(session: Session, stored: StoredRecalculation) -> list[int]:
     return sorted(session.exec(query))
 
 
-def _summary(stored: StoredRecalculation) -> RecalculationSummary:
+def _summary(session: Session, stored: StoredRecalculation) -> RecalculationSummary:
+    later = session.get(StoredRecalculation, stored.replaced_by_id or 0)
     return RecalculationSummary(
+        number=number_of(session, stored),
+        replaced_by_number=number_of(session, later) if later else None,
         id=stored.id,
         asked=Period(stored.first_date, stored.last_date),
         asked_at=stored.created_at,

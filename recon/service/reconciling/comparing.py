@@ -1,8 +1,10 @@
 """Queues and runs the comparison of a case's two latest statements."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
 
+from msgspec import structs
 from sqlmodel import Session, col, select
 
 from recon.core.comparison.compare import compare
@@ -24,6 +26,7 @@ from recon.service.paperwork import numbering
 from recon.service.reconciling import settling
 from recon.store import blobs
 from recon.store.cases import Case, Comparison, Status, Submission
+from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.disputes import ProposalKind, ProposalState
 from recon.store.documents import DocumentKind
@@ -55,9 +58,11 @@ def compare_regrouped(desk: Desk) -> None:
 
 def queue_comparison(desk: Desk, submissions: dict[Side, Submission]) -> None:
     session, case = desk.session, desk.case
+    moment = now()
     if case.comparison_id is not None:
-        _withdraw_outcome(desk)
+        _withdraw_outcome(desk, moment)
     comparison = Comparison(
+        created_at=moment,
         case_id=case.id,
         manager_id=submissions[Side.MANAGER].id,
         depository_id=submissions[Side.DEPOSITORY].id,
@@ -68,16 +73,17 @@ def queue_comparison(desk: Desk, submissions: dict[Side, Submission]) -> None:
     save(session, Job(kind=JobKind.COMPARE, subject_id=comparison.id, case_id=case.id))
 
 
-def _withdraw_outcome(desk: Desk) -> None:
+def _withdraw_outcome(desk: Desk, moment: dt.datetime) -> None:
     session, case = desk.session, desk.case
     case.reopened |= case.status in ENDED
-    if case.status is Status.CLOSED:
+    # A notification that is still owed keeps its deadline.
+    if case.status is Status.CLOSED and (case.notified_on or not case.notify_by):
         # Whatever is found now is a new matter, with deadlines of its own.
         case.detected_on = case.notified_on = case.notify_by = None
     case.settlement_id = case.verdict = case.nav_difference = None
     case.limit_used = case.agreed_nav = case.verdict_if_agreed = case.notify_by_if_refused = None
     case.shared_errors, case.breaching_version = 0, None
-    numbering.supersede(lookups.current_documents(session, case))
+    numbering.supersede(lookups.current_documents(session, case), moment)
     of_figures = ProposalKind.REMAINDER, ProposalKind.PAIRING
     for proposal in lookups.proposals_of(session, case, ProposalState.OPEN, *of_figures):
         proposal.state = ProposalState.OVERTAKEN
@@ -92,6 +98,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
         depository = lookups.load_statement(session, queued.depository_id)
         fund = session.get_one(Fund, before.fund_id)
         rules = rules_of(session, fund, session.get_one(Rulebook, queued.rulebook_id))
+        earlier = lookups.load_result(session, _repeated(session, queued))
         navs = nav_history(session, fund, before.date, rules)
     # A correction that leaves a difference does not restart the deadlines.
     detected_on = before.detected_on or moscow_date(queued.created_at)
@@ -108,33 +115,55 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             comparison.navs_id = save(session, blobs.pack(navs)).id if navs else None
             comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
             desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
-            kind = DocumentKind.PROTOCOL if matched else DocumentKind.DISCREPANCY_ACT
-            act = numbering.order_act(desk, comparison, kind, breaching)
             if case.comparison_id != comparison.id:
-                numbering.supersede([act])
                 return
+            if earlier and _states_the_same(earlier, result):
+                numbering.restore(desk, comparison.created_at)
             case.shared_errors = len(result.advice.shared_errors) if result.advice else 0
-            threads.follow(session, case, seen, regrouped=_is_repeat(session, comparison))
+            threads.follow(session, case, seen, regrouped=earlier is not None)
             if matched:
+                numbering.ensure_act(desk, DocumentKind.PROTOCOL)
                 settling.settle_match(desk, comparison, result)
                 return
             case.detected_on, case.breaching_version = detected_on, breaching
             move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
             show_outcome(case, result)
-            numbering.bring_up_to_date(desk)
+            # Aliases that are being agreed one by one get one act, after the last.
+            if not (earlier and has_open_aliases(desk)):
+                issue_in_dispute(desk)
 
     return record
 
 
-def _is_repeat(session: Session, comparison: Comparison) -> bool:
-    """Whether the last comparison with a result was of the same two statements."""
-    earlier = select(Comparison.manager_id, Comparison.depository_id).where(
+def has_open_aliases(desk: Desk) -> bool:
+    return bool(
+        lookups.proposals_of(desk.session, desk.case, ProposalState.OPEN, ProposalKind.ALIAS)
+    )
+
+
+def issue_in_dispute(desk: Desk) -> None:
+    numbering.ensure_act(desk, DocumentKind.DISCREPANCY_ACT)
+    numbering.bring_up_to_date(desk)
+
+
+def _repeated(session: Session, comparison: Comparison) -> int | None:
+    """The last comparison with a result, if it was of the same two statements."""
+    earlier = select(Comparison).where(
         Comparison.case_id == comparison.case_id,
         Comparison.id < comparison.id,
         col(Comparison.result_id).is_not(None),
     )
     last = session.exec(earlier.order_by(col(Comparison.id).desc()).limit(1)).first()
-    return last == (comparison.manager_id, comparison.depository_id)
+    sides = comparison.manager_id, comparison.depository_id
+    return last.id if last and (last.manager_id, last.depository_id) == sides else None
+
+
+def _states_the_same(earlier: Result, result: Result) -> bool:
+    """The fund's groups are not printed, except those that have lines on this date."""
+    return (
+        structs.replace(earlier, rules=structs.replace(earlier.rules, groups=result.rules.groups))
+        == result
+    )
 
 
 def _breaching_version(

@@ -29,7 +29,7 @@ from recon.wording.pairing import with_reasons
 
 def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
     session, case = desk.session, desk.case
-    if session.get_one(Submission, comparison.manager_id).version > 1:
+    if _managers(session, case)[0].id != comparison.manager_id:
         queue_settlement(desk, remainder=None)
     elif not lookups.count_threads(session, case):
         # The usual day: the first figures are the agreed ones, and there is nothing to test.
@@ -55,12 +55,15 @@ def queue_settlement(desk: Desk, remainder: Proposal | None) -> None:
 def version_used(session: Session, case: Case) -> tuple[Submission, Proposal | None]:
     """The manager's version that the final test takes, and the proposal that named it, if any."""
     named = lookups.proposals_of(session, case, ProposalState.AGREED, ProposalKind.USED_VERSION)
-    version = (terms_of(named[-1]).version or 1) if named else 1
-    return _managers(session, case)[version - 1], named[-1] if named else None
+    versions = {found.version: found for found in _managers(session, case)}
+    version = (terms_of(named[-1]).version if named else None) or min(versions)
+    return versions[version], named[-1] if named else None
 
 
 def _managers(session: Session, case: Case) -> list[Submission]:
-    return [found for found in lookups.submissions_of(session, case) if found.side is Side.MANAGER]
+    """The manager's versions that count."""
+    own = (found for found in lookups.submissions_of(session, case) if found.side is Side.MANAGER)
+    return [found for found in own if not (found.withdrawn_at or found.sealed_at)]
 
 
 def _new_settlement(desk: Desk, remainder: Proposal | None) -> Settlement:

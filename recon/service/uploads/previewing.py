@@ -9,13 +9,16 @@ from contextlib import suppress
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 from sqlalchemy import delete
 from sqlalchemy.orm import defer
 from sqlmodel import Session, col, select
 
 from recon.core.comparison.totals import own_findings, totals_of
+from recon.core.rules.calendar import is_nav_date
+from recon.core.rules.procedure import NavDates
 from recon.core.serial import from_json, to_json
-from recon.core.statements.statement import nav_of, spellings
+from recon.core.statements.statement import Side, nav_of, spellings
 from recon.i18n import _
 from recon.intake.common.mapping import Mapping, mapping_text, parse_mapping
 from recon.intake.reader import StatementFile
@@ -24,16 +27,21 @@ from recon.intake.survey import opening_words
 from recon.problems import BadInputError
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import case_on, find_fund, funds_of
+from recon.service.cases.lookups import standing_submissions
+from recon.service.cases.statuses import ENDED
 from recon.service.cases.summary import CaseSummary, summary_of
 from recon.service.common.refusals import NotFoundError
 from recon.service.common.user_input import File, file_name, optional_name
+from recon.service.funds.rulebooks import rules_on
 from recon.service.uploads import submitting
 from recon.service.uploads.many_funds import funds_named
 from recon.service.uploads.submitting import Original, Upload
 from recon.store.accounts import StagedFile
+from recon.store.cases import Status
 from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.parties import Fund, Role
+from recon.wording.figures import day
 
 KEPT_FOR = dt.timedelta(days=1)
 
@@ -44,6 +52,7 @@ class Summary(Struct, frozen=True):
     lines: int = 0
     problems: int = 0
     warnings: int = 0
+    sha256: str = ""
 
 
 class Staged(Struct, frozen=True):
@@ -53,10 +62,16 @@ class Staged(Struct, frozen=True):
     summary: Summary
     # The case that it went to.
     case: CaseSummary | None
+    # What submitting it would do that the user may not intend.
+    cautions: tuple[str, ...] = ()
+    # The manager's own version that it would replace before the depository has seen it.
+    replaces_unseen: int | None = None
 
     @property
     def ready(self) -> bool:
-        return bool(self.fund and self.summary.date and not self.summary.problems and not self.case)
+        """Whether it can be submitted with the rest, without being looked at."""
+        is_read = self.fund and self.summary.date and not self.summary.problems
+        return bool(is_read and not (self.case or self.cautions or self.replaces_unseen))
 
 
 def stage(
@@ -156,7 +171,9 @@ def _summarise(database: Database, actor: Actor, fund: Fund | None, upload: Uplo
         if fund:
             read = submitting.preview(database, actor, fund.code, upload).statement
             remarks = len(read.warnings) + len(own_findings(totals_of(read, 2)))
-            summary = Summary(read.date, nav_of(read), len(read.lines), 0, remarks)
+            summary = Summary(
+                read.date, nav_of(read), len(read.lines), 0, remarks, read.file.sha256
+            )
         else:
             StatementFile(upload.content, upload.name)
     except BadInputError as error:
@@ -170,7 +187,7 @@ def list_staged(database: Database, actor: Actor) -> list[Staged]:
     query = query.where(col(StagedFile.is_original).is_(None))
     query = query.options(defer(StagedFile.content)).order_by(col(StagedFile.id))  # type: ignore[arg-type]
     with database.read() as session:
-        return [_view(session, staged, fund) for staged, fund in session.exec(query).all()]
+        return [_view(session, actor, staged, fund) for staged, fund in session.exec(query).all()]
 
 
 def open_staged(database: Database, actor: Actor, staged_id: int) -> tuple[Staged, Upload]:
@@ -180,7 +197,7 @@ def open_staged(database: Database, actor: Actor, staged_id: int) -> tuple[Stage
         mapping = None if staged.mapping is None else parse_mapping(staged.mapping.encode())
         content, original = zlib.decompress(staged.content), _original(database, session, staged)
         upload = Upload(content, staged.name, staged.date, staged.currency, mapping, original)
-        return _view(session, staged, fund), upload
+        return _view(session, actor, staged, fund), upload
 
 
 def _original(database: Database, session: Session, staged: StagedFile) -> Original | None:
@@ -211,9 +228,13 @@ def adjust(
         )
 
 
-def submit_staged(database: Database, actor: Actor, staged_id: int) -> submitting.Receipt:
+def submit_staged(
+    database: Database, actor: Actor, staged_id: int, unused_because: str | None = None
+) -> submitting.Receipt:
     staged, upload = open_staged(database, actor, staged_id)
-    receipt = submitting.submit(database, actor, staged.fund or "", upload)
+    receipt = submitting.submit(
+        database, actor, staged.fund or "", replace(upload, unused_because=unused_because)
+    )
     with database.write() as session:
         done = _find(session, actor, staged_id)
         done.submitted, done.content = True, b""
@@ -247,15 +268,28 @@ def _find(session: Session, actor: Actor, staged_id: int) -> StagedFile:
     return staged
 
 
-def _view(session: Session, staged: StagedFile, fund: Fund | None) -> Staged:
+def _view(session: Session, actor: Actor, staged: StagedFile, fund: Fund | None) -> Staged:
     summary = from_json(staged.summary.encode(), Summary)
-    case = (
-        case_on(session, fund, summary.date) if fund and summary.date and staged.submitted else None
-    )
-    return Staged(
-        staged.id,
-        staged.name,
-        fund.code if fund else None,
-        summary,
-        summary_of(fund, case) if fund and case else None,
-    )
+    view = Staged(staged.id, staged.name, fund.code if fund else None, summary, None)
+    if fund is None or summary.date is None:
+        return view
+    case = case_on(session, fund, summary.date)
+    if staged.submitted:
+        return replace(view, case=case and summary_of(fund, case))
+    if case is None or case.status is Status.WITHDRAWN:
+        return replace(view, cautions=_if_no_nav_date(session, fund, summary.date))
+    own = standing_submissions(session, case).get(actor.side)
+    if own is None or own.sha256 == summary.sha256:
+        return view
+    if case.status in ENDED:
+        caution = _("The case of this date has ended. A new version will reopen it.")
+        return replace(view, cautions=(caution,))
+    is_unseen = case.comparison_id is None and actor.side is Side.MANAGER
+    return replace(view, replaces_unseen=own.version if is_unseen else None)
+
+
+def _if_no_nav_date(session: Session, fund: Fund, date: dt.date) -> tuple[str, ...]:
+    rules = rules_on(session, fund, date)
+    if rules.nav_dates is NavDates.UNSCHEDULED or is_nav_date(date, rules):
+        return ()
+    return (_("The fund's rulebook sets no NAV for {date}. Check the date.", date=day(date)),)

@@ -24,13 +24,15 @@ from recon.problems import BadInputError, Problem, refusal
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import case_on, find_fund, funds_of, lock_fund
 from recon.service.audit.log import Event
-from recon.service.cases.lookups import latest_submissions
+from recon.service.cases.lookups import latest_submissions, standing_submissions
 from recon.service.cases.next_steps import refresh_steps
 from recon.service.cases.statements import SubmissionView, submission_view
+from recon.service.cases.statuses import awaiting
 from recon.service.cases.transaction import Desk
 from recon.service.common.user_input import file_name
 from recon.service.funds.mappings import saved_mapping
 from recon.service.reconciling.comparing import queue_comparison
+from recon.service.uploads.withdrawing import withdraw_version
 from recon.store import blobs
 from recon.store.cases import Case, Status, Submission
 from recon.store.columns import now
@@ -40,8 +42,8 @@ from recon.wording.figures import day
 from recon.wording.notices import notice_text
 
 _LATEST = dt.timedelta(days=14)
-
-_AWAITING = {Side.MANAGER: Status.AWAITING_MANAGER, Side.DEPOSITORY: Status.AWAITING_DEPOSITORY}
+# A shorter name may stand in a title by chance.
+_SHORTEST_NAME = 7
 
 
 class Original(Struct, frozen=True):
@@ -61,6 +63,8 @@ class Upload(Struct, frozen=True):
     mapping: Mapping | None = None
     # The file that this one was cut out of.
     original: Original | None = None
+    # With this reason, the unseen version that it replaces is withdrawn as never used.
+    unused_because: str | None = None
 
 
 class Receipt(Struct, frozen=True, kw_only=True):
@@ -114,6 +118,7 @@ def _read(
             reading = read_statement(upload.content, upload.name, given, mapping)
     else:
         reading = file.read(given, entry)
+    _refuse_other_funds_title(database, actor, fund, reading)
     if entry and entry.likeness(given) is Likeness.RULES_NUMBER:
         # The command line knows no rules' numbers, and must read the file as it was read here.
         mapping = replace(mapping, fund_names=(*mapping.fund_names, entry.name))
@@ -151,6 +156,31 @@ def _require_own(
         raise refusal("other_fund", expected, entry.name).in_file(file.name)
 
 
+def _refuse_other_funds_title(
+    database: Database, actor: Actor, fund: Fund, reading: Reading
+) -> None:
+    """An unknown name in a title only warns, but another client's must not reach this one."""
+    statement = reading.statement
+    picked = [n.facts["text"] for n in statement.warnings if n.code == "other_fund_in_title"]
+    if not (picked or reading.titles):
+        return
+    with database.read() as session:
+        others = session.exec(select(Fund).where(funds_of(actor), Fund.id != fund.id)).all()
+    # A full name may be part of a longer one, so the longest that the titles hold counts.
+    titles = _letters(" ".join(reading.titles))
+    own = len(_letters(fund.name)) * (_letters(fund.name) in titles)
+    for other in others:
+        name = _letters(other.name)
+        is_titled = len(name) > max(own, _SHORTEST_NAME) and name in titles
+        if is_titled or as_given(other).names_fund(picked):
+            expected = _("the fund {code}, but this is {other}", code=fund.code, other=other.code)
+            raise refusal("other_fund", expected, other.name).in_file(statement.file.name)
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text)).casefold().replace("ё", "е")
+
+
 def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> Receipt:
     fund, mapping, reading, upload = _read(database, actor, fund_code, upload)
     statement = reading.statement
@@ -161,14 +191,17 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
     with database.write() as session:
         lock_fund(session, fund.id)
         case = case_on(session, fund, statement.date) or save(
-            session, Case(fund_id=fund.id, date=statement.date, status=_AWAITING[actor.side.other])
+            session, Case(fund_id=fund.id, date=statement.date, status=awaiting([actor.side]))
         )
-        latest = latest_submissions(session, case)
-        ours, theirs = latest.get(actor.side), latest.get(actor.side.other)
-        if ours is not None and ours.fingerprint == fingerprint:
+        ours = latest_submissions(session, case).get(actor.side)
+        theirs = standing_submissions(session, case).get(actor.side.other)
+        if ours is not None and ours.fingerprint == fingerprint and not ours.withdrawn_at:
             return _receipt(case, ours, statement, stored=False)
         if theirs is not None:
             _require_currency(statement, theirs.currency)
+        desk = Desk(session, actor, fund, case)
+        if ours and upload.unused_because is not None and not ours.withdrawn_at:
+            withdraw_version(desk, ours, upload.unused_because)
         ours = Submission(
             case_id=case.id,
             side=actor.side,
@@ -186,10 +219,11 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
         if original := upload.original:
             ours.original_id = _stored(session, original)
             ours.original_name, ours.original_sha256 = original.name, original.sha256
-        desk = Desk(session, actor, fund, case)
         desk.log(Event.SUBMITTED, [save(session, ours)], version=ours.version)
         if theirs is not None:
             queue_comparison(desk, {ours.side: ours, theirs.side: theirs})
+        else:
+            case.status = awaiting([actor.side])
         refresh_steps(session, case)
         return _receipt(case, ours, statement, stored=True)
 

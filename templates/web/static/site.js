@@ -4,7 +4,7 @@
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-submit]")) target.form.requestSubmit();
   if (target.matches("[data-select-all]")) {
-    for (const box of document.querySelectorAll("input[form=bulk][name=number]")) box.checked = target.checked;
+    for (const box of document.querySelectorAll("input[form=bulk][name=number]:not([data-answered])")) box.checked = target.checked;
   }
 });
 
@@ -30,3 +30,17 @@ for (const failure of ["htmx:sendError", "htmx:responseError"]) {
     if (note) note.replaceChildren(document.getElementById("no-answer").content.cloneNode(true));
   });
 }
+
+// A form's token belongs to one sign-in. After a refusal it is fetched anew, so the text survives.
+document.addEventListener("htmx:confirm", (event) => {
+  const form = event.target;
+  if (!form.querySelector(":scope > .note .banner.bad") || !form.elements?.csrf) return;
+  event.preventDefault();
+  fetch("/form-token", { redirect: "manual" })
+    .then(async (reply) => {
+      if (!reply.ok) return;
+      const token = await reply.text();
+      for (const field of document.querySelectorAll("input[name=csrf]")) field.value = token;
+    })
+    .finally(() => event.detail.issueRequest());
+});

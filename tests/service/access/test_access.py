@@ -70,6 +70,9 @@ ROUTES = [
     ),
     ("GET", C + "/documents/{document}.docx", DEPOSITORY | {"sd_viewer"}, {}),
     *(("POST", C + tail, OPERATORS, {}) for tail in ("/compare", "/retry", "/documents/reissue")),
+    ("POST", V + "/withdraw", OPERATORS - DEPOSITORY, body(reason="")),
+    ("POST", V + "/seal", {"uk_signer"}, body(reason="")),
+    ("POST", C + "/finish", OPERATORS, body(at_fault="manager", cause="other", measures="")),
     ("POST", C + "/close", SIGNERS, {}),
     ("POST", C + "/responses", OPERATORS, {"data": {"discrepancies": "9", "stance": "accept"}}),
     ("POST", C + "/requests", OPERATORS, TEXT),
@@ -87,7 +90,7 @@ ROUTES = [
     ("POST", C + "/documents/{document}/signatures", SIGNERS, FILE),
     ("POST", C + "/notification", DEPOSITORY, body()),
     ("POST", C + "/notification/sent", DEPOSITORY, body(sent_on="2000-01-01", outgoing_number="")),
-    *(("GET", path, PARTIES | STRANGERS, {}) for path in ("/cases", "/deadlines")),
+    *(("GET", path, PARTIES | STRANGERS, {}) for path in ("/cases", "/cases.xlsx", "/deadlines")),
     *(("GET", path, EVERYONE, {}) for path in ("/funds", "/calendar", "/template.xlsx")),
     (
         "POST",

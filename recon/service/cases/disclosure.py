@@ -1,0 +1,68 @@
+"""Which versions of a statement the other party may see, and who of it has seen them."""
+
+from collections.abc import Collection
+
+from sqlmodel import Session, col, select
+
+from recon.core.statements.statement import Side
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import CaseRef, find_case, lock_fund
+from recon.service.cases.lookups import comparisons_of
+from recon.store.cases import Case, Comparison, Opening, Submission
+from recon.store.database import Database, save
+
+
+class Disclosure:
+    """The two computations must be independent, so nothing is shown until both are in."""
+
+    def __init__(self, session: Session, case: Case) -> None:
+        comparisons = comparisons_of(session, case)
+        self._compared = {key for c in comparisons for key in (c.manager_id, c.depository_id)}
+        first = comparisons[0] if comparisons else None
+        self._both_in = max(first.manager_id, first.depository_id) if first else None
+
+    def was_disclosed(self, found: Submission) -> bool:
+        """A manager's version that was replaced unseen may have been used, so it is shown too.
+
+        A depository's is not: it plays no part in any test, and may be another client's file.
+        """
+        is_managers = found.side is Side.MANAGER and self._both_in and not found.withdrawn_at
+        return found.id in self._compared or bool(is_managers)
+
+    def shows(self, actor: Actor, found: Submission) -> bool:
+        return found.side is actor.side or (self.was_disclosed(found) and not found.sealed_at)
+
+    def came_after_seeing(self, found: Submission) -> bool:
+        """Whether its author could see the other party's figures when submitting it."""
+        return self._both_in is not None and found.id > self._both_in
+
+
+def note_opened(
+    database: Database, actor: Actor, ref: CaseRef, shown: Collection[int] | None = None
+) -> None:
+    """Records that the actor is shown these submissions; by default, the two last compared."""
+    with database.read() as session:
+        fund, case = find_case(session, actor, ref)
+        if case.comparison_id is None:
+            return
+        latest = session.get_one(Comparison, case.comparison_id)
+        wanted = (latest.manager_id, latest.depository_id) if shown is None else shown
+        opened = select(Opening.submission_id).where(
+            Opening.actor == actor.name, col(Opening.submission_id).in_(wanted)
+        )
+        new = select(Submission.id).where(
+            col(Submission.id).in_(wanted),
+            Submission.side != actor.side,
+            col(Submission.id).not_in(opened),
+        )
+        if session.exec(new).first() is None:
+            return
+    with database.write() as session:
+        lock_fund(session, fund.id)
+        for key in session.exec(new).all():
+            save(session, Opening(submission_id=key, actor=actor.name))
+
+
+def opened_by(session: Session, found: Submission) -> list[str]:
+    query = select(Opening.actor).where(Opening.submission_id == found.id)
+    return list(session.exec(query.order_by(col(Opening.id))))
