@@ -76,7 +76,7 @@ pins:
 	$(COMPILE) pyproject.toml -o requirements.txt
 	$(COMPILE) pyproject.toml --extra dev \
 		-c requirements.txt -o requirements-dev.txt
-	echo datacompy | $(COMPILE) - -o benchmarks/requirements.txt
+	printf 'datacompy\nfastexcel\n' | $(COMPILE) - -o benchmarks/requirements.txt
 
 messages: install
 	$(BIN)/pybabel -q extract -F pyproject.toml -k later --no-location --sort-output \

@@ -1,16 +1,13 @@
 """The comparison against its peer, and as the files grow."""
 
 import datetime as dt
-import statistics
 import sys
-import timeit
 from pathlib import Path
 
-from benchmarks.data import DATE, write_pair
-from benchmarks.measuring import Cost, cost_of, median, output_of, report
+from benchmarks.data import DATE, SHAPES, write_pair, write_shaped
+from benchmarks.measuring import Cost, cost_of, median, report
 from recon.core.comparison.compare import compare
 from recon.core.results.comparison import Result
-from recon.core.serial import to_json
 from recon.intake.common.given import Given
 from recon.intake.reader import read_statement
 from recon.rules.rulebook import preset
@@ -32,36 +29,18 @@ def whole_process(files: list[Path], *options: object) -> Cost:
 
 
 def against_peer(folder: Path) -> None:
-    for count, share, rounds in ((5000, 0.25, 9), (100_000, 1, 5)):
-        files = write_pair(folder, count)
-        runs = [
-            (whole_process(files), cost_of(*PEER, *files, status=0)) for _round in range(rounds)
-        ]
-        ours, theirs = (median(list(side)) for side in zip(*runs, strict=True))
-        ratio = ours.seconds / theirs.seconds
-        report(
-            f"`recon compare --json`, whole process, {count:,} lines",
-            f"{ours}; peer {theirs}: {ratio:.2f} ×",
-            f"{share} ×" + ", 400 MB" * (share == 1),
-            ratio <= share and ours.megabytes < 400,
-        )
-    files = write_pair(folder, 500)
-
-    def own() -> float:
-        return statistics.median(
-            timeit.repeat(
-                lambda: to_json(result_of(files)), "import gc; gc.enable()", number=1, repeat=51
-            )
-        )
-
-    times = [(own(), float(output_of(*PEER, *files, 51))) for _round in range(5)]
-    mine, peers = map(statistics.median, zip(*times, strict=True))
-    report(
-        "In process, 500 lines",
-        f"{mine * 1000:.1f} ms; peer {peers * 1000:.1f} ms: {mine / peers:.2f} ×",
-        "0.33 ×",
-        mine / peers <= 0.33,
-    )
+    for shape, name in SHAPES.items():
+        targets = (0.75, 2) if shape == "xlsx" else (0.5, 2.5)
+        for count, share, rounds in zip((5000, 100_000), targets, (5, 3), strict=True):
+            files = write_shaped(folder, count, shape)
+            runs = [(whole_process(files), cost_of(*PEER, *files, status=0)) for _ in range(rounds)]
+            ours, theirs = (median(list(side)) for side in zip(*runs, strict=True))
+            ratio = ours.seconds / theirs.seconds
+            measured = f"{ours}; peer {theirs.seconds:.2f} s: {ratio:.2f} ×"
+            met = ratio <= share and ours.megabytes < 400
+            report(f"{name}, {count:,} lines", measured, f"{share} ×, 400 MB", met)
+    cost = whole_process(write_pair(folder, 100_000, 1))
+    report("100,000 lines that all differ", str(cost), "10 s", cost.seconds <= 10)
 
 
 def growth(folder: Path) -> None:

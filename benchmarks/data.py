@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
+import xlsxwriter
 from stdnum.isin import calc_check_digit
 
 DATE = "2026-03-12"
@@ -80,3 +81,64 @@ def market_data(count: int) -> bytes:
             for figure in (("close", price), ("trades", 99), ("turnover", 10**7))
         )
     return as_csv(rows)
+
+
+SHAPES = {
+    "plain": "CSV",
+    "units": "CSV with names such as «Пай ЗПИФ Актив 7»",
+    "russian": "CSV in cp1251 with semicolons, `1 234,50`, Russian words and quoted names",
+    "xlsx": "XLSX",
+}
+_RUSSIAN_COLUMNS = (
+    *("Вид актива", "Код", "Наименование", "Количество", "Цена", "Валюта", "Источник цены"),
+    *("Вид цены", "Стоимость"),
+)
+
+
+def write_shaped(folder: Path, count: int, shape: str) -> list[Path]:
+    """The usual pair of statements, as another system would export it."""
+    paths = []
+    for plain in write_pair(folder, count):
+        heading, *rows = csv.reader(io.StringIO(plain.read_text()))
+        path = plain.with_name(f"{shape}-{plain.stem}.{'xlsx' if shape == 'xlsx' else 'csv'}")
+        if shape == "xlsx":
+            _write_workbook(path, heading, rows)
+        elif shape == "russian":
+            with path.open("w", encoding="cp1251", newline="") as file:
+                csv.writer(file, delimiter=";").writerows(
+                    [_RUSSIAN_COLUMNS, *map(_in_russian, rows)]
+                )
+        else:
+            for number, row in enumerate(rows if shape == "units" else ()):
+                row[0], row[2] = "fund_unit", f"Пай ЗПИФ Актив {number}"
+            path.write_bytes(as_csv([heading, *rows]))
+        paths.append(path)
+    return paths
+
+
+def _in_russian(row: list[str]) -> list[str]:
+    quantity, price, value = (
+        f"{Decimal(row[n]):,}".replace(",", " ").replace(".", ",") for n in (3, 4, 8)
+    )
+    name = f'ПАО "{row[2].partition(",")[0]}", ао'
+    return [
+        "Акции",
+        row[1],
+        name,
+        quantity,
+        price,
+        "руб.",
+        "Московская биржа",
+        "Цена закрытия",
+        value,
+    ]
+
+
+def _write_workbook(path: Path, heading: list[str], rows: list[list[str]]) -> None:
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, heading)
+        for number, row in enumerate(rows, 1):
+            sheet.write_row(
+                number, 0, [float(c) if n in (3, 4, 8) else c for n, c in enumerate(row)]
+            )

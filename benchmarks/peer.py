@@ -1,26 +1,21 @@
-"""What an analyst would write instead: datacompy on Polars. It runs in an environment of its own.
+"""What an analyst would write instead: datacompy on Polars, in an environment of its own."""
 
-With a third argument, it repeats the work in process and prints the median seconds.
-"""
-
-import statistics
 import sys
-import timeit
 
 import polars
 from datacompy import PolarsCompare
 
 
-def compare() -> str:
-    manager, depository = map(polars.read_csv, sys.argv[1:3])
-    return PolarsCompare(manager, depository, join_columns=["kind", "id"]).report()
+def read(path: str) -> polars.DataFrame:
+    if path.endswith(".xlsx"):
+        return polars.read_excel(path)
+    if "russian" not in path:
+        return polars.read_csv(path)
+    table = polars.read_csv(path, separator=";", encoding="cp1251", infer_schema=False)
+    figures = polars.col("Количество", "Цена", "Стоимость")
+    table = table.with_columns(figures.str.replace_all(" ", "").str.replace(",", ".").cast(float))
+    return table.rename({"Вид актива": "kind", "Код": "id"})
 
 
-if sys.argv[3:]:
-    print(
-        statistics.median(
-            timeit.repeat(compare, "import gc; gc.enable()", number=1, repeat=int(sys.argv[3]))
-        )
-    )
-else:
-    print(compare())
+manager, depository = map(read, sys.argv[1:3])
+print(PolarsCompare(manager, depository, join_columns=["kind", "id"]).report())

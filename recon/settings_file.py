@@ -24,10 +24,9 @@ def parse_toml(content: bytes, most_bytes: int = MOST_BYTES) -> dict[str, Any]:
         raise refusal(
             "too_large", _("a settings file of at most {size} MB", size=most_bytes // 10**6)
         )
-    utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-        return tomllib.loads(text, parse_float=Decimal)
+        # A word processor puts no-break spaces where TOML allows only plain ones.
+        return tomllib.loads(_decoded(content).replace("\xa0", " "), parse_float=Decimal)
     except UnicodeDecodeError:
         raise refusal("encoding", _("a file saved in UTF-8")) from None
     except (ValueError, ArithmeticError, RecursionError) as error:
@@ -35,6 +34,18 @@ def parse_toml(content: bytes, most_bytes: int = MOST_BYTES) -> dict[str, Any]:
         row = int(line[1]) if line else None
         problem = Problem(code="toml", row=row, found=str(error), expected=_("valid TOML"))
         raise BadInputError([problem]) from None
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Notepad's default, unless this is UTF-8 with a stray byte.
+        if re.search("[а-яА-Я]{2}", content.decode(errors="replace")):
+            raise
+        return content.decode("cp1251")
 
 
 def convert(table: dict[str, Any], model: type[Model]) -> Model:

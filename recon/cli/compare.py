@@ -10,7 +10,6 @@ from recon import library, loading
 from recon.cli import inputs
 from recon.cli import pairs as grouping
 from recon.cli.output import FINDINGS, print_json, protect_inputs, write_file, write_letter
-from recon.cli.summary import print_summary
 from recon.core.comparison import compare as core
 from recon.core.comparison.dispute import AGREED, final_test
 from recon.core.results.comparison import Result, Verdict
@@ -109,6 +108,8 @@ def compare(
     if as_json:
         print_json(result)
     else:
+        from recon.cli.summary import print_summary
+
         print_summary(result, written)
     raise typer.Exit(0 if result.verdict is Verdict.MATCH else FINDINGS)
 

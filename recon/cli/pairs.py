@@ -2,22 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from msgspec.structs import replace
-from rich.console import Console
 
 from recon.cli.output import table, write_file
 from recon.core.rules.groups import Group, GroupLine, LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.identifiers import plain_id
 from recon.core.statements.statement import Side, Statement
-from recon.documents.report import group_row
 from recon.i18n import _
 from recon.rules.pairs_file import pairs_text
 from recon.wording.figures import money
 from recon.wording.pairing import member_name
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 PairsFile = Annotated[
     Path | None,
@@ -57,6 +58,8 @@ def with_groups(
 
 
 def write_pairs(path: Path, given: Sequence[Group], proposals: Iterable[LineGroup]) -> None:
+    from recon.documents.report import group_row
+
     def remark(group: LineGroup) -> str:
         row = group_row(group)
         return f"{row.reason}. {_('Difference')}: {row.difference}"
@@ -64,7 +67,7 @@ def write_pairs(path: Path, given: Sequence[Group], proposals: Iterable[LineGrou
     write_file(path, pairs_text(given, ((group, remark(group)) for group in proposals)).encode())
 
 
-def print_proposals(screen: Console, proposals: Sequence[LineGroup], most: int) -> None:
+def print_proposals(screen: "Console", proposals: Sequence[LineGroup], most: int) -> None:
     """One line each. Those with a difference come first, and then the totals."""
     if not proposals:
         return

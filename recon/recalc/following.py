@@ -85,6 +85,8 @@ def recalculate(
     schedule: list[Compensation] = []
     if register:
         compensation.require_unit_values(register, dates)
+    if register and not register.operations:
+        warnings.append(Notice("no_operations"))
     if register and required:
         schedule, remarks = compensation.compensate(register, dates)
         warnings += remarks

@@ -36,6 +36,8 @@ def preset(name: str) -> Procedure:
 def from_toml(content: bytes, name: str) -> Procedure:
     """`name` is used where the file gives none."""
     table = parse_toml(content)
+    if not table:
+        raise refusal("empty", _("a rulebook's settings, but the file has none"))
     base = _preset_table(table.pop("extends", DEFAULT))
     rulebook = convert(_merged(base | {"name": name}, table), Procedure)
     if problems := list(_out_of_range(rulebook)):

@@ -79,6 +79,24 @@ NOTICES = {
     "unread_facts": later(
         "Amounts that belong to no line or breakdown of the form were not counted: {count}."
     ),
+    "hidden_rows": later("Lines in hidden rows were counted: {count}."),
+    "hidden_column": later("The column “{column}” is hidden in the workbook, and was read."),
+    "names_wrapped": later("Rows that were joined to a line as part of its name: {count}."),
+    "group_rows": later("Rows that only sum up a group of the outline were not counted: {count}."),
+    "note_row": later("“{text}” stands under the grand total, and was not counted."),
+    "column_varies": later(
+        "The column “{column}” differs from line to line. Check that the file holds one statement."
+    ),
+    "misspelt_heading": later(
+        "The column “{column}” was not used, but its name is one letter off that of: {field}."
+    ),
+    "minor_units": later(
+        "Lines priced in hundredths of a currency, such as pence, were converted: {count}."
+    ),
+    "direction_applied": later("By the column “{column}”, lines were taken with a minus: {count}."),
+    "structure_unchecked": later(
+        "The file's structure had to be guessed, and it has no total to check the lines against."
+    ),
     "scaled": later("Amounts were multiplied as the title says: “{text}”."),
     "summary_line": later("“{text}” is the total of lines on other sheets, and was not counted."),
     "memo_row": later("“{text}” is given for reference, and was not counted."),

@@ -42,6 +42,7 @@ WARNINGS = {
         "threshold: {count}, the first on {date}. Check the units, and the operations of those "
         "dates."
     ),
+    "no_operations": later("The file of operations has no rows, so no compensation was found."),
     "takes_earlier": later(
         "The corrections of recalculation No. {number} are taken into account. What it has "
         "compensated is not counted again."

@@ -43,3 +43,11 @@ def test_each_sort_of_value_keeps_its_type_and_digits():
 def test_any_text_comes_back_as_it_was(text):
     found = CalamineWorkbook.from_filelike(written([text])).get_sheet_by_name("rows").to_python()
     assert found[1] == [text]
+
+
+def test_cells_get_their_number_formats():
+    """The style's index comes from a private method of XlsxWriter."""
+    book = Spreadsheet(DAY)
+    book.add_table("S", [("a", 9), ("b", 9)], [[Decimal("1.50"), DAY]])
+    cells = openpyxl.load_workbook(io.BytesIO(book.finish()))["S"][2]
+    assert [cell.number_format for cell in cells] == ["#,##0.00", "dd.mm.yyyy"]

@@ -26,7 +26,9 @@ _CAUSES_WITHOUT_EFFECT = {
 }
 
 _SMALLEST_FACE = 100
+_NONE = Fraction(0)
 
+_descriptions = attrgetter("recognized_on", *SOURCE_FIELDS, *FX_FIELDS)
 _compared_fields = attrgetter(
     *("kind", "recognized", "recognized_on", "value", "face_value", "fx_rate", "fx_nominal"),
     *(*INPUT_FIELDS, *SOURCE_FIELDS, *FX_FIELDS),
@@ -56,10 +58,13 @@ def split_by_cause(pair: Pair, fund_currency: str) -> dict[Cause, Decimal]:
     ours, theirs, difference = pair.manager, pair.depository, difference_of(pair)
     if ours is None or theirs is None or ours.line.recognized != theirs.line.recognized:
         return {Cause.RECOGNITION: difference}
+    is_described_alike = list(map(_descriptions, ours.lots)) == list(
+        map(_descriptions, theirs.lots)
+    )
     shares = {
         cause: ZERO
         for cause, fields in _CAUSES_WITHOUT_EFFECT.items()
-        if any(differ(ours, theirs, field) for field in fields)
+        if not is_described_alike and any(differ(ours, theirs, field) for field in fields)
     }
     if pair.differs_in_kind:
         shares[Cause.CLASSIFICATION] = ZERO
@@ -86,11 +91,11 @@ def incomparable_input(pair: Pair, fund_currency: str) -> str | None:
 
 def _incomparable(ours: Item, m: Terms, theirs: Item, d: Terms) -> str | None:
     if (
-        m.quantity
+        Kind.BOND in (ours.line.kind, theirs.line.kind)
+        and m.quantity
         and d.quantity
         and m.value
         and d.value
-        and Kind.BOND in (ours.line.kind, theirs.line.kind)
     ):
         # One side counts bonds, and the other their nominal amount: the value of a unit shows it.
         counted, valued = (
@@ -113,13 +118,17 @@ def _incomparable(ours: Item, m: Terms, theirs: Item, d: Terms) -> str | None:
 
 def differ(ours: Item, theirs: Item, field: str) -> bool:
     """Whether both sides state the field, differently."""
+    if len(ours.lots) == len(theirs.lots) == 1 and getattr(ours.lots[0], field) == getattr(
+        theirs.lots[0], field
+    ):
+        return False
     our_values, their_values = ours.stated(field), theirs.stated(field)
     return bool(our_values and their_values) and our_values != their_values
 
 
 def _unequal(ours: Fraction | None, theirs: Fraction | None) -> Fraction:
     """The difference of two inputs, or 0 where either is not stated."""
-    return Fraction(0) if ours is None or theirs is None else ours - theirs
+    return _NONE if ours is None or theirs is None or ours == theirs else ours - theirs
 
 
 def _effects(m: Terms, d: Terms, *, same_currency: bool) -> dict[Cause, Fraction]:

@@ -1,6 +1,8 @@
 """The field-level differences of two things that are already known to differ."""
 
+from collections.abc import Sequence
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from msgspec import Struct
@@ -16,6 +18,7 @@ EXTRA_PREFIX = "extra."
 _FIELDS = tuple(
     name for name in Line.__struct_fields__ if name not in {"facts", "extra", "places", "form_part"}
 )
+_values_of = attrgetter(*_FIELDS)
 
 
 class FieldChange(Struct, frozen=True):
@@ -81,13 +84,15 @@ def _changed_paths(first: dict[str, Any], second: dict[str, Any]) -> set[tuple[A
 
 
 def fields_of(item: Item) -> dict[str, Any]:
-    fields = {}
-    for field in _FIELDS:
-        value = getattr(item.line, field)
-        if value is None and len(item.lots) > 1 and len(item.stated(field)) > 1:
-            value = _listed(item, field)
-        if value is not None:
-            fields[field] = value
+    values: Sequence[Any] = _values_of(item.line)
+    if len(item.lots) > 1:
+        values = [
+            _listed(item, field) if value is None and len(item.stated(field)) > 1 else value
+            for field, value in zip(_FIELDS, values, strict=True)
+        ]
+    fields = {f: value for f, value in zip(_FIELDS, values, strict=True) if value is not None}
+    if not (item.line.facts or item.line.extra):
+        return fields
     facts = asdict(item.line.facts) if item.line.facts else {}
     fields |= {field: _flat(value) for field, value in facts.items() if value is not None}
     extra = sorted((item.line.extra or {}).items())

@@ -6,10 +6,11 @@ from fractions import Fraction
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.core.statements.lots import Item, local_amount
+from recon.core.statements.lots import Item
 from recon.core.statements.statement import Line
 
 ROUNDING_LIMIT = Decimal("0.05")
+_ONE = Fraction(1)
 
 
 class Terms(Struct, frozen=True, gc=False):
@@ -47,8 +48,8 @@ def terms_of(item: Item, other: Item, fund_currency: str) -> Terms:
     if rate is None and not is_foreign(item, fund_currency):
         # Beside a foreign line a blank currency proves nothing, unless the arithmetic does.
         blank_beside_foreign = line.currency is None and is_foreign(other, fund_currency)
-        if not blank_beside_foreign or terms.closes_at(Fraction(1)):
-            terms = replace(terms, rate=Fraction(1))
+        if not blank_beside_foreign or terms.closes_at(_ONE):
+            terms = replace(terms, rate=_ONE)
     return _as_percent(terms, line, other) or terms
 
 
@@ -62,9 +63,13 @@ def _as_percent(terms: Terms, line: Line, other: Item) -> Terms | None:
 
 
 def _terms(line: Line, price: Fraction | None, rate: Fraction | None) -> Terms:
-    quantity, amount, accrued = (
-        None if number is None else Fraction(number)
-        for number in (line.quantity, line.amount, line.accrued)
+    quantity, amount, accrued = map(_fraction, (line.quantity, line.amount, line.accrued))
+    local = amount if quantity is None or price is None else quantity * price
+    local = local + accrued if local is not None and accrued else local
+    return Terms(
+        quantity, price, amount, accrued, rate, local, Fraction(*line.booked.as_integer_ratio())
     )
-    local = local_amount(line, price)
-    return Terms(quantity, price, amount, accrued, rate, local, Fraction(line.booked))
+
+
+def _fraction(number: Decimal | None) -> Fraction | None:
+    return None if number is None else Fraction(*number.as_integer_ratio())

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -36,6 +37,7 @@ _KNOWN_BY_ISIN = SECURITIES | {
 
 _ISIN_SHAPE = re.compile(r"[a-z]{2}[a-z0-9]{9}[0-9]")
 
+_ISIN_AS_WRITTEN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]").fullmatch
 _IDS = ("id", "isin", "reg_number")
 
 
@@ -45,7 +47,9 @@ class Book(Struct, frozen=True):
 
 
 def book_of(statement: Statement) -> Book:
-    lines = list(map(_without_placeholders, statement.lines))
+    lines = list(statement.lines)
+    if any(map(is_placeholder, {text for f in _IDS for text in map(attrgetter(f), lines) if text})):
+        lines = list(map(_without_placeholders, lines))
     items = _items_of([line for line in lines if line.recognized])
     _fold_interest(items, statement.currency)
     return Book(items, _items_of([line for line in lines if not line.recognized]))
@@ -85,6 +89,8 @@ def _items_of(lines: list[Line]) -> dict[Key, Item]:
 
 
 def _key_of(line: Line) -> Key:
+    if line.kind in _KNOWN_BY_ISIN and _ISIN_AS_WRITTEN(stated := line.isin or line.id or ""):
+        return line.kind, stated.lower(), ""
     isin = isin_of(line) if line.kind in _KNOWN_BY_ISIN else None
     if isin is None and is_placeholder(line.label):
         return line.kind, line.label, detail_of(line)

@@ -66,7 +66,7 @@ def local_amount(line: Line, price: Fraction | None) -> Fraction | None:
         principal = Fraction(line.amount)
     else:
         return None
-    return principal + Fraction(line.accrued or 0)
+    return principal + Fraction(line.accrued) if line.accrued else principal
 
 
 def places_of(lines: Sequence[Line]) -> tuple[Place, ...]:

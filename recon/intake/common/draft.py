@@ -17,6 +17,14 @@ class Unreadable(Struct, frozen=True):
     text: str
 
 
+class Formatted(Decimal):
+    """A workbook's number whose format names a currency, or shows it in thousands or millions."""
+
+    currency: str | None = None
+    # Powers of ten: the one that the format divides by, and the one that it names in words.
+    divided = named = 0
+
+
 # "" is a blank. A float is what a workbook stores; it becomes a Decimal before any arithmetic.
 Cell = str | Decimal | float | bool | dt.date | Unreadable
 
@@ -51,10 +59,22 @@ def joined_text(cells: Iterable[Cell], separator: str) -> str | None:
         return None
 
 
+class Look(Struct):
+    """How a sheet shows its rows and columns, which are counted from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    # The outline level of each grouped row.
+    levels: dict[int, int] = field(default_factory=dict)
+    # The rows over which a figure is merged from the row above.
+    continued: set[int] = field(default_factory=set)
+
+
 class Sheet(Struct):
     name: str | None
     rows: Sequence[Row]
     hidden: bool = False
+    look: Look = field(default_factory=Look)
 
 
 class Workbook(Struct):

@@ -18,6 +18,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1251", "cp866", "koi8-r", "mac-cyrillic", "cp1252")
 
 _SAMPLE_WORDS = 2000
+_OPENING, _ASCII = 200_000, bytes(range(128))
 
 _NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 
@@ -74,9 +75,16 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def _utf8_or_code_page(content: bytes) -> str:
     if content.isascii():
         return "utf-8"
+    # An opening of many letters shows the encoding as well as the whole does.
+    content = (
+        content[:_OPENING]
+        if len(content[:_OPENING].translate(None, _ASCII)) > _SAMPLE_WORDS
+        else content
+    )
     lenient = content.decode("utf-8", "replace")
     broken = lenient.count("\ufffd") - content.count("\ufffd".encode())
-    if not broken or len(re.findall("[а-яА-Я]{3}", lenient[:200_000])) > broken:
+    # Text in a code page hardly ever decodes to these letters as UTF-8.
+    if not broken or len(re.findall("[а-яА-Я]", lenient[:200_000])) > broken:
         # Mostly UTF-8: a stray byte is reported rather than the whole file garbled.
         return "utf-8"
     found = _NON_ASCII_WORD.finditer(content)

@@ -1,5 +1,6 @@
 """A mapping is a user's own description of a layout that is not recognised automatically."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Literal
@@ -37,6 +38,26 @@ class Mapping(
     kinds: dict[str, Kind] = {}
     constants: dict[str, str] = {}
     header: dict[str, str] = {}
+    # Rows that are not read: by their numbers, and by the text that they begin with.
+    skip_rows: tuple[int, ...] = ()
+    skip_starting: tuple[str, ...] = ()
+
+    @property
+    def letters(self) -> dict[int, str]:
+        """The fields that `columns` gives by a column's letter, by that column's index."""
+        return {
+            (ord(text[0]) - ord("A") + 1) * 26 * (len(text) - 1) + ord(text[-1]) - ord("A"): field
+            for field, text in self.columns.items()
+            if re.fullmatch("[A-I]?[A-Z]", text)
+        }
+
+    def by_letters(self, headings: list[Heading]) -> list[Heading]:
+        """A column that is really named «ID» outranks the 238th column."""
+        named, found = {heading.field for heading in headings}, list(headings)
+        for index, field in self.letters.items():
+            if field not in named and index < len(found) and found[index].text:
+                found[index] = vocabulary.with_units(found[index].text, field, MAPPED_RANK)
+        return found
 
     def column(self, text: str) -> Heading:
         if not self.columns and not self.ignore:
@@ -83,6 +104,8 @@ def _problems(mapping: Mapping) -> Iterator[Problem]:
     for (field, heading), key in zip(mapping.columns.items(), headings, strict=True):
         if not key or headings.count(key) > 1:
             yield bad_setting(f"columns.{field}", heading, _("a heading used for one field only"))
+    if not all(text.strip() for text in mapping.skip_starting):
+        yield bad_setting("skip_starting", "", _("text in quotes"))
     separator = mapping.separator
     if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
         yield bad_setting("separator", separator, _("one character"))

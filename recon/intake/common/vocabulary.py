@@ -23,6 +23,7 @@ _LOOK_ALIKES = str.maketrans("авеёкмнорстух", "abeekmhopctyx")
 
 _MOST_WORDS = 24
 
+_SHORTEST_MISSPELT, _LONGEST_MISSPELT = 6, 60
 LAST_RANK = 100
 
 
@@ -133,6 +134,20 @@ def column(text: str) -> Heading:
             if "%" not in units or field == "price" or FACT_FIELDS.get(field) == "percent":
                 return with_units(text, field, rank)
     return Heading(text)
+
+
+@lru_cache(maxsize=4096)
+def nearly_column(text: str) -> str | None:
+    """The field whose known name is one letter off this one. A short name tells nothing."""
+    name = _readings(text)[-1][0]
+    if not _SHORTEST_MISSPELT <= len(name) <= _LONGEST_MISSPELT or "%" in text:
+        return None
+    cuts = {name, *(name[:at] + name[at + 1 :] for at in range(len(name)))}
+    for known, (field, _rank) in _columns().items():
+        is_near = abs(len(known) - len(name)) <= 1 and known != name
+        if is_near and any(known[:at] + known[at + 1 :] in cuts for at in range(len(known) + 1)):
+            return field
+    return None
 
 
 def value_of_last_resort(text: str) -> Heading | None:

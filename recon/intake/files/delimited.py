@@ -15,6 +15,7 @@ _SEPARATORS = ",;\t|"
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)
 
+_SPACES = " \t\xa0\u2002\u2003\u2007\u2009\u202f\u3000\v\f"
 _SAMPLE_CHARACTERS = 50_000
 
 _SAMPLE_ROWS = 60
@@ -31,15 +32,61 @@ def split_rows(text: str, mapping: Mapping) -> tuple[list[list[str]], str]:
     separator = separator or max(_SEPARATORS, key=lambda mark: _fitness(text, mark, mapping))
     if text.count(separator) > limits.CELLS:
         raise limits.too_many_cells()
+    ends_abruptly = not text.endswith(("\n", "\r", "\x1a", "\x00"))
     text = text.rstrip("\x1a\x00\r\n")
     try:
         cells = islice(_reader(io.StringIO(text, newline=""), separator), limits.ROWS + 1)
-        rows = [[*map(str.strip, row)] for row in cells]
+        rows = list(cells)
     except csv.Error:
         rows = list(islice(_rows_with_bare_quotes(text, separator), limits.ROWS + 1))
     if len(rows) > limits.ROWS:
         raise limits.too_many_lines()
+    has_breaks_in_cells = len(rows) <= text.count("\n")
+    if has_breaks_in_cells or _has_padding(text, separator):
+        rows = [[*map(str.strip, row)] for row in rows]
+    if has_breaks_in_cells:
+        _refuse_swallowed_rows(rows, separator)
+    if ends_abruptly:
+        _refuse_cut_row(rows, separator)
     return rows, separator
+
+
+def _has_padding(text: str, separator: str) -> bool:
+    """Whether any cell may begin or end with white space."""
+    spaces = [space for space in _SPACES if space != separator and space in text]
+    # A space before a quote matters only if the quote closes its cell.
+    ends = (separator, "\n", "\r", f'"{separator}', '"\r', '"\n')
+    padded = [f'{separator}"{s}' for s in spaces] + [f'\n"{s}' for s in spaces]
+    padded += (s + end for s in spaces for end in ends)
+    padded += (start + s for s in spaces if s != " " for start in (separator, "\n", "\r"))
+    edges = text[:2] + text[-2:]
+    return any(s in edges for s in spaces) or any(pair in text for pair in padded)
+
+
+def _refuse_swallowed_rows(rows: list[list[str]], separator: str) -> None:
+    """A stray quote runs on to the next one, and takes the rows between into one cell."""
+    least = max(max(map(len, rows)) - 2, 1)
+    for number, row in enumerate(rows, 1):
+        for cell in (cell for cell in row if "\n" in cell):
+            if cell.count(separator) > least and sum(map(bool, row)) > 1:
+                expected = _("a closing quote for every opening one")
+                raise BadInputError(
+                    [Problem(code="quotes", row=number, found=cell, expected=expected)]
+                )
+
+
+def _refuse_cut_row(rows: list[list[str]], separator: str) -> None:
+    """A file that stops inside its last row may have lost digits, and more rows."""
+    widths = {len(row) for row in rows[-_SAMPLE_ROWS:-1] if len(row) > 2}
+    is_line = len(rows) > 2 and len(rows[-1]) > 2 and len(rows[-2]) in widths
+    if is_line and len(widths) == 1 and len(rows[-1]) < len(rows[-2]):
+        expected = _(
+            "a whole last row of {count} cells: the file seems cut short", count=len(rows[-2])
+        )
+        found = separator.join(rows[-1])
+        raise BadInputError(
+            [Problem(code="cut_short", row=len(rows), found=found, expected=expected)]
+        )
 
 
 def _fitness(text: str, separator: str, mapping: Mapping) -> tuple[int, int]:
@@ -89,4 +136,5 @@ def _with_bare_quotes(line: str, separator: str, number: int) -> list[str]:
 
 
 def _unwrapped(cell: str) -> str:
-    return cell[1:-1] if re.fullmatch('"[^"]*"', cell) else cell
+    """`"ПАО "Север""` is wrapped in quotes, and `"Север" и "Юг"` is not."""
+    return cell[1:-1] if re.fullmatch(r'"(?:[^"]*|[^"]*[\s(]"\S.*)"', cell) else cell

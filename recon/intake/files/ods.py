@@ -1,15 +1,17 @@
 """ODS. Read as a stream: a few bytes may repeat a cell a billion times, and errors must show."""
 
 import datetime as dt
+import re
 
 from recon.intake.common import limits
-from recon.intake.common.draft import Cell, Sheet, Unreadable, Workbook
+from recon.intake.common.draft import Cell, Look, Sheet, Unreadable, Workbook
 from recon.intake.files.workbooks import (
     OPENING_ROWS,
     UNCALCULATED,
     Budget,
     Grid,
     as_displayed,
+    changes_meaning,
     fill_merged,
     other_forms_address,
 )
@@ -36,7 +38,8 @@ class _Reader:
         self.row: list[Cell] = []
         # Blanks are laid out only when something follows them.
         self.blank_rows = self.blank_cells = 0
-        self.row_repeats = 1
+        self.row_repeats, self.row_is_hidden = 1, False
+        self.look, self.level, self.columns = Look(), 0, 0
         self.cell: dict[str, str] = {}
         self.words: list[str] = []
         self.in_cell = self.in_comment = self.skipping = False
@@ -57,10 +60,25 @@ class _Reader:
         elif name == "table-row":
             self.row, self.blank_cells = [], 0
             self.row_repeats = _count(facts, "number-rows-repeated")
+            self.row_is_hidden = facts.get("visibility", "visible") != "visible"
         elif name == "table":
             self.grid, self.merged, self.blank_rows = [], [], 0
             hidden = facts.get("style-name") in self.hidden_styles
-            self.sheets.append(Sheet(facts.get("name", ""), self.grid, hidden))
+            self.look, self.columns = Look(), 0
+            self.sheets.append(Sheet(facts.get("name", ""), self.grid, hidden, self.look))
+        else:
+            self._note_look(name, facts)
+
+    def _note_look(self, name: str, facts: dict[str, str]) -> None:
+        if name == "table-row-group":
+            self.level += 1
+        elif name == "table-column":
+            first, self.columns = (
+                self.columns,
+                self.columns + _count(facts, "number-columns-repeated"),
+            )
+            if facts.get("visibility", "visible") != "visible":
+                self.look.hidden_columns.update(range(first, min(self.columns, limits.COLUMNS)))
         elif name == "style":
             self.style = facts.get("name", "")
         elif name == "table-properties" and facts.get("display") == "false":
@@ -85,12 +103,17 @@ class _Reader:
             self.grid += ([] for _row in range(self.blank_rows))
             self.grid += (list(self.row) for _row in range(self.row_repeats))
             self.blank_rows = 0
+            added = range(len(self.grid) - self.row_repeats, len(self.grid))
+            self.look.hidden_rows.update(added if self.row_is_hidden else ())
+            self.look.levels.update(dict.fromkeys(added, self.level) if self.level else {})
             opening = len(self.grid) <= OPENING_ROWS
             self.skipping = opening and other_forms_address(self.row[:1]) is not None
         elif name == "table-row":
             self.blank_rows += self.row_repeats
         elif name == "table":
-            fill_merged(self.grid, self.merged)
+            self.look.continued = fill_merged(self.grid, self.merged)
+        elif name == "table-row-group":
+            self.level -= 1
 
     def _add_cell(self) -> None:
         self.in_cell = False
@@ -114,6 +137,14 @@ def _count(facts: dict[str, str], name: str) -> int:
     return max(1, int(facts.get(name, 1)))
 
 
+def _format_of(number: float, shown: str, currency: str) -> str:
+    """The cell's own text tells whether its style shows it in thousands or millions."""
+    whole = re.sub("[^0-9]", "", re.sub(r"[.,][0-9]{1,2}(?![0-9]).*", "", shown))
+    sizes = ((1, 10**3), (2, 10**6)) if 0 < len(whole) < 16 and int(whole) > 9 else ()
+    commas = next((n for n, size in sizes if abs(abs(number) / size - int(whole)) < 1), 0)
+    return f"#{',' * commas}" + (f'"{currency}"' if currency else "")
+
+
 def _value(cell: dict[str, str], shown: str) -> Cell:
     kind = cell["type"]
     if kind == "error" or ("formula" in cell and shown.startswith(("#", "Err:", "Ошибка:"))):
@@ -122,6 +153,8 @@ def _value(cell: dict[str, str], shown: str) -> Cell:
         number = float(cell["value"])
         if kind == "percentage":
             return as_displayed(number, "0%")
+        if changes_meaning(shown_as := _format_of(number, shown, cell.get("currency", ""))):
+            return as_displayed(number, shown_as)
         padded = shown.startswith("0") and shown.isdecimal() and len(shown) > 1
         return as_displayed(number, "0" * len(shown)) if padded else number
     if kind == "date":

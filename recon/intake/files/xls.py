@@ -6,7 +6,7 @@ from typing import Any
 import xlrd
 
 from recon.intake.common import limits
-from recon.intake.common.draft import Cell, Sheet, Unreadable, Workbook
+from recon.intake.common.draft import Cell, Look, Sheet, Unreadable, Workbook
 from recon.intake.files.workbooks import (
     OPENING_ROWS,
     Budget,
@@ -59,9 +59,15 @@ def _sheet(book: Any, index: int, budget: Budget) -> Sheet:
             row.pop()
         budget.spend(1, len(row))
         grid.append(row)
-    fill_merged(grid, ((top, end - 1, left) for top, end, left, _right in sheet.merged_cells))
+    rows, spans = sheet.rowinfo_map, sheet.merged_cells
+    look = Look(
+        hidden_rows={number for number, row in rows.items() if row.hidden},
+        hidden_columns={number for number, column in sheet.colinfo_map.items() if column.hidden},
+        levels={number: row.outline_level for number, row in rows.items() if row.outline_level},
+        continued=fill_merged(grid, ((top, end - 1, left) for top, end, left, _right in spans)),
+    )
     book.unload_sheet(index)
-    return Sheet(sheet.name, grid, hidden=bool(sheet.visibility))
+    return Sheet(sheet.name, grid, bool(sheet.visibility), look)
 
 
 def _cell(cell: Any, date_mode: int, formats: dict[int, str]) -> Cell:

@@ -5,12 +5,13 @@ import io
 import posixpath
 import re
 import zipfile
+from collections.abc import Iterable
 from typing import Any
 
 from python_calamine import CalamineWorkbook
 
 from recon.intake.common import limits
-from recon.intake.common.draft import Cell, Sheet, Unreadable, Workbook
+from recon.intake.common.draft import Cell, Look, Sheet, Unreadable, Workbook
 from recon.intake.files.workbooks import (
     OPENING_ROWS,
     UNCALCULATED,
@@ -40,6 +41,7 @@ _OPENING_CELL = re.compile(
     re.DOTALL,
 )
 
+_DIMENSION = re.compile(rb"<(?:\w+:)?dimension\b[^>]*?(?:/>|>\s*</(?:\w+:)?dimension>)")
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
 
 
@@ -64,15 +66,17 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
             skipped[entry.get("name", "")] = address
             continue
         scan = _Scan(formats, hidden=entry.get("state", "visible") != "visible")
-        scan_xml(parts[path], scan.start, None, scan.text)
-        budget.spend(scan.height, scan.width)
+        # Memory is set aside by the stated dimension, which is often wrong and never needed.
+        parts[path] = _DIMENSION.sub(b"", parts[path], count=1)
+        scan.read(parts[path])
+        budget.spend(scan.height, max(scan.width, scan.most_columns))
         scans[entry.get("name", "")] = scan
         checked.add(path)
     if _STRINGS in parts:
-        scan_xml(parts[_STRINGS], _check_string_count)
+        _check_strings(parts[_STRINGS])
     grids = _values({name: parts[name] for name in checked & parts.keys()}, list(scans))
     sheets = [
-        Sheet(name, scan.mended(grid, stale=stale), scan.hidden)
+        Sheet(name, scan.mended(grid, stale=stale), scan.hidden, scan.look)
         for (name, scan), grid in zip(scans.items(), grids, strict=True)
     ]
     sheets += (Sheet(name, [[address]]) for name, address in skipped.items())
@@ -124,7 +128,17 @@ def _values(parts: dict[str, bytes], names: list[str]) -> list[Grid]:
         raise
     except BaseException:  # noqa: BLE001 - a panic in native code is not an Exception
         raise limits.damaged() from None
-    return [[list(map(_cell, row)) for row in rows] for rows in sheets]
+    return list(map(_as_cells, sheets))
+
+
+def _as_cells(rows: list[list[Any]]) -> Grid:
+    """Mends the rows in place, only in columns that hold more than numbers and bare text."""
+    for index, column in enumerate(zip(*rows, strict=True)):
+        texts = [cell for cell in column if type(cell) is not float]
+        if set(map(type, texts)) - {str} or list(map(str.strip, texts)) != texts:
+            for row, cell in zip(rows, column, strict=True):
+                row[index] = _cell(cell)
+    return rows
 
 
 def _cell(value: Any) -> Cell:
@@ -150,6 +164,23 @@ def _telling_formats(styles: bytes | None) -> dict[str, str]:
     return {str(index): code for index, code in enumerate(used) if changes_meaning(code)}
 
 
+def _check_strings(part: bytes) -> None:
+    """Only the opening tag matters. If it is where it should be, no document type is before it."""
+    opening = re.match(rb"(?:\xef\xbb\xbf)?(?:<\?xml[^>]*>)?\s*(<sst\b[^>]*[^/]>)", part)
+    scan_xml(opening[1] + b"</sst>" if opening else part, _check_string_count)
+
+
+def _ordinary_row(telling_styles: Iterable[str]) -> re.Pattern[bytes]:
+    """A visible row of plain values, in columns A to Z, which is nearly every row of a sheet."""
+    styles = "".join(f'(?!{style}")' for style in telling_styles)
+    cell = rf'<c r="[A-Z]\1"(?: s="{styles}[0-9]+")?(?: t="(?:s|n|str|inlineStr)")?'
+    value = r"><(?:v>[^<]*</v|is><t[^<>]*>[^<]*</t></is)></c>"
+    row = r'<row r="([0-9]{1,7})"(?![^>]*(?:hidden="[1t]|outlineLevel="[1-9]))[^>/]*>'
+    return re.compile(
+        rf"{row}(?:{cell} ?/>)*{cell}{value}(?:{cell}(?:{value}| ?/>))*</row>".encode()
+    )
+
+
 def _check_string_count(name: str, attributes: dict[str, str]) -> None:
     # Memory is set aside for as many strings as the file claims to have.
     if name == "sst" and int(attributes.get("uniqueCount", 0)) > limits.CELLS:
@@ -170,7 +201,7 @@ class _Scan:
 
     def __init__(self, formats: dict[str, str], *, hidden: bool) -> None:
         self.formats, self.hidden = formats, hidden
-        self.height = self.width = 0
+        self.height = self.width = self.most_columns = 0
         self.at = (-1, -1)
         self.type: str | None = None
         self.in_error = False
@@ -179,6 +210,20 @@ class _Scan:
         self.formulas: dict[tuple[int, int], bool] = {}
         self.formatted: dict[tuple[int, int], str] = {}
         self.merged: list[tuple[int, int, int]] = []
+        self.look = Look()
+
+    def read(self, sheet: bytes) -> None:
+        """Parses only the unusual rows. Of the others, just the number is needed."""
+        pieces = _ordinary_row(self.formats).split(sheet)
+        rest = b"".join(pieces[::2])
+        if len(pieces) == 1 or re.search(rb'<row(?! r=")', rest):
+            # A row without a number is placed by the one before it.
+            rest, pieces = sheet, []
+        scan_xml(rest, self.start, None, self.text)
+        if pieces:
+            self.height = max(self.height, *map(int, pieces[1::2]))
+            letters = (n for n in range(26, 0, -1) if b'<c r="%c' % (64 + n) in sheet)
+            self.most_columns = 26 if 26 * self.height < limits.CELLS // 4 else next(letters)
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         self.in_error = False
@@ -191,15 +236,22 @@ class _Scan:
             self._note_content(name)
         elif name == "row":
             self.at = (int(attributes.get("r", self.at[0] + 2)) - 1, -1)
+            self._note_row(attributes)
         elif name == "mergeCell":
             first, _colon, last = attributes.get("ref", "").partition(":")
             (top, column), (bottom, _right) = _position(first), _position(last or first)
             self.merged.append((top, bottom, column))
-        elif name == "dimension" and attributes.get("ref"):
-            # Memory is set aside by it, and its corners are subtracted without a check.
-            corners = [_position(corner) for corner in attributes["ref"].split(":")]
-            if corners != sorted(corners):
-                raise limits.damaged()
+        elif name == "col" and attributes.get("hidden") in _TRUE:
+            start, end = (min(int(attributes.get(k, 1)), limits.COLUMNS) for k in ("min", "max"))
+            self.look.hidden_columns.update(range(start - 1, end))
+        elif name == "dimension":
+            raise limits.damaged()
+
+    def _note_row(self, attributes: dict[str, str]) -> None:
+        if attributes.get("hidden") in _TRUE:
+            self.look.hidden_rows.add(self.at[0])
+        if level := int(attributes.get("outlineLevel", 0)):
+            self.look.levels[self.at[0]] = level
 
     def _note_content(self, name: str) -> None:
         self.height = max(self.height, self.at[0] + 1)
@@ -229,5 +281,5 @@ class _Scan:
             inside = top < self.height and column < self.width
             if inside and isinstance(cell := grid[top][column], float):
                 grid[top][column] = as_displayed(cell, number_format)
-        fill_merged(grid, self.merged)
+        self.look.continued = fill_merged(grid, self.merged)
         return grid

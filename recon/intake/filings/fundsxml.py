@@ -1,10 +1,13 @@
 """FundsXML 4: one fund's portfolio on one date, with names from the asset master data."""
 
+import re
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import partial
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from recon.core.statements.statement import LIABILITIES, Kind, Notice, Place
+from recon.core.money import EXACT, plain, round_half_up, trimmed
+from recon.core.statements.statement import LIABILITIES, YEARS, Kind, Notice, Place
 from recon.i18n import _
 from recon.intake.common.draft import Cell, CellError, Draft, HeaderCell, Heading
 from recon.intake.common.given import Given
@@ -18,6 +21,7 @@ ROOT = "FundsXML4"
 _DERIVATIVES = ("Warrant", "Certificate", "Option", "Future", "FXForward", "Swap", "Right")
 _KINDS = {
     "Equity": Kind.SHARE,
+    "REIT": Kind.SHARE,
     "Bond": Kind.BOND,
     "CommercialPaper": Kind.BOND,
     "ShareClass": Kind.FUND_UNIT,
@@ -30,6 +34,8 @@ _KINDS = {
     "Repo": Kind.OTHER_ASSET,
     **dict.fromkeys(_DERIVATIVES, Kind.DERIVATIVE),
 }
+# What a position of each sort is when its value has the other sign.
+_OPPOSITES = {"Loan": Kind.OTHER_LIABILITY, "Repo": Kind.OTHER_LIABILITY, "Fee": Kind.RECEIVABLE}
 _QUANTITIES = ("Units", "Shares", "Contracts", "Nominal")
 _INTEREST = ("InterestClaimGross", "Interests", "InterestAccruals")
 
@@ -96,6 +102,8 @@ def _names(fund: Element) -> list[str]:
 
 def _portfolio(fund: Element, date: str | None) -> Element:
     portfolios = fund.findall("FundDynamicData/Portfolios/Portfolio")
+    if not portfolios and len(classes := fund.findall("SingleFund/ShareClasses/ShareClass")) == 1:
+        portfolios = classes[0].findall("Portfolios/Portfolio")
     dated = [found for found in portfolios if text_at(found, "NavDate") == date] or portfolios
     if len(dated) != 1:
         expected = _("one portfolio of the whole fund; give the date to choose among several")
@@ -147,7 +155,7 @@ def _line(position: Element, asset: Element, fund_currency: str) -> dict[str, Ce
         "accrued": next(filter(None, (_amount(holding, name, local) for name in _INTEREST)), ""),
         "fx_rate": _rate(position, local, fund_currency),
         "price_date": text_at(position, "PriceDate"),
-        "due_date": text_at(asset, "AssetDetails/*/MaturityDate"),
+        "due_date": _maturity(asset),
         "value": _amount(position, "TotalValue", fund_currency),
     }
     if not (line["id"] or line["isin"] or line["name"]):
@@ -155,16 +163,38 @@ def _line(position: Element, asset: Element, fund_currency: str) -> dict[str, Ce
         line["id"] = text_at(position, "UniqueID")
     if text_at(holding, "Nominal") and line["price"]:
         # The quantity is the nominal amount, and the price a percent of it.
-        line["face_value"] = "1"
+        line["face_value"] = _factor(holding)
     if not line["quantity"]:
         line["amount"] = _amount(holding, "MarketValue", local)
-    if sort:
-        line["kind"] = _KINDS[sort].value
-    if _KINDS.get(sort) in LIABILITIES:
+    kind, is_owed = _KINDS.get(sort), line["value"].startswith("-")
+    if (
+        sort in _OPPOSITES
+        and re.search("[1-9]", line["value"])
+        and is_owed != (kind in LIABILITIES)
+    ):
+        kind = _OPPOSITES[sort]
+    if kind:
+        line["kind"] = kind.value
+    if kind in LIABILITIES:
         line |= {field: _negated(line.get(field, "")) for field in ("value", "amount")}
     taken = set(line.values())
     own = {OWN + path: text for path, text in _leaves(position, "") if text not in taken}
     return {**line, **own}
+
+
+def _maturity(asset: Element) -> str:
+    """A perpetual bond is written as maturing in a far-off year, such as 9999."""
+    text = text_at(asset, "AssetDetails/*/MaturityDate")
+    return "" if re.match("[0-9]{4}-", text) and int(text[:4]) >= YEARS.stop else text
+
+
+def _factor(holding: Element) -> str:
+    """The share of the nominal that is outstanding, times its indexation."""
+    factors = [text_at(holding, name) or "1" for name in ("Poolfactor", "Indexfactor")]
+    if not all(re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,15})?", factor) for factor in factors):
+        return " × ".join(factors)
+    product = EXACT.multiply(*map(Decimal, factors))
+    return plain(trimmed(round_half_up(product, 15))) if product else "1"
 
 
 def _rate(position: Element, currency: str, fund_currency: str) -> str:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -45,6 +46,8 @@ def headings_at(rows: Sequence[Row], index: int, mapping: Mapping) -> Headings |
     top = _texts(rows[index])
     if top is None or sum(map(bool, top)) <= 1:
         return None
+    if mapping.letters and _is_header_row(top):
+        return None
     best = _settled(list(map(mapping.column, top)), 1, mapping)
     below = _texts(rows[index + 1]) if index + 1 < len(rows) else None
     if below and any(below) and not _is_header_row(top):
@@ -75,8 +78,9 @@ def _joined(top: list[str], below: list[str], mapping: Mapping) -> list[Heading]
     headings, span = [], ""
     for upper, lower in zip_longest(top, below, fillvalue=""):
         # A merged upper cell spans the lower ones to its right.
-        span = upper or (span if lower else "")
-        whole = mapping.column(span if span == lower else f"{span} {lower}".strip())
+        span = upper or span
+        text = span if span == lower else f"{span} {lower}".strip()
+        whole = mapping.column(text if upper or lower else "")
         if whole.field is None and (alone := mapping.column(lower)).field:
             whole = replace(alone, text=whole.text, scale=alone.scale or _scale_in(span))
         headings.append(whole)
@@ -88,7 +92,7 @@ def _scale_in(text: str) -> int:
 
 
 def _settled(columns: list[Heading], height: int, mapping: Mapping) -> Headings:
-    current, date = for_reporting_date(columns, mapping)
+    current, date = for_reporting_date(mapping.by_letters(columns), mapping)
     kinds = [heading for heading in current if heading.field == "kind"]
     if len(kinds) == 1 and kinds[0].rank > 0 and not any(h.field in IDENTIFIERS for h in current):
         # Alone, «Вид имущества» holds the sections and their items alike.
@@ -125,9 +129,11 @@ def for_reporting_date(
     dated = [_dated(heading.text) for heading in headings]
     latest = max((day for _name, day in dated if day), default=None)
     settled, has_earlier = [], any(_EARLIER.search(heading.text) for heading in headings)
+    uses = Counter(heading.field for heading in headings)
     for heading, (undated, day) in zip(headings, dated, strict=True):
         name = _CURRENT.sub("", undated).strip()
-        if heading.rank == MAPPED_RANK:
+        # A mapped name may stand under both «На начало» and «На конец».
+        if heading.rank == MAPPED_RANK and uses[heading.field] == 1:
             settled.append(heading)
         elif (day and day != latest) or (has_earlier and _EARLIER.search(name)):
             settled.append(Heading(heading.text))

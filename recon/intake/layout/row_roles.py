@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from operator import itemgetter, methodcaller
+from functools import cache
+from operator import methodcaller
 
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, Row, Unreadable, joined_text, text_of
 from recon.intake.common.fields import IDENTIFIERS, LINE_FIELDS
 from recon.intake.common.mapping import Mapping
 from recon.intake.layout.column_names import Headings
-from recon.intake.values.numbers import is_blank, looks_like_number
+from recon.intake.values.numbers import NumberColumn, is_blank, looks_like_number
 from recon.intake.values.texts import clean
 
 _RUSSIAN_TOTAL = r"(?:общий\s|под)?ит[оo]г[оo]?|вс[еe]г[оo]"
@@ -22,16 +23,16 @@ _TOTAL_WORD = re.compile(
     re.IGNORECASE,
 )
 
-# A quick test for the few labels that may be a total or a header field rather than a line.
-_NOTABLE = (
-    *("итог", "итoг", "всег", "всeг", "total", "чист", "net", "nav", "сча", "рсп", "пае", "паё"),
-    *("пая", "пай", "unit", "outst", "актив", "обяз", "справочн"),
+# Every total, memo, header field or page counter has one of these in its label.
+_OF_TOTALS = ("итог", "итoг", "всег", "всeг", "total", "справочн", "забалансов", "memo", "balance")
+_OF_HEADERS = (
+    *("чист", "net", "nav", "сча", "рсп", "пае", "паё", "пая", "пай", "unit", "outst", "актив"),
+    *("обяз", "стр", "page", "лист"),
 )
-
 _NUMBERING = "0123456789()-–—абab "
-
-_BARE_NUMBERS = re.compile(r"(?:-?[0-9]{1,20}(?:[.,][0-9]{1,20})?\n)+")
-
+_PAGE_COUNTER = re.compile(
+    r"(?:страница|стр\.?|лист|page)[\s:№]*[0-9]+(?:\s*(?:из|of|/)\s*[0-9]+)?", re.I
+)
 OF_WHICH = re.compile(r"\W*(?:в\s+т\.\s*ч\b|в\s+том\s+числе|из\s+них|of\s+which)\W*", re.I)
 
 _MEMO = re.compile(r"\W*(?:справочно|забалансов|memo\b|memorandum|off[-\s]balance)", re.I)
@@ -49,6 +50,10 @@ def without_total_word(label: str) -> str:
 
 def is_memo(label: str) -> bool:
     return _MEMO.match(label) is not None
+
+
+def is_page_counter(row: Row) -> bool:
+    return _PAGE_COUNTER.fullmatch(label_of(row)) is not None
 
 
 def is_signature(label: str) -> bool:
@@ -71,7 +76,7 @@ class RowReader:
     """Questions about a row under the given headings. The row must be as wide as they are."""
 
     def __init__(self, headings: Headings, mapping: Mapping) -> None:
-        self.mapping = mapping
+        self.mapping, self._named = mapping, cache(mapping.kind)
         fields = list(enumerate(heading.field or "" for heading in headings.columns))
         values = [index for index, field in fields if field == "value"]
         self.value_at = min(values, key=lambda index: headings.columns[index].rank)
@@ -84,34 +89,35 @@ class RowReader:
             if LINE_FIELDS.get(field) == "number" and field != "value"
         ]
 
-    def is_plainly_line(self, row: Row) -> bool:
-        """A shortcut that nearly every line passes."""
-        if not looks_like_number(row[self.value_at]):
-            return False
-        label = " ".join([text_of(row[index]) for index in self.labels_at]).lower()
-        return bool(label.strip(_NUMBERING)) and not any(map(label.__contains__, _NOTABLE))
+    def unusual(self, rows: Sequence[Row]) -> set[int]:
+        """The indexes of the few rows that may be something other than a line, by their shape."""
+        columns = list(zip(*rows, strict=True))
+        found = set(NumberColumn(columns[self.value_at]).other_than_numbers())
+        labels = [_lowered(columns[at]) for at in self.labels_at]
+        found.update(index for texts in labels for index in _having(texts, _OF_TOTALS))
+        if not any(all(map(methodcaller("strip", _NUMBERING), texts)) for texts in labels):
+            joined = map(" ".join, zip(*labels, strict=True))
+            found.update(n for n, label in enumerate(joined) if not label.strip(_NUMBERING))
+        # A header field has one figure and no kind of asset. «Пай ЗПИФ Актив» has more.
+        figured = any(all(columns[at]) for at in self.inputs_at)
+        kinds = (set(columns[at]) for at in self.kinds_at)
+        if not (figured or any(all(map(self._is_kind, words)) for words in kinds)):
+            worded = {index for texts in labels for index in _having(texts, _OF_HEADERS)}
+            found.update(index for index in worded if self._may_be_header(rows[index]))
+        return found
 
-    def are_plainly_lines(self, rows: Sequence[Row]) -> bool:
-        """The same for many rows at once. It may miss some that would pass one by one."""
-        values = joined_text(map(itemgetter(self.value_at), rows), "\n")
-        if not _BARE_NUMBERS.fullmatch(f"{values}\n") or f"{values}".count("\n") >= len(rows):
-            return False
-        columns = [joined_text(map(itemgetter(at), rows), "\n") for at in self.labels_at]
-        labels = [column.lower() for column in columns if column is not None]
-        return (
-            len(labels) == len(columns)
-            and not any(word in column for column in labels for word in _NOTABLE)
-            and any(
-                all(map(methodcaller("strip", _NUMBERING), column.split("\n"))) for column in labels
-            )
-        )
+    def _may_be_header(self, row: Row) -> bool:
+        return not self.has_inputs(row) and not self.has_kind(row)
+
+    def _is_kind(self, cell: Cell) -> bool:
+        return self._named(text_of(cell)) is not None and not vocabulary.header_field(text_of(cell))
 
     def names(self, row: Row) -> list[str]:
         return [text_of(row[index]) for index in self.names_at if not is_blank(row[index])]
 
     def has_kind(self, row: Row) -> bool:
         texts = (text_of(row[index]) for index in self.kinds_at)
-        return any(self.mapping.kind(text) and not _says_total(text) for text in texts)
+        return any(self._named(text) and not _says_total(text) for text in texts)
 
     def is_named_item(self, row: Row) -> bool:
         return bool(self.names(row)) and self.has_kind(row)
@@ -149,6 +155,18 @@ class RowReader:
         return (
             sum(row[index] != "" for index in (*self.labels_at, *self.inputs_at, self.value_at)) > 1
         )
+
+
+def _lowered(cells: Sequence[Cell]) -> list[str]:
+    joined = joined_text(cells, "\0")
+    texts = [] if joined is None else joined.lower().split("\0")
+    return texts if len(texts) == len(cells) else [text_of(cell).lower() for cell in cells]
+
+
+def _having(texts: list[str], words: Sequence[str]) -> list[int]:
+    joined = "\0".join(texts)
+    present = [word for word in words if word in joined]
+    return [index for word in present for index, text in enumerate(texts) if word in text]
 
 
 def _is_figure(cell: Cell) -> bool:

@@ -1,5 +1,7 @@
 """Goes down a table and sorts its rows into lines, section headings and totals."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from msgspec.structs import replace
@@ -12,6 +14,7 @@ from recon.intake.common.draft import (
     Column,
     Draft,
     HeaderCell,
+    Look,
     Marker,
     Row,
     Table,
@@ -20,10 +23,12 @@ from recon.intake.common.draft import (
 from recon.intake.common.fields import HEADER_FIELDS
 from recon.intake.common.mapping import Mapping
 from recon.intake.layout.column_names import Headings
+from recon.intake.layout.mending import Mender, joined_rows
 from recon.intake.layout.row_roles import (
     OF_WHICH,
     RowReader,
     is_memo,
+    is_page_counter,
     label_of,
     numbers_the_columns,
     without_total_word,
@@ -34,6 +39,8 @@ from recon.intake.values.numbers import is_blank, looks_like_number
 _MONEY_TOTALS = ("nav", "total_assets", "total_liabilities")
 
 _LOOK_BACK = 200
+_FIRST_BLOCK, _LARGEST_BLOCK = 64, 8192
+_GRAND_TOTAL = re.compile(r"\W*(?:grand\s+total|общий\s+итог|всего|итого|total)\W*", re.IGNORECASE)
 
 
 class Body:
@@ -47,37 +54,57 @@ class Body:
         self.overlong: list[tuple[int, Row]] = []
         # A fund or date named below the lines is a signature's, unless another table follows.
         self.header_of_next_table: list[HeaderCell] = []
-        self.in_footer = self.in_memo = False
+        self.in_footer = self.in_memo = self.after_grand_total = False
+        self._surveyed, self._unusual = 0, list[int]()
+        # Rows with words and no figures, which may be part of a line above or below them.
+        self.loose: dict[int, Row] = {}
         self.parents: set[int] = set()
 
-    def take_all_if_plain(self, rows: Sequence[Row], first_number: int) -> bool:
-        fit = set(map(len, rows)) == {self.width} and not self.in_memo
-        if plain := fit and self.reader.are_plainly_lines(rows):
-            self.lines += rows
-            self.numbers += range(first_number, first_number + len(rows))
-            self.in_footer = False
-        return plain
+    def take_lines(self, rows: Sequence[Row], start: int) -> int:
+        """Takes the ordinary lines from `start` on, and returns the index of the next other row."""
+        while start < len(rows) and not (self.in_memo or self.after_grand_total):
+            if start >= self._surveyed:
+                self._survey(rows, start)
+            position = bisect_left(self._unusual, start)
+            end = self._unusual[position] if position < len(self._unusual) else self._surveyed
+            if end > start:
+                self.lines += rows[start:end]
+                self.numbers += range(start + 1, end + 1)
+                self.in_footer = False
+            if (start := end) < self._surveyed:
+                break
+        return start
 
-    def take_if_plain(self, row: Row, number: int) -> bool:
-        plain = len(row) == self.width and not self.in_memo and self.reader.is_plainly_line(row)
-        if plain:
-            self._add_line(row, number)
-        return plain
+    def _survey(self, rows: Sequence[Row], start: int) -> None:
+        """A block at a time, since another table with other columns may begin at any row."""
+        size = min(max(4 * len(self.lines), _FIRST_BLOCK), _LARGEST_BLOCK)
+        blank = [""] * self.width
+        block = [row if len(row) == self.width else blank for row in rows[start : start + size]]
+        self._surveyed = start + len(block)
+        self._unusual = sorted(start + index for index in self.reader.unusual(block))
 
-    def take(self, row: Row, number: int) -> None:
-        if numbers_the_columns(row) or all(map(is_blank, row)):
+    def take(self, row: Row, number: int, *, is_continued: bool = False) -> None:
+        if numbers_the_columns(row) or all(map(is_blank, row)) or is_page_counter(row):
             return
         cells, reader = [*row, *[""] * (self.width - len(row))], self.reader
-        if self._take_header_fields(cells, Place(number, self.place.sheet)):
+        if is_continued and self._is_lower_half(cells):
+            self.lines[-1] = joined_rows(self.lines[-1], cells[: self.width])
+        elif self._take_header_fields(cells, Place(number, self.place.sheet)):
             self.in_footer = True
         elif self._take_aside(cells, number):
             pass
         elif reader.is_total(cells) and not self._stands_alone(cells):
             self.in_footer = True
             self._note_width(row, number)
+            label = label_of(reader.words(cells))
+            self.after_grand_total = _GRAND_TOTAL.fullmatch(label) is not None
             if not is_blank(value := cells[reader.value_at]):
-                label = label_of(reader.words(cells))
                 self.markers.append(Marker(number, label, value))
+        elif self.after_grand_total and self._is_note(cells):
+            facts = {"text": label_of(cells)[:100]}
+            self.draft.warnings.append(
+                Notice("note_row", facts, (Place(number, self.place.sheet),))
+            )
         elif (
             reader.has_figures(cells)
             or reader.is_named_item(cells)
@@ -89,6 +116,21 @@ class Body:
             label = label_of(cells)
             self.markers.append(Marker(number, label))
             self.in_footer &= reader.mapping.kind(label) is None
+            self.after_grand_total &= self.in_footer and not vocabulary.group(label)
+            self.loose[number] = cells[: self.width]
+
+    def _is_lower_half(self, cells: Row) -> bool:
+        """With an id of its own it is another item, which must not share a merged value."""
+        if not self.lines or self.reader.has_figures(cells):
+            return False
+        own = zip(self.headings.columns, cells, self.lines[-1], strict=False)
+        return not any(h.field in ("id", "isin") and new not in ("", old) for h, new, old in own)
+
+    def _is_note(self, cells: Row) -> bool:
+        """Such as «Average maturity: 412». A row with a value but no kind is still refused."""
+        reader = self.reader
+        is_valueless = reader.has_inputs(cells) and is_blank(cells[reader.value_at])
+        return is_valueless and not any(map(reader.mapping.kind, reader.words(cells)))
 
     def trailing_headings(self) -> list[Marker]:
         """Removes and returns the headings after the last line: they belong to the next table."""
@@ -97,8 +139,17 @@ class Body:
         self.markers = [marker for marker in self.markers if marker.row <= last]
         return trailing
 
-    def table(self) -> Table:
+    def table(self, look: Look) -> Table:
         self._report_overlong()
+        lines = (
+            dict(zip(self.numbers, self.lines, strict=True)) if self.loose or look.levels else None
+        )
+        if lines is not None:
+            mender = Mender(self.reader, lines, self.markers, self.place.sheet, self.draft)
+            mender.join_wrapped(self.loose)
+            mender.drop_group_rows(look.levels)
+            self.numbers, self.lines = list(lines), list(lines.values())
+        self._report_hidden(look)
         cells = zip(*self.lines, strict=True) if self.lines else [()] * self.width
         return Table(
             sheet=self.place.sheet,
@@ -112,7 +163,18 @@ class Body:
     def _add_line(self, row: Row, number: int) -> None:
         self.lines.append(row)
         self.numbers.append(number)
-        self.in_footer = False
+        self.in_footer = self.after_grand_total = False
+
+    def _report_hidden(self, look: Look) -> None:
+        """Hidden cells count, as they do in a sheet's own sums. A folded group is no surprise."""
+        hidden = look.hidden_rows - look.levels.keys()
+        if rows := [number for number in self.numbers if number - 1 in hidden] if hidden else []:
+            places = (Place(rows[0], self.place.sheet),)
+            self.draft.warnings.append(Notice("hidden_rows", {"count": str(len(rows))}, places))
+        for index, heading in enumerate(self.headings.columns):
+            if index in look.hidden_columns and heading.field:
+                facts = {"column": heading.text}
+                self.draft.warnings.append(Notice("hidden_column", facts, (self.place,)))
 
     def _take_aside(self, cells: Row, number: int) -> bool:
         """Skips a bare «в том числе», and «Справочно» with the rows under it: none is a line."""

@@ -18,8 +18,6 @@ from recon.problems import refusal
 # A table's heading is looked for among this many non-blank rows at the top of a sheet.
 _LONGEST_PREAMBLE = 200
 
-_BLOCK = 128
-
 
 def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draft:
     names = [sheet.name or "" for sheet in sheets]
@@ -34,7 +32,7 @@ def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draf
             if any(looks_like_number(cell) for row in sheet.rows for cell in row):
                 draft.warnings.append(Notice("sheet_skipped", {"sheet": sheet.name or ""}))
         elif not mapping.sheets or sheet.name is None or sheet.name in mapping.sheets:
-            _read_sheet(sheet, draft, mapping)
+            _read_sheet(_without_skipped(sheet, mapping), draft, mapping)
     if not draft.tables and not draft.problems:
         expected = _(
             "a row of column names with the value and an identifier, such as kind, id, value "
@@ -45,6 +43,18 @@ def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draf
         _refuse_operations(draft)
     apply_title_units(draft)
     return draft
+
+
+def _without_skipped(sheet: Sheet, mapping: Mapping) -> Sheet:
+    """The rows that the mapping skips are left blank, so that the others keep their numbers."""
+    if not (mapping.skip_rows or mapping.skip_starting):
+        return sheet
+    numbers, starts = set(mapping.skip_rows), tuple(map(str.casefold, mapping.skip_starting))
+    rows = [
+        () if number in numbers or label_of(row).casefold().startswith(starts) else row
+        for number, row in enumerate(sheet.rows, 1)
+    ]
+    return Sheet(sheet.name, rows, sheet.hidden, sheet.look)
 
 
 def _refuse_operations(draft: Draft) -> None:
@@ -78,33 +88,25 @@ def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
     ]
     if headings.date:
         draft.titles.append((f"на {headings.date}", body.place))
-    index = one_by_one_until = index + headings.height
-    while index < len(sheet.rows):
+    index += headings.height
+    while (index := body.take_lines(sheet.rows, index)) < len(sheet.rows):
         row = sheet.rows[index]
-        if index >= one_by_one_until:
-            block = sheet.rows[index : index + _BLOCK]
-            if body.take_all_if_plain(block, index + 1):
-                index += len(block)
-                continue
-            one_by_one_until = index + len(block)
-        if body.take_if_plain(row, index + 1):
-            index += 1
-        elif (again := headings_at(sheet.rows, index, mapping)) and _starts_table(again):
+        if (again := headings_at(sheet.rows, index, mapping)) and _starts_table(again):
             draft.header += body.header_of_next_table
             if not again.complete:
                 _complain_of_heading(again, Place(index + 1, sheet.name), draft)
                 break
             if again.columns != body.headings.columns:
                 opening = body.trailing_headings()
-                draft.tables.append(body.table())
+                draft.tables.append(body.table(sheet.look))
                 body = Body(again, Place(index + 1, sheet.name), draft, mapping)
                 body.markers += opening
             body.in_footer = False
             index += again.height
         else:
-            body.take(row, index + 1)
+            body.take(row, index + 1, is_continued=index in sheet.look.continued)
             index += 1
-    draft.tables.append(body.table())
+    draft.tables.append(body.table(sheet.look))
 
 
 def _starts_table(headings: Headings) -> bool:

@@ -20,6 +20,7 @@ from recon.intake.common import limits
 from recon.intake.common.draft import CellError, Draft
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
+from recon.intake.statements import signs
 from recon.intake.statements.columns import Records, lines_of
 from recon.intake.statements.conventions import apply_conventions
 from recon.intake.statements.fund_and_date import Header
@@ -29,6 +30,11 @@ from recon.intake.statements.sections import is_plain, outline_of
 from recon.intake.statements.subtotals import Subtotals, without_summaries
 from recon.intake.values.converter import Converter
 from recon.problems import BadInputError
+
+# The warnings which show that the reader had to decide what a row is.
+_GUESSES = frozenset(
+    {"row_skipped", "names_wrapped", "group_rows", "like_subtotal", "kind_from_above", "part_row"}
+)
 
 
 class TableLayout(Struct, frozen=True):
@@ -82,6 +88,8 @@ def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> 
     lines = _with_positive_liabilities(lines, header, mapping)
     if not header.currency_stated and _in_one_other_currency(lines, header.values["currency"]):
         draft.warnings.append(Notice("currency_assumed", {"currency": lines[0].currency or ""}))
+    if _is_unchecked_guess(draft, header):
+        draft.warnings.append(Notice("structure_unchecked"))
     statement = Statement(
         **header.values,
         lines=tuple(lines),
@@ -96,6 +104,13 @@ def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> 
     )
     layout = Layout(draft.format, draft.encoding, draft.separator, converter.mark, layouts)
     return Reading(statement, layout, tuple(text for text, _place in draft.titles))
+
+
+def _is_unchecked_guess(draft: Draft, header: Header) -> bool:
+    has_total = not header.values.keys().isdisjoint({"nav", "total_assets"}) or any(
+        marker.value != "" for table in draft.tables for marker in table.markers
+    )
+    return not has_total and any(notice.code in _GUESSES for notice in draft.warnings)
 
 
 def _lines_and_gaps(tables: list[Records]) -> tuple[list[Line], list[Gap]]:
@@ -113,7 +128,10 @@ def _lines_and_gaps(tables: list[Records]) -> tuple[list[Line], list[Gap]]:
             headings = {e.index for e in entries if e.heads_section and e.index is not None}
             gaps += subtotals.gaps(records, entries, kinds)
         check_isins(records, kinds)
+        signs.apply_currency_signs(records)
+        signs.apply_minor_units(records)
         apply_conventions(records, kinds)
+        signs.apply_direction(records, kinds)
         lines += lines_of(records, kinds, headings)
     return lines, gaps
 

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from recon.core.statements.facts import NO_FACTS, Facts
-from recon.core.statements.statement import Kind, Line, Place
+from recon.core.statements.statement import Kind, Line, Notice, Place
 from recon.i18n import _
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import CellError, Column, Heading, Table, text_of
@@ -26,6 +26,7 @@ class Records:
         self.count = len(table.rows)
         self.fields: dict[str, list[Any]] = {}
         self.headings: dict[str, Heading] = {}
+        self.columns: dict[str, Column] = {}
         self.extras: dict[str, list[str | None]] = {}
         self.understood: dict[str, str | None] = {}
         self._names = _distinct_names(table.columns)
@@ -38,6 +39,7 @@ class Records:
                 self._take(column)
         for column in table.columns:
             self._take_particular(column)
+            self._point_out_misspelling(column)
         for field, text in converter.mapping.constants.items():
             constant = converter.cell(Heading(f"constants.{field}", field), text, None)
             self.fields[field] = [constant if v is None else v for v in self[field]]
@@ -80,6 +82,7 @@ class Records:
             self._keep(column, name)
         elif field not in self.headings:
             self.headings[field], self.understood[name] = heading, field
+            self.columns[field] = column
             self.fields[field] = self.converter.column(column, self.place)
             if field == "value" and self._preference(column)[0]:
                 expected = _("values in the fund's currency, {code}", code=self.converter.currency)
@@ -106,6 +109,15 @@ class Records:
                 for old, new in zip(self[field], map(read_particular, column.cells), strict=True)
             ]
             self.understood[name] = self.understood.get(name) or field
+
+    def _point_out_misspelling(self, column: Column) -> None:
+        text, table = column.heading.text, self.table
+        if column.heading.field or self.converter.mapping.ignores(text):
+            return
+        if (field := vocabulary.nearly_column(text)) and field not in self.fields:
+            places = (Place(table.heading_row, table.sheet),) if table.heading_row else ()
+            facts = {"column": text[:100], "field": field}
+            self.draft.warnings.append(Notice("misspelt_heading", facts, places))
 
     def _coalesce(self, column: Column, name: str, field: str) -> None:
         values = self.fields[field]

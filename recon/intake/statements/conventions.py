@@ -51,7 +51,7 @@ def _settle_face_values(records: Records, kinds: list[Kind | None]) -> None:
 
 def _settle_accrued(records: Records) -> None:
     mapping, accrued = records.converter.mapping, records.fields.get("accrued")
-    priced = stating(records, "accrued", "quantity", "price", "value")
+    priced = stating(records, "accrued", "quantity", "price", "value") if accrued else []
     telling = [i for i in priced if accrued and accrued[i] and records["quantity"][i] != 1]
 
     def closes_with(interest: Callable[[int], Decimal]) -> bool:

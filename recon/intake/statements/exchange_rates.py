@@ -61,7 +61,8 @@ def settle_nominals(records: Records) -> None:
 def require_converted_values(records: Records) -> None:
     """A column that does not name its currency may hold each line's own."""
     heading = records.headings.get("value")
-    if heading is None or heading.rank <= 0 or heading.currency:
+    is_all_own = set(records["currency"]) <= {None, records.converter.currency}
+    if heading is None or heading.rank <= 0 or heading.currency or is_all_own:
         return
     foreign = [
         index

@@ -1,11 +1,12 @@
 """The fund, date, currency and totals: from the file's header rows, its titles and the caller."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from recon.core.statements.statement import Notice, Place, same_fund
 from recon.i18n import _
-from recon.intake.common import limits
+from recon.intake.common import limits, vocabulary
 from recon.intake.common.draft import CellError, Draft, HeaderCell, Heading
 from recon.intake.common.fields import HEADER_FIELDS
 from recon.intake.common.given import Given
@@ -33,6 +34,9 @@ _OTHER_EVENT = re.compile(
     r"|printed|generated|created|exported|inception|licen[cs]e",
     re.IGNORECASE,
 )
+_MADE_ON = re.compile(
+    r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$", re.I
+)
 
 
 class Header:
@@ -52,6 +56,7 @@ class Header:
     def _read(self, fields: set[str]) -> None:
         mapped = self.converter.mapping.header.items()
         cells = self.draft.header + [HeaderCell(Heading(name, name), text) for name, text in mapped]
+        cells += self._from_columns({"fund", "date"} & fields - {c.heading.field for c in cells})
         for found in cells:
             if (field := found.heading.field or "") not in fields:
                 continue
@@ -68,6 +73,22 @@ class Header:
                 )
                 error = CellError("repeated_header", expected)
                 self.draft.complain(error, found.place, found.heading.text, found.cell)
+
+    def _from_columns(self, fields: set[str]) -> Iterator[HeaderCell]:
+        """A flat export repeats the fund and the date on every line."""
+        if any(dates_in(text) for text, _place in self.draft.titles):
+            fields = fields - {"date"}
+        for table in self.draft.tables if fields else ():
+            for column in (c for c in table.columns if c.heading.field is None and table.rows):
+                heading = vocabulary.header_field(column.heading.text)
+                if heading is None or heading.field not in fields:
+                    continue
+                place, distinct = Place(table.rows[0], table.sheet), set(column.cells) - {""}
+                if len(distinct) == 1:
+                    yield HeaderCell(heading, distinct.pop(), place)
+                elif distinct:
+                    facts = {"column": column.heading.text}
+                    self.draft.warnings.append(Notice("column_varies", facts, (place,)))
 
     def _must_agree(self, field: str, given: object) -> None:
         stated = self.values.get(field)
@@ -134,7 +155,8 @@ class Header:
         for text, place in self.draft.titles:
             for found in dates_in(text):
                 before = text[: found.start()]
-                if _AS_OF.search(before):
+                # «Exported on» is no date of valuation, although «valued on» is.
+                if _AS_OF.search(before) and not _MADE_ON.search(before):
                     as_of.append((found[0], place))
                 elif not _OTHER_EVENT.search(before) and not re.search(r"\b(?:от|с)\s*$", before):
                     others.append((found[0], place))

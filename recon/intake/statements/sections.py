@@ -15,6 +15,7 @@ from recon.intake.statements.columns import Records
 
 _MOST_PARTS = 2000
 
+_OF_WHICH_MARKS = ("т.", "числе", "них", "which")
 _SIDES = ("assets", "liabilities")
 
 
@@ -46,7 +47,11 @@ def _of_which(records: Records) -> set[int]:
     """The records whose names begin with «в том числе»."""
     if not records.table.outlined:
         return set()
-    names = (enumerate(records[field]) for field in ("id", "name") if records.is_guessed(field))
+    guessed = (records[field] for field in ("id", "name") if records.is_guessed(field))
+    texts = ((column, "".join(filter(None, column)).lower()) for column in guessed)
+    names = (
+        enumerate(column) for column, text in texts if any(map(text.__contains__, _OF_WHICH_MARKS))
+    )
     return {n for column in names for n, name in column if name and OF_WHICH.match(name)}
 
 

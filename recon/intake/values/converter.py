@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from recon.core.money import EXACT, trimmed
 from recon.core.statements.statement import Place
 from recon.i18n import _
-from recon.intake.common.draft import Cell, CellError, Column, Draft, Heading
+from recon.intake.common.draft import Cell, CellError, Column, Draft, Formatted, Heading
 from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS, POSITIVE_FIELDS
 from recon.intake.common.mapping import Mapping
 from recon.intake.values.cash_flows import read_flows
@@ -16,6 +17,7 @@ from recon.intake.values.dates import DateStyle, day_comes_first, read_date
 from recon.intake.values.numbers import NumberColumn, read_number
 from recon.intake.values.texts import WORD_READERS, read_plain_texts
 
+_BLOCK = 256
 _TYPES = HEADER_FIELDS | LINE_FIELDS
 
 _MONEY_IN_FUND_CURRENCY = frozenset({"value", "nav", "total_assets", "total_liabilities"})
@@ -27,6 +29,8 @@ class Converter:
     def __init__(self, draft: Draft, mapping: Mapping) -> None:
         self.draft, self.mapping = draft, mapping
         self.currency: str | None = None
+        # For each column of numbers: the currencies that its cells name, by their index.
+        self.currency_signs: dict[int, dict[int, str]] = {}
         columns = [column for table in draft.tables for column in table.columns]
         self.numbers = {
             id(column): NumberColumn(column.cells)
@@ -43,29 +47,51 @@ class Converter:
 
     def column(self, column: Column, place_of: Callable[[int], Place | None]) -> list[Any]:
         """The column's values; None for a blank, and for a cell that has been reported."""
-        heading, cells = column.heading, column.cells
+        heading = column.heading
         if _type_of(heading) in NUMBERS:
-            numbers = self.numbers.get(id(column)) or NumberColumn(cells)
-            mark = self.mapping.decimal or numbers.mark or self.mark
-            if mark is None and self.draft.decimal_point and not numbers.has_commas:
-                mark = "."
-            plain = None if heading.scale else numbers.read_plain(mark)
-            if plain is not None and not _breaks_sign_rule(heading, plain):
-                return plain
-            return self._each(column, lambda cell: self._number(cell, heading, mark), place_of)
+            return self._numbers(column, place_of)
         if _type_of(heading) == "date":
             return self._each(column, lambda cell: read_date(cell, self.dates), place_of)
         if _type_of(heading) == "flows":
             return self._each(
                 column, lambda cell: read_flows(cell, self.dates, self.mark), place_of
             )
-        is_words = _type_of(heading) in ("text", "identifier", "particular")
-        if is_words and (texts := read_plain_texts(cells)):
-            return texts
+        if _type_of(heading) in ("text", "identifier", "particular"):
+            return self._texts(column, place_of)
         return self._each(column, WORD_READERS[_type_of(heading)], place_of)
 
     def cell(self, heading: Heading, cell: Cell, place: Place | None) -> Any:
         return self.column(Column(heading, [cell]), lambda _index: place)[0]
+
+    def _numbers(self, column: Column, place_of: Callable[[int], Place | None]) -> list[Any]:
+        heading = column.heading
+        numbers = self.numbers.get(id(column)) or NumberColumn(column.cells)
+        mark = self.mapping.decimal or numbers.mark or self.mark
+        if mark is None and self.draft.decimal_point and not numbers.has_commas:
+            mark = "."
+        values, others = numbers.read_bare(mark)
+        if _breaks_sign_rule(heading, values):
+            others = list(range(len(values)))
+        elif heading.scale:
+            values = [n and trimmed(n.scaleb(heading.scale, EXACT)) for n in values]
+        signs = self.currency_signs[id(column)] = {}
+        for index in others:
+            try:
+                values[index], unit = self._number(column.cells[index], heading, mark)
+                signs |= {index: unit} if unit and unit != "%" else {}
+            except CellError as error:
+                values[index] = None
+                self.draft.complain(error, place_of(index), heading.text, column.cells[index])
+        return values
+
+    def _texts(self, column: Column, place_of: Callable[[int], Place | None]) -> list[Any]:
+        """In blocks, so that one cell which needs cleaning does not slow down the column."""
+        read, values = WORD_READERS[_type_of(column.heading)], list[Any]()
+        for start in range(0, len(column.cells), _BLOCK):
+            block = Column(column.heading, column.cells[start : start + _BLOCK])
+            place_in_block = partial(_offset, place_of, start)
+            values += read_plain_texts(block.cells) or self._each(block, read, place_in_block)
+        return values
 
     def _each(
         self, column: Column, read: Callable[[Cell], Any], place_of: Callable[[int], Place | None]
@@ -87,10 +113,12 @@ class Converter:
                 values.append(None)
         return values
 
-    def _number(self, cell: Cell, heading: Heading, mark: str | None) -> Decimal | None:
+    def _number(
+        self, cell: Cell, heading: Heading, mark: str | None
+    ) -> tuple[Decimal | None, str | None]:
         number, unit = read_number(cell, mark)
         if number is None:
-            return None
+            return None, None
         if unit == "%" and heading.field != "price" and _type_of(heading) != "percent":
             raise CellError("number", _("an amount, not a percent"))
         if heading.field in _MONEY_IN_FUND_CURRENCY and unit not in (None, self.currency):
@@ -98,7 +126,15 @@ class Converter:
             raise CellError("other_currency", expected)
         if _breaks_sign_rule(heading, [number]):
             raise CellError("not_positive", _("a number above zero, or an empty cell"))
-        return trimmed(number.scaleb(heading.scale, EXACT)) if heading.scale else number
+        scale = heading.scale
+        if isinstance(cell, Formatted) and (scale or cell.named):
+            # The units speak of what the cell shows, which is not always what it holds.
+            scale = (scale or cell.named) - cell.divided
+        return trimmed(number.scaleb(scale, EXACT)) if scale else number, unit
+
+
+def _offset(place_of: Callable[[int], Place | None], start: int, index: int) -> Place | None:
+    return place_of(start + index)
 
 
 def _type_of(heading: Heading) -> str:

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import YEARS
 from recon.i18n import _
 from recon.intake.common.draft import Cell, CellError, Unreadable
@@ -49,8 +50,9 @@ _COMPACT = re.compile(r"(?P<year>(?:19|20)[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+", re.IGNORECASE)
 
 _TAIL = re.compile(
-    r"\s*(?:г\.?|года)?(?:[T\s,]+[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?:\s?[AP]M)?)?"
-    r"\s?(?:Z|UTC|MSK|МСК|[-+][0-9]{2}:?[0-9]{2})?",
+    r"\s*(?:г\.?|года)?(?:[T\s,]+(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
+    r"(?::[0-9]{2}(?:\.[0-9]+)?)?(?:\s?(?P<half>[AP])M)?)?"
+    r"\s?(?:MSK|МСК|(?P<zone>Z|UTC|GMT|(?P<hours>[-+][0-9]{2}):?(?P<minutes>[0-9]{2})))?",
     re.IGNORECASE,
 )
 
@@ -109,9 +111,20 @@ def _from_text(text: str, style: DateStyle) -> dt.date | None:
     if weekday := _WEEKDAY.match(text):
         text = text[weekday.end() :]
     for form in (*_FORMS, _COMPACT):
-        if (parts := form.match(text)) and _TAIL.fullmatch(text, parts.end()):
-            return _from_parts(parts.groupdict(), style)
+        if (parts := form.match(text)) and (tail := _TAIL.fullmatch(text, parts.end())):
+            day = _from_parts(parts.groupdict(), style)
+            is_moment = tail["hour"] and tail["zone"] and day and day.year in YEARS
+            return _in_moscow(day, tail) if day and is_moment else day
     return None
+
+
+def _in_moscow(day: dt.date, time: re.Match[str]) -> dt.date:
+    hour, sign = int(time["hour"]), -1 if (time["hours"] or "").startswith("-") else 1
+    if time["half"]:
+        hour = hour % 12 + 12 * (time["half"].upper() == "P")
+    ahead = dt.timedelta(hours=int(time["hours"] or 0), minutes=sign * int(time["minutes"] or 0))
+    since_midnight = dt.timedelta(hours=hour, minutes=int(time["minute"]))
+    return moscow_date(dt.datetime.combine(day, dt.time(), dt.UTC) + since_midnight - ahead)
 
 
 def _from_parts(parts: dict[str, str], style: DateStyle) -> dt.date | None:
@@ -119,13 +132,13 @@ def _from_parts(parts: dict[str, str], style: DateStyle) -> dt.date | None:
     if len(parts["year"]) == 2:
         year += 1900 if year >= _CENTURY_PIVOT else 2000
     if "either" in parts and day != month:
-        if style.day_first is None and min(day, month) <= _MONTHS_IN_YEAR:
+        if style.day_first is None and max(day, month) <= _MONTHS_IN_YEAR:
             expected = _(
                 "an unambiguous date: nothing shows whether the day or the month comes first. "
                 "Write it as 14.02.2024, or set `date_format` in a mapping"
             )
             raise CellError("ambiguous_date", expected)
-        if not style.day_first:
+        if style.day_first is False or (style.day_first is None and month > _MONTHS_IN_YEAR):
             day, month = month, day
     try:
         return dt.date(year, month, day)

@@ -3,17 +3,17 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
-from typing import cast
 
 from msgspec import Struct
 
-from recon.core.money import EXACT, decimals
+from recon.core.money import EXACT, decimals, round_half_up, trimmed
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
-from recon.intake.common.draft import Cell, CellError, Unreadable, joined_text
+from recon.intake.common.draft import Cell, CellError, Formatted, Unreadable, joined_text
 
 DASHES = frozenset({"", "-", "–", "—", "−", "--"})
 
@@ -24,12 +24,16 @@ _FIFTEEN_DIGITS_HOLD_KOPECKS = 10**13
 
 _LONGEST = 80
 
-# The start of any cell that is neither blank nor a bare number with a decimal point.
-_NOT_PLAIN = re.compile(r"\n(?!(?:-?[0-9]{1,20}(?:\.[0-9]{1,20})?)?\n|\Z)")
-
-_SURELY_DECIMAL_POINT = re.compile(r"\.(?![0-9]{3}\n)|[0-9]{4}\.|(?<![0-9])0\.")
-
-_MINUSES = str.maketrans("−–—‒‑", "-----")
+_SHORT_DECIMALS = 10
+_NOISY_DIGITS = 13
+# What a float's error can reach after a subtraction, for a figure with so many decimal places.
+_RESIDUES = {2: Decimal("1E-8"), 6: Decimal("1E-11"), _SHORT_DECIMALS: Decimal("1E-15")}
+_TO_SHAPE = bytes.maketrans(b"012345678z", b"9999999990")
+_BARE_SHAPE = re.compile("-?[0-9][0-9., \xa0\u202f]*")
+_INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\u202a\u202b\u202c\u202d\u202e"
+_FORCED_TEXT = re.compile(r'="(.*)"')
+_ZERO_WORDS = ("nil", "ноль", "нуль")
+_MINUSES = str.maketrans("−–—‒‑", "-----", _INVISIBLE)
 
 _PARTS = re.compile(
     r"(?P<before>[^0-9]*?)"
@@ -61,7 +65,11 @@ class Written(Struct, frozen=True):
 
 @lru_cache(maxsize=1024)
 def parse_written(text: str) -> Written | None:
-    parts = len(text) <= _LONGEST and _PARTS.fullmatch(text.translate(_MINUSES))
+    if len(text) > _LONGEST:
+        return None
+    text = text.translate(_MINUSES).strip()
+    text = forced[1] if (forced := _FORCED_TEXT.fullmatch(text)) else text
+    parts = _PARTS.fullmatch("0" if text.casefold() in _ZERO_WORDS else text)
     if not parts:
         return None
     before, after = parts["before"], parts["after"]
@@ -91,36 +99,80 @@ def is_blank(cell: Cell) -> bool:
 
 
 class NumberColumn:
+    """Decides about each shape of cell once: 1 234,50 and 5 678,90 both have the shape 9 999,99."""
+
     def __init__(self, cells: Sequence[Cell]) -> None:
         self.cells = cells
-        self.plain = False
+        joined = joined_text(cells, "\n")
+        if joined is None or joined.count("\n") + 1 != len(cells):
+            # Any other cell stands as "?" here, which no number is shaped like.
+            joined = "\n".join([c if isinstance(c, str) and "\n" not in c else "?" for c in cells])
+        self._joined, self.has_commas = joined, "," in joined
+        # A leading zero is kept, since 0,123 cannot be a number of thousands.
+        marked = f"\n{joined}".replace("z", "y").replace("\n0", "\nz").replace("\n-0", "\n-z")
+        shaped = marked.encode(errors="replace").translate(_TO_SHAPE).decode()
+        self._shapes = shaped.split("\n")[1:] if cells else []
+        self._counts = Counter(self._shapes)
         self.votes: Counter[str] = Counter()
-        whole = joined_text(cells, "\n")
-        texts = (
-            [c for c in cells if isinstance(c, str)]
-            if whole is None
-            else cast("Sequence[str]", cells)
-        )
-        self._joined = joined = (whole or "\n".join(texts)) + "\n"
-        self.has_commas = "," in joined
-        if len(texts) == len(cells) == joined.count("\n") and not _NOT_PLAIN.search("\n" + joined):
-            self.plain = True
-            self.votes.update(["."] if _SURELY_DECIMAL_POINT.search(joined) else [])
-            return
-        for written in map(parse_written, texts):
-            if written and len(written.readings) == 1:
-                self.votes.update(written.readings.keys())
+        for shape, count in self._counts.items():
+            if (written := parse_written(shape)) and len(written.readings) == 1:
+                self.votes[min(written.readings)] += count
 
     @property
     def mark(self) -> str | None:
         """The decimal mark that the column's own cells show."""
         return self.votes.most_common(1)[0][0] if self.votes else None
 
-    def read_plain(self, mark: str | None) -> list[Decimal | None] | None:
-        """The whole column at once, where every cell is a bare number with a decimal point."""
-        if not self.plain or (mark != "." and "." in self._joined):
-            return None
-        return [Decimal(cell) if cell else None for cell in cast("Sequence[str]", self.cells)]
+    @property
+    def plain(self) -> bool:
+        """Whether every cell is blank or a bare number with a decimal point."""
+        return all(
+            _is_bare(shape, ".") and shape.count(" ") + shape.count(",") == 0
+            for shape in self._counts
+            if shape
+        )
+
+    def other_than_numbers(self) -> list[int]:
+        """The indexes of the cells that are blank, or may be no numbers."""
+        odd = self._where(
+            shape
+            for shape in self._counts
+            if not _BARE_SHAPE.fullmatch(shape) or not parse_written(shape)
+        )
+        return [index for index in odd if not isinstance(self.cells[index], float)]
+
+    def read_bare(self, mark: str | None) -> tuple[list[Decimal | None], list[int]]:
+        """The numbers that need no thought, all at once; and the indexes of the other cells."""
+        odd = self._where(shape for shape in self._counts if shape and not _is_bare(shape, mark))
+        text = self._joined
+        for spacer in (" ", "\xa0", "\u202f", "." if mark == "," else ","):
+            text = text.replace(spacer, "")
+        texts = text.replace(",", ".").split("\n") if self.cells else []
+        others, cells = [], self.cells
+        for index in odd:
+            cell = cells[index]
+            # Fifteen digits are what a spreadsheet shows. Over ten decimals may be residue.
+            is_usual = type(cell) is float and (1e-4 < abs(cell) < 1e13 or not cell)
+            shown = texts[index] = f"{cell:.15g}" if is_usual else ""
+            if not shown or (len(shown) > 12 and 0 <= shown.find(".") < len(shown) - 11):
+                others.append(index)
+        return [Decimal(text) if text else None for text in texts], others
+
+    def _where(self, shapes: Iterable[str]) -> list[int]:
+        wanted = set(shapes)
+        return [n for n, shape in enumerate(self._shapes) if shape in wanted] if wanted else []
+
+
+def _is_bare(shape: str, mark: str | None) -> bool:
+    written = parse_written(shape) if _BARE_SHAPE.fullmatch(shape) else None
+    if written is None or (mark is None and ("." in shape or "," in shape)):
+        return False
+    number = written.readings.get(mark or ".")
+    return (
+        number is not None
+        and number.adjusted() < limits.WHOLE_DIGITS
+        and decimals(number) <= _SHORT_DECIMALS
+    )
 
 
 def read_number(cell: Cell, mark: str | None) -> tuple[Decimal | None, str | None]:
@@ -130,7 +182,7 @@ def read_number(cell: Cell, mark: str | None) -> tuple[Decimal | None, str | Non
     if isinstance(cell, Unreadable):
         raise unreadable()
     if isinstance(cell, Decimal):
-        return _within_limits(cell), None
+        return _within_limits(Decimal(cell)), cell.currency if isinstance(cell, Formatted) else None
     if isinstance(cell, float):
         return _within_limits(_from_float(cell)), None
     written = parse_written(cell) if isinstance(cell, str) else None
@@ -172,7 +224,19 @@ def _from_float(number: float) -> Decimal:
     return Decimal(format(number, ".15g" if small else ".2f"))
 
 
+def _without_residue(number: Decimal) -> Decimal:
+    """1234.5599999999999 is how a float writes 1234.56, and 5.68e-14 is what is left of a zero."""
+    if decimals(number) > _SHORT_DECIMALS and len(number.as_tuple().digits) >= _NOISY_DIGITS:
+        for places, residue in _RESIDUES.items():
+            short = round_half_up(number, places)
+            if abs(Fraction(number) - Fraction(short)) <= max(residue, abs(short).scaleb(-15)):
+                return trimmed(short)
+    return number
+
+
 def _within_limits(number: Decimal) -> Decimal:
+    if number.is_finite() and -_LONGEST < number.adjusted() < _NOISY_DIGITS:
+        number = _without_residue(number)
     if (
         not number.is_finite()
         or number.adjusted() >= limits.WHOLE_DIGITS

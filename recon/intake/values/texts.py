@@ -27,6 +27,18 @@ _FORCED_TEXT = re.compile(r'="(.*)"|\'([0-9]+)')
 
 _LEVEL = re.compile(r"(?:уровень|level|ур\.?|l)?\s*([123]|i{1,3})(?:[.,]0+|-?й)?\s*(?:уровень)?")
 
+# Hundredths of a currency, in which some exchanges quote. The case of the letters matters.
+MINOR_UNITS = {
+    "GBp": "GBP",
+    "GBX": "GBP",
+    "GBx": "GBP",
+    "ZAc": "ZAR",
+    "ZAC": "ZAR",
+    "ILA": "ILS",
+    "ILa": "ILS",
+    "USc": "USD",
+    "USX": "USD",
+}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3}
 
 _NEEDING_CARE = ("  ", " |", "E+", "e+", *(f"|{first}" for first in " #='-–—−"))
@@ -113,6 +125,8 @@ def _stated(cell: Cell) -> str | None:
 def read_currency(cell: Cell) -> str | None:
     if (text := _stated(cell)) is None:
         return None
+    if text in MINOR_UNITS:
+        return MINOR_UNITS[text]
     # Exports often give the code and the name together: "643 - Российский рубль".
     parts = [text.zfill(3), text, *re.split(r"\s*[-–(),]\s*", text)]
     if code := next(filter(None, map(vocabulary.currency, parts)), None):

@@ -124,7 +124,10 @@ def test_a_balance_in_pieces_is_a_quantity_and_a_rate_may_be_per_100():
 def test_a_kind_written_once_covers_its_group():
     statement = read("Вид;Код;Стоимость\nАкции;A;1\n;B;2\nДеньги;C;3")
     assert [line.kind for line in statement.lines] == [Kind.SHARE, Kind.SHARE, Kind.CASH]
-    assert [notice.code for notice in statement.warnings] == ["kind_from_above"]
+    assert [notice.code for notice in statement.warnings] == [
+        "kind_from_above",
+        "structure_unchecked",
+    ]
 
 
 HOLDINGS = [["Вид", "Код", "Стоимость"], ["Акции", "A", 30], ["Акции", "B", 15]]
