@@ -130,9 +130,19 @@ def read_pair(
             if len(file().entries) <= 1 < len(other().entries):
                 read = file().read(given).statement
                 given = replace(given, date=read.date, fund_names=(*given.fund_names, read.fund))
-    ours, theirs = all_or_problems(*(lambda f=file: f().read(given).statement for file in files))
-    entries = [file().entry_for(given) for file in files if file().entries]
-    if [entry.likeness(given) for entry in entries] == [Likeness.RULES_NUMBER] * 2:
+    likenesses = []
+
+    def finish(side: int) -> Statement:
+        file = files[side]()
+        # Its cells take as much memory as its statement, and need not outlive the reading.
+        files[side].cache_clear()
+        statement = file.read(given).statement
+        if file.entries:
+            likenesses.append(file.entry_for(given).likeness(given))
+        return statement
+
+    ours, theirs = all_or_problems(lambda: finish(0), lambda: finish(1))
+    if likenesses == [Likeness.RULES_NUMBER] * 2:
         # Each party spells the fund's name in its own way.
         ours = replace(ours, fund=theirs.fund)
     require_comparable(ours, theirs)

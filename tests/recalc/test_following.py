@@ -268,3 +268,8 @@ def test_stated_errors_hold_in_any_order_and_reach_a_bonds_interest():
             .nav_correct
             == 1_000_520
         )
+
+
+def test_an_operations_file_with_no_rows_is_remarked_on():
+    found = week(0, 2000, 0, 0, 0, operations="date,account,type,units,amount\n")
+    assert "no_operations" in [warning.code for warning in found.warnings]

@@ -72,6 +72,36 @@ def test_fundsxml_gives_positions_in_the_funds_currency():
     assert (fee.kind, fee.value) == (Kind.FEE_PAYABLE, 10)
 
 
+@pytest.mark.parametrize(
+    ("sort", "value", "kind"),
+    [
+        ("Fee", 10, Kind.RECEIVABLE),
+        ("Loan", 10, Kind.LOAN),
+        ("Loan", -10, Kind.OTHER_LIABILITY),
+        ("Repo", -10, Kind.OTHER_LIABILITY),
+        ("REIT", 10, Kind.SHARE),
+    ],
+)
+def test_a_fundsxml_position_stands_on_the_side_that_its_sign_gives(sort, value, kind):
+    changed = FUNDSXML.replace(">-10<", f">{value}<").replace("<Fee/>", f"<{sort}/>")
+    line = read(changed, Given()).lines[2]
+    assert (line.kind, line.value) == (kind, 10)
+
+
+def test_a_perpetual_pooled_bond_in_a_sole_share_class():
+    start, end = FUNDSXML.index("<Portfolios>"), FUNDSXML.index("</FundDynamicData>")
+    portfolio = FUNDSXML[start:end].replace(
+        "</Nominal>", "</Nominal><Poolfactor>0.5</Poolfactor><Indexfactor>1.2</Indexfactor>"
+    )
+    share_class = f"<ShareClasses><ShareClass>{portfolio}</ShareClass></ShareClasses>"
+    details = "<AssetDetails><Bond><MaturityDate>9999-12-31</MaturityDate></Bond></AssetDetails>"
+    rest = FUNDSXML[end:].replace("</Fund>", f"<SingleFund>{share_class}</SingleFund></Fund>")
+    bond = read(FUNDSXML[:start] + rest.replace("</Name>", f"</Name>{details}", 1), Given()).lines[
+        0
+    ]
+    assert (bond.face_value, bond.due_date) == (Decimal("0.6"), None)
+
+
 def test_a_position_with_no_value_in_the_funds_currency_is_refused():
     (problem,) = problems(FUNDSXML.replace('<Amount ccy="EUR">900</Amount>', ""))
     assert (problem.code, problem.row, problem.column) == ("no_value", 1, "TotalValue")
