@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from recon.checking.lines import Checked, check_line
 from recon.checking.sides import supported_side
 from recon.checking.working import Context
-from recon.core.comparison.threshold import reaches
+from recon.core.comparison.threshold import limit_of, reaches
 from recon.core.money import as_money, exact, total
 from recon.core.results.advice import (
     Advice,
@@ -72,19 +72,23 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
         for lines in unsettled[Side.DEPOSITORY].values()
         for line in lines
     ]
+    wrong = [found for found in agreed if found.status is Standing.CONTRADICTED]
+    effect = total(_nav_effect(found) or Decimal(0) for found in wrong)
+    # The threshold is a share of the correct NAV, which neither side has.
+    limit = limit_of(result.threshold.correct_nav - effect, result.rules)
     errors = [
-        _shared_error(found, result) for found in agreed if found.status is Standing.CONTRADICTED
+        SharedError(found.as_check(), own := _nav_effect(found), reaches(own or Decimal(0), limit))
+        for found in wrong
     ]
     errors.sort(
         key=lambda error: (-abs(error.nav_effect or Decimal(0)), error.check.kind, error.check.id)
     )
-    effect = total(error.nav_effect or Decimal(0) for error in errors)
     advice = Advice(
         market=market.used,
         agreed_items=_counts([found.status for found in agreed]),
         shared_errors=tuple(errors),
         shared_nav_effect=as_money(effect),
-        shared_breached=reaches(effect, result.threshold.limit) or any(e.breached for e in errors),
+        shared_breached=reaches(effect, limit) or any(e.breached for e in errors),
     )
     if result.if_agreed is None:
         return replace(result, items=items, advice=advice)
@@ -120,13 +124,11 @@ def _together(line: Line, lots: Sequence[Checked]) -> Checked:
     derivable = all(lot.expected is not None or lot.status is Standing.UNVERIFIED for lot in lots)
     values = (lot.line.booked if lot.expected is None else lot.expected for lot in lots)
     expected = as_money(total(values)) if derivable and status is not Standing.UNVERIFIED else None
-    return Checked(line, status, expected, [step for lot in lots for step in lot.steps])
+    steps = [step for lot in lots for step in lot.steps]
+    established = frozenset.intersection(*(lot.established for lot in lots))
+    return Checked(line, status, expected, steps, established)
 
 
-def _shared_error(found: Checked, result: Result) -> SharedError:
+def _nav_effect(found: Checked) -> Decimal | None:
     effect = None if found.expected is None else as_money(found.line.booked - found.expected)
-    if effect and found.line.kind in LIABILITIES:
-        effect = -effect
-    return SharedError(
-        found.as_check(), effect, effect is not None and reaches(effect, result.threshold.limit)
-    )
+    return -effect if effect and found.line.kind in LIABILITIES else effect

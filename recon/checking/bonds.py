@@ -5,7 +5,13 @@ from fractions import Fraction
 
 from recon.checking import debts, deposits, prices, securities
 from recon.checking.quotes import Trading
-from recon.checking.working import Say, Working, left_to_judgement
+from recon.checking.working import (
+    INTEREST_LINES,
+    Say,
+    Working,
+    interest_elsewhere,
+    left_to_judgement,
+)
 from recon.core.rules.calendar import DAY
 from recon.core.rules.valuation import DefaultedBond
 from recon.core.statements.facts import Event
@@ -14,11 +20,10 @@ from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.market.data import Point
 
-NAME, LEFT_OUT = "accrued", "coupon_left_out"
+NAME = "accrued"
 _USUAL_FACES = [Fraction(10**power) for power in range(2, 7)]
 # No bond stands this far above its face value on the day that it falls due.
 _HIGHEST_QUOTE = Fraction(11, 10)
-_COUPON_LINES = (Kind.ACCRUED_INTEREST, Kind.COUPON_RECEIVABLE)
 
 
 def value_bond(working: Working) -> None:
@@ -31,36 +36,30 @@ def value_bond(working: Working) -> None:
             _accrued_coupon(working, working.rules.coupon.inside)
 
 
-def coupon_per_bond(working: Working, trading: Trading) -> Point | None:
-    # It grows on days off too, so only the very day's figure will do.
-    return working.market.at(trading.names, "accrued", working.date, None, trading.board)
-
-
 def _accrued_coupon(working: Working, inside: bool) -> None:
     line, rule = working.line, working.rules.coupon
-    if line.accrued is None and working.context.related(line, *_COUPON_LINES):
+    if line.accrued is None and working.context.related(line, *INTEREST_LINES):
         return
-    point = coupon_per_bond(working, prices.trading_of(working))
+    point = prices.trading_of(working).coupon()
     if point is None or working.quantity is None or line.face_value == 1:
         if line.accrued is not None or inside or _is_above_its_price(working):
             # A line that shows no coupon may have it in its price, so the price proves nothing.
             working.lack(NAME, rule, _no_coupon(working), open_ended=line.accrued is None)
         return
     accrued = working.quantity * Fraction(point.value)
+    sentence = _coupon_sentence(point, working.quantity)
     # Shown apart or within the bond, it is the same NAV.
-    if line.accrued is not None or inside or _has_it_in_the_value(working, accrued):
-        working.note(
-            NAME,
-            rule,
-            _coupon_sentence(point, working.quantity),
-            differs=accrued != working.accrued,
-        )
-        working.accrued = accrued
-    elif accrued:
-        message = later(
-            "Its accrued coupon, {amount}, belongs on a line of its own, and none has this id."
-        )
-        working.note(LEFT_OUT, rule, Say(message, amount=accrued))
+    if line.accrued is None and accrued and not _has_it_in_the_value(working, accrued):
+        if working.context.has_loose_interest:
+            working.assume(interest_elsewhere(accrued))
+            working.note(NAME, rule, sentence)
+            return
+        if all(step.is_firm for step in working.steps):
+            working.explain(Say(later("No other line holds it.")))
+        else:
+            working.assume(Say(later("It is assumed not to be within the line's price.")))
+    working.note(NAME, rule, sentence, differs=accrued != working.accrued)
+    working.accrued = accrued
 
 
 def _is_above_its_price(working: Working) -> bool:
@@ -109,7 +108,7 @@ def value_accrued_line(working: Working) -> None:
             rule,
             Say(later("The statement has no bond or deposit with this id and a quantity.")),
         )
-    elif point := coupon_per_bond(working, Trading(working, line.id, line.isin, bonds[0].isin)):
+    elif point := Trading(working, line.id, line.isin, bonds[0].isin).coupon():
         in_the_bonds = sum(Fraction(bond.accrued or 0) for bond in bonds)
         quantity = sum((Fraction(bond.quantity or 0) for bond in bonds), Fraction(0))
         working.set_principal(

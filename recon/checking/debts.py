@@ -7,6 +7,7 @@ from recon.checking import credit_loss, discounting
 from recon.checking.working import Say, Working, left_to_judgement
 from recon.core.rules.calendar import DAY, add_months, add_working_days, days_between
 from recon.core.rules.valuation import Decay, Ladder, Unpaid
+from recon.core.statements.facts import Nature
 from recon.i18n import later
 
 OVERDUE, UNPAID = "overdue", "unpaid"
@@ -44,6 +45,9 @@ def value_receivable(working: Working) -> None:
         _without_rule(working)
     elif isinstance(rule, Ladder) and working.facts.nature in rule.exempt:
         value_at_balance(working)
+    elif working.facts.nature is Nature.TAX and not (due and due >= working.date):
+        # Every write-down goes by a contract's term, and a tax claim has no contract.
+        _without_rule(working)
     elif due is None:
         working.lack_fields(OVERDUE, rule, "due_date", open_ended=True)
     elif due >= working.date:
@@ -60,7 +64,9 @@ def value_receivable(working: Working) -> None:
 
 def value_advance(working: Working) -> None:
     due = working.line.due_date
-    (value_receivable if due and due < working.date else value_at_balance)(working)
+    ladder = working.rules.ladder
+    is_written_down = due and due < working.date and (ladder is None or ladder.covers_advances)
+    (value_receivable if is_written_down else value_at_balance)(working)
 
 
 def value_loan(working: Working) -> None:

@@ -9,8 +9,9 @@ from recon.checking import credit_loss, debts
 from recon.checking.discounting import NAME as PRESENT_VALUE
 from recon.checking.discounting import discount, is_long, start_of
 from recon.checking.market_rates import market_rate
-from recon.checking.working import Say, Working
+from recon.checking.working import Say, Working, interest_elsewhere
 from recon.core.money import round_half_up
+from recon.core.rules.calendar import add_months
 from recon.core.rules.valuation import Deposits
 from recon.core.statements.facts import NO_FACTS
 from recon.core.statements.statement import Kind, Line
@@ -30,17 +31,18 @@ def value_deposit(working: Working) -> None:
         _at_balance(working, rule)
     elif start is None or working.facts.contract_rate is None:
         working.lack_fields(NAME, rule, "start_date", "contract_rate", "due_date", open_ended=True)
-    elif (
-        due is None
-        or due <= working.date
-        or not (is_long(start, due) or rule.short_needs_market_rate)
-    ):
+    elif due is None or due <= working.date or not _is_tested(rule, start, due):
         if due is None:
             working.assume(Say(later("It has no due date, and is taken to be on demand.")))
         _at_balance(working, rule)
     else:
         _by_market_test(working, rule, start, due, Fraction(working.facts.contract_rate))
     credit_loss.deduct(working)
+
+
+def _is_tested(rule: Deposits, start: dt.date, due: dt.date) -> bool:
+    a_year = rule.year_needs_market_rate and due == add_months(start, 12)
+    return a_year or is_long(start, due) or rule.short_needs_market_rate
 
 
 def _by_market_test(
@@ -73,11 +75,11 @@ def _tested_rate(
     band = Fraction(rule.band) * (market / 100 if rule.test == "relative" else 1)
     facts = {"contract": contract, "market": market}
     if rule.test != "systemic_bank" and abs(contract - market) <= band:
-        working.assume(
+        working.explain(
             Say(later("The contract's {contract}% is a market rate, against {market}%."), **facts)
         )
         return contract
-    working.assume(
+    working.explain(
         Say(later("The contract's {contract}% is not a market rate, against {market}%."), **facts)
     )
     return market_rate(working, "deposit_rate", start, due) if rule.follows_key_rate else market
@@ -97,10 +99,12 @@ def _at_balance(working: Working, rule: Deposits) -> None:
     inside = interest is not None and line.booked == round_half_up(
         ((working.amount or 0) + interest[0]) * (working.rate or 1)
     )
-    elsewhere = (rule.interest == "separate" and not inside) or working.context.related(
-        line, Kind.ACCRUED_INTEREST
-    )
-    if line.accrued is None and elsewhere:
+    is_named = working.context.related(line, Kind.ACCRUED_INTEREST)
+    is_unknown = rule.interest == "separate" and interest is None
+    is_loose = not inside and working.context.has_loose_interest
+    if line.accrued is None and (is_named or is_unknown or is_loose):
+        if is_loose and interest and not is_named:
+            working.assume(interest_elsewhere(interest[0]))
         working.note(
             NAME,
             rule,

@@ -112,9 +112,9 @@ def at_yield_of_like_bonds(working: Working, trading: Trading, rule: Rule) -> bo
     points = [
         p
         for one in like
-        if (p := working.market.at(one.names, "yield", working.date, None, one.board))
+        if (p := working.market.at(one.names, "yield", working.date, None, one.board(working.date)))
     ]
-    coupon = working.market.at(trading.names, "accrued", working.date, None, trading.board)
+    coupon = trading.coupon()
     if flows is None or (working.line.accrued is None and coupon is None):
         working.lack_fields(name, rule, "cash_flows" if flows is None else "accrued")
     elif len(points) < max(len(like), _FEWEST_LIKE_BONDS):
@@ -131,7 +131,7 @@ def at_yield_of_like_bonds(working: Working, trading: Trading, rule: Rule) -> bo
         )
     else:
         mean = sum(Fraction(point.value) for point in points) / Fraction(len(points))
-        working.assume(
+        working.explain(
             Say(later("That is the mean yield of like bonds: {count}."), count=len(points))
         )
         discount(working, rule, flows, mean, name, working.quantity or Fraction(0))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from recon.checking.quotes import Quote, Trading, no_quotes, quote_of
 from recon.checking.working import Say
 from recon.core.money import decimals, round_half_up, total, trimmed
-from recon.core.rules.calendar import DAY
+from recon.core.rules.calendar import DAY, days_between
 from recon.core.rules.valuation import Prices, RecognisedQuote
 from recon.i18n import later
 from recon.market.data import Point
@@ -15,6 +15,8 @@ from recon.market.data import Point
 # A quote; or what is missing; or None where the data shows that there is no usable price.
 Outcome = Quote | Say | None
 _A_YEAR = 366
+# The exchange trades on some public holidays that fall on weekdays.
+_SATURDAY = 5
 
 
 def by_priority(trading: Trading, rule: Prices, date: dt.date, stated: Fraction | None) -> Outcome:
@@ -23,13 +25,16 @@ def by_priority(trading: Trading, rule: Prices, date: dt.date, stated: Fraction 
     for number, (day, covered) in enumerate(trading.sessions(date, date - DAY * rule.usable_days)):
         if not covered:
             return no_quotes(label, day)
+        if number == 0 and any(d.weekday() < _SATURDAY for d in days_between(day + DAY, date)):
+            message = later("The data has no session after {date}; a holiday is assumed.")
+            trading.working.assume(Say(message, date=day))
         if number == 0 and rule.active and not trading.is_active(rule.active, date):
             return None
         if (found := _on_day(trading, rule, day, stated)) is not None:
             return found
         if "previous" not in rule.order:
             break
-    trading.working.assume(
+    trading.working.explain(
         Say(later("The exchange has no price from the last {days} days."), days=rule.usable_days)
     )
     return None
@@ -40,7 +45,7 @@ def _on_day(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | Non
     for kind in rule.order:
         point = _close(trading, rule, day, stated) if kind == "close" else trading.point(kind, day)
         if kind == "bid" and point and not _in_range(trading, rule, day, Fraction(point.value)):
-            working.assume(
+            working.explain(
                 Say(later("The bid, {price}, lies outside the day's trades."), price=point.value)
             )
         elif point is None:
@@ -86,7 +91,7 @@ def _close(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | None
             "The rulebook does not say which close it means: the last trade's, {last}, or the "
             "official one, {official}."
         )
-        trading.working.assume(Say(message, last=last.value, official=official.value))
+        trading.working.explain(Say(message, last=last.value, official=official.value))
     return last if rule.close == "either" and stated == last.value else official
 
 

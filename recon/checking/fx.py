@@ -8,11 +8,14 @@ from recon.core.rules.calendar import DAY
 from recon.core.rules.valuation import Fx
 from recon.core.statements.facts import Nature
 from recon.core.statements.inputs import ROUNDING_LIMIT
+from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.market.data import CBR, FULL_LIST, MOEX, Point
 from recon.market.lookup import per_unit
 
 NAME = "fx"
+_CONTRACTS = (Nature.DEAL, Nature.RENT, Nature.SERVICE)
+_DEBTS = (Kind.RECEIVABLE, Kind.ADVANCE, Kind.PAYABLE)
 
 
 def in_force(working: Working, name: str) -> Point | None:
@@ -64,19 +67,19 @@ def _set_rate(working: Working, sentence: Say, rate: Fraction) -> None:
 
 def _by_order(working: Working, rule: Fx) -> tuple[Say, Fraction] | None:
     currency, skipped = working.currency, False
-    for source in (
-        (CBR,) if rule.deals_at_cbr and working.facts.nature is Nature.DEAL else rule.order
-    ):
+    is_contract = rule.deals_at_cbr and working.facts.nature in _CONTRACTS
+    may_be_contract = rule.deals_at_cbr and not working.facts.nature and working.line.kind in _DEBTS
+    for source in (CBR,) if is_contract else rule.order:
         found = (
             in_force(working, currency)
             if source == CBR
             else working.market.at([currency], "rate", working.date, MOEX)
         )
         if found is None:
-            skipped |= source == MOEX and working.context.has_working_day(
-                working.date, working.date
-            )
+            skipped |= source == MOEX and _may_have_traded(working)
             continue
+        if source == MOEX and may_be_contract:
+            working.assume(Say(later("It is assumed not to arise from a business contract.")))
         if skipped and not _may_pass_over_moex(working, per_unit(found)):
             sentence = Say(
                 later("The Moscow Exchange's TOD close of {name} for {date} is missing."),
@@ -102,6 +105,15 @@ def _by_order(working: Working, rule: Fx) -> tuple[Say, Fraction] | None:
         return _cross(working, rule)
     working.lack(NAME, rule, no_rate(working, currency))
     return None
+
+
+def _may_have_traded(working: Working) -> bool:
+    trades = working.market.at([working.currency], "trades", working.date, MOEX)
+    return (
+        bool(trades.value)
+        if trades
+        else working.context.has_working_day(working.date, working.date)
+    )
 
 
 def _may_pass_over_moex(working: Working, rate: Fraction) -> bool:

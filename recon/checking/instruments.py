@@ -10,7 +10,6 @@ from recon.core.rules.valuation import Rule
 from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.intake.common import vocabulary
-from recon.market.data import MOEX
 
 NAME = prices.NAME
 
@@ -73,9 +72,7 @@ def value_derivative(working: Working) -> None:
         working.lack_fields(NAME, rule, "margined", open_ended=True)
     elif _can_price(working, rule) and rule:
         trading = prices.trading_of(working)
-        point = working.market.latest(
-            trading.names, "settlement", working.date, MOEX, trading.board
-        )
+        point = trading.latest("settlement", working.date)
         if point and not working.context.has_working_day(point.date + DAY, working.date):
             prices.set_price(working, trading, rule, quote_of(point))
         else:

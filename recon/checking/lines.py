@@ -21,6 +21,7 @@ from recon.checking import (
 from recon.checking.working import Context, Say, Step, Working, left_to_judgement
 from recon.core.money import ZERO, as_money, decimals, round_half_up
 from recon.core.results.advice import LineCheck, Standing, worst_of
+from recon.core.statements.faces import may_lack_face, with_implied_face
 from recon.core.statements.inputs import ROUNDING_LIMIT
 from recon.core.statements.statement import Kind, Line
 from recon.i18n import later
@@ -55,6 +56,7 @@ class Checked(Struct):
     status: Standing
     expected: Decimal | None
     steps: list[Step]
+    established: frozenset[str] = frozenset()
 
     def as_check(self) -> LineCheck:
         line = self.line
@@ -71,20 +73,21 @@ class Checked(Struct):
 
 
 def check_line(line: Line, context: Context) -> Checked:
-    working = Working(line, context)
+    working = Working(with_implied_face(line, context.statement.currency), context)
     if recognition.check_recognition(working) and not events.writes_off(working):
         _apply(working, _VALUERS.get(line.kind, debts.value_at_balance))
         if not working.is_zero:
             _apply(working, fx.convert)
     expected = _expected(working)
     if expected is not None and abs(expected - line.booked) > ROUNDING_LIMIT:
-        _blame(working, expected)
-    elif expected is None and line.kind in _NEVER_WRITTEN_UP:
+        expected = _blame(working, expected)
+    if expected is None and line.kind in _NEVER_WRITTEN_UP:
         _check_ceiling(working)
     if not working.steps:
         left_to_judgement(working, ARITHMETIC, open_ended=False)
     status = worst_of(step.status for step in working.steps)
-    return Checked(line, status, None if status is Standing.UNVERIFIED else expected, working.steps)
+    expected = None if status is Standing.UNVERIFIED else expected
+    return Checked(line, status, expected, working.steps, frozenset(working.established))
 
 
 def _check_ceiling(working: Working) -> None:
@@ -125,16 +128,29 @@ def _expected(working: Working) -> Decimal | None:
     return None
 
 
-def _blame(working: Working, expected: Decimal) -> None:
-    """The steps that found another input than the line's; failing those, the line's own sum."""
+def _blame(working: Working, expected: Decimal) -> Decimal | None:
+    """Faults the steps that found another input than the line's; failing those, its own sum.
+
+    Gives back the expected value, unless an assumption is what makes it differ.
+    """
     derived = [step for step in working.steps if step.status is Standing.CONFIRMED]
     own_sum_holds = _own_miss(working) in (None, Fraction(0))
     blamed = [step for step in derived if step.differs]
     blamed = blamed or [step for step in derived if step.differs is None and own_sum_holds]
+    if not blamed and working.stated_price is None:
+        # With no price, a value other than the amount may be just what was assumed away.
+        blamed = [step for step in derived if step.is_assumed]
     for step in blamed:
-        step.status = Standing.CONTRADICTED
-    if blamed or not working.line.recognized:
-        return
+        step.status = Standing.UNVERIFIED if step.is_assumed else Standing.CONTRADICTED
+        if step.is_assumed:
+            message = later("That would give {value}, but an assumption cannot fault a line.")
+            step.sentences.append(Say(message, value=expected))
+    if not blamed and working.line.recognized:
+        _blame_own_sum(working, expected, is_derived=bool(derived))
+    return None if any(step.is_assumed for step in blamed) else expected
+
+
+def _blame_own_sum(working: Working, expected: Decimal, *, is_derived: bool) -> None:
     line = working.line
     if (
         line.fx_rate
@@ -144,7 +160,9 @@ def _blame(working: Working, expected: Decimal) -> None:
         )
     ):
         working.lack_fields(ARITHMETIC, None, "fx_nominal")
-    elif not derived and abs(expected - working.line.booked) <= _display_rounding(working):
+    elif may_lack_face(line) and "amount" not in working.established:
+        working.lack_fields(ARITHMETIC, None, "face_value")
+    elif not is_derived and abs(expected - working.line.booked) <= _display_rounding(working):
         working.lack(
             ARITHMETIC, None, Say(later("The printed price is too rounded to check the value."))
         )

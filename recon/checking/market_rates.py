@@ -22,7 +22,7 @@ def market_rate(
     key_day = working.date if rule.follows_key_rate and not at_start else start
     found = _official(working, kind, start, (due - start).days, key_day)
     if isinstance(found, Say) and (stated := working.facts.market_rate) is not None:
-        working.assume(
+        working.explain(
             Say(later("The market rate, {rate}%, is taken as the line states it."), rate=stated)
         )
         return Fraction(stated)
@@ -51,7 +51,7 @@ def _official(
             date=start,
         )
     rate = Fraction(point.value)
-    working.assume(
+    working.explain(
         Say(
             later("The market rate starts from the average of {rate}% for the month of {date}."),
             rate=rate,
@@ -65,7 +65,7 @@ def _official(
     if then is None or now is None:
         return Say(later("The key rate on {date} is missing."), date=days_of_key[then is not None])
     if then != now:
-        working.assume(
+        working.explain(
             Say(later("The key rate has since moved from {then}% to {now}%."), then=then, now=now)
         )
     return rate + now - then if rule.key_rate == "additive" else rate * now / then

@@ -12,6 +12,40 @@ from recon.core.statements.statement import Kind
 from recon.i18n import later
 from recon.market.data import MOEX
 
+FOREIGN_EXCHANGE = "foreign_exchange"
+_NOT_FOREIGN_EXCHANGES = {
+    "moex",
+    "spb",
+    "cbr",
+    "nsd",
+    "nfa",
+    "bloomberg",
+    "bgn",
+    "bval",
+    "appraiser",
+}
+
+
+def is_off_exchange(working: Working) -> bool:
+    """Whether the rulebook puts the main market of such a security elsewhere."""
+    return any(f.is_main and f.foreign in (None, is_foreign(working)) for f in _fallbacks(working))
+
+
+def _fallbacks(working: Working) -> list[Fallback]:
+    foreign = is_foreign(working) if working.rules.fallbacks else None
+    return [
+        fallback
+        for fallback in working.rules.fallbacks
+        if working.line.kind in fallback.kinds
+        and (None in (fallback.foreign, foreign) or fallback.foreign == foreign)
+    ]
+
+
+def _foreign_exchange(working: Working) -> str | None:
+    source = working.line.price_source
+    vendors = {fallback.source.casefold() for fallback in working.rules.fallbacks}
+    return source if source and source.casefold() not in _NOT_FOREIGN_EXCHANGES | vendors else None
+
 
 def claims_no_market(working: Working, trading: Trading) -> bool:
     """The line names a source off the exchange, and nothing in the data speaks against that."""
@@ -23,6 +57,7 @@ def claims_no_market(working: Working, trading: Trading) -> bool:
         line.price_type in ("appraisal", "model")
         or (line.price_source or "").casefold() in sources
         or working.facts.analogues
+        or (FOREIGN_EXCHANGE in sources and is_foreign(working) and _foreign_exchange(working))
         or (line.kind is Kind.BOND and is_foreign(working) and line.price_source != MOEX)
     )
     if not claimed or trading.traded_since(working.date - DAY * 30, working.date):
@@ -34,13 +69,7 @@ def claims_no_market(working: Working, trading: Trading) -> bool:
 
 
 def without_market(working: Working, trading: Trading, rule: Rule) -> None:
-    foreign = is_foreign(working)
-    fallbacks = [
-        fallback
-        for fallback in working.rules.fallbacks
-        if working.line.kind in fallback.kinds
-        and (None in (fallback.foreign, foreign) or fallback.foreign == foreign)
-    ]
+    fallbacks = _fallbacks(working)
     for fallback in fallbacks:
         if _by_fallback(working, trading, fallback):
             return
@@ -76,12 +105,14 @@ def _by_fallback(working: Working, trading: Trading, fallback: Fallback) -> bool
             appraisals.value_appraised(working, fallback)
             check_level(working, fallback.level)
         return used
-    source, board = (
-        (MOEX, trading.board) if fallback.source == "last_trade" else (fallback.source, "")
-    )
+    named = {"last_trade": MOEX, FOREIGN_EXCHANGE: _foreign_exchange(working)}
+    if (source := named.get(fallback.source, fallback.source)) is None:
+        return False
     found = (
-        working.market.latest(trading.names, kind, working.date, source, board)
-        for kind in ("close", "bid")
+        trading.latest(kind, working.date)
+        if source == MOEX
+        else working.market.latest(trading.names, kind, working.date, source)
+        for kind in fallback.prices
     )
     point = max(filter(None, found), key=lambda one: one.date, default=None)
     if point is None or (
@@ -89,6 +120,8 @@ def _by_fallback(working: Working, trading: Trading, fallback: Fallback) -> bool
         and working.context.has_working_day(point.date + DAY, working.date)
     ):
         return False
+    if fallback.source == FOREIGN_EXCHANGE:
+        working.assume(Say(later("{source} is assumed to be its main market."), source=source))
     if source != MOEX and point.date < (line.price_date or point.date) <= working.date:
         sentence = Say(
             later("The price from {source} for {date} is missing."),

@@ -11,7 +11,6 @@ from recon.core.rules.valuation import Rule
 from recon.core.statements.items import isin_of
 from recon.core.statements.statement import Kind
 from recon.i18n import later
-from recon.market.data import MOEX
 
 NAME = "price"
 
@@ -39,14 +38,12 @@ def _unit_of_quote(working: Working, trading: Trading) -> Fraction | None:
     """What a quoted price of 1 is worth: a hundredth of the face value for a bond."""
     if working.line.kind is not Kind.BOND:
         return Fraction(1)
-    official = working.market.latest(trading.names, "face_value", working.date, MOEX, trading.board)
+    official, face = trading.latest("face_value", working.date), working.line.face_value
     fresh = official and not working.context.has_working_day(official.date + DAY, working.date)
     # A face value of 1 means that the quantity is the nominal amount.
-    face = (
-        official.value
-        if official and fresh and working.line.face_value != 1
-        else working.line.face_value
-    )
+    if official and fresh and face != 1:
+        face = official.value
+        working.established.add("face_value")
     return Fraction(face) / 100 if face else None
 
 
@@ -91,4 +88,5 @@ def check_level(working: Working, level: int | None) -> None:
             level=level,
             stated=stated,
         )
-        working.contradict("level", working.rules.levels, sentence)
+        is_firm = all(step.is_firm for step in working.steps if step.rule == NAME)
+        (working.contradict if is_firm else working.lack)("level", working.rules.levels, sentence)

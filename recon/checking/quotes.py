@@ -12,8 +12,7 @@ from recon.core.rules.calendar import DAY, days_between
 from recon.core.rules.valuation import Activity
 from recon.i18n import later
 from recon.market.data import MOEX, Point
-
-_SIGNS_OF_A_SESSION = ("trades", "close", "bid", "waprice", "settlement")
+from recon.market.lookup import SESSION
 
 
 class Quote(Struct, frozen=True):
@@ -28,12 +27,36 @@ class Trading:
     def __init__(self, working: Working, *identifiers: str | None) -> None:
         self.working, self.market = working, working.market
         self.names = self.market.names_of(*identifiers)
-        self.board = self.market.main_board(self.names) if self.names else ""
+        self.boards = self.market.boards(self.names) if self.names else []
         self._found: dict[tuple[str, dt.date], Point | None] = {}
+
+    def board(self, day: dt.date) -> str:
+        if len(self.boards) > 1:
+            return self.market.main_board(self.names, day)
+        return self.boards[0] if self.boards else ""
+
+    def latest(self, kind: str, day: dt.date) -> Point | None:
+        if found := self.point(kind, day):
+            return found
+        days = {
+            earlier
+            for board in self.boards or [""]
+            for earlier in self.market.dates(self.names, kind, MOEX, board)
+            if earlier < day
+        }
+        return next(filter(None, (self.point(kind, d) for d in sorted(days, reverse=True))), None)
+
+    def coupon(self) -> Point | None:
+        """For one bond, in the line's currency: each board gives it in the one it settles in."""
+        # It grows on days off too, so only the very day's figure will do.
+        day, usable = self.working.date, (None, self.working.currency)
+        boards = dict.fromkeys((self.board(day), *self.boards))
+        points = (self.market.at(self.names, "accrued", day, None, board) for board in boards)
+        return next((point for point in points if point and point.currency in usable), None)
 
     def point(self, kind: str, day: dt.date) -> Point | None:
         if (kind, day) not in self._found:
-            self._found[kind, day] = self.market.at(self.names, kind, day, MOEX, self.board)
+            self._found[kind, day] = self.market.at(self.names, kind, day, MOEX, self.board(day))
         return self._found[kind, day]
 
     def number(self, kind: str, day: dt.date) -> Decimal | None:
@@ -41,7 +64,7 @@ class Trading:
         return found.value if found else None
 
     def covers(self, day: dt.date) -> bool:
-        return bool(self.names) and any(self.point(kind, day) for kind in _SIGNS_OF_A_SESSION)
+        return bool(self.names) and any(self.point(kind, day) for kind in SESSION)
 
     def sessions(self, last: dt.date, first: dt.date) -> Iterator[tuple[dt.date, bool]]:
         """Trading days from the latest back, each with whether the data covers it."""
@@ -65,7 +88,7 @@ class Trading:
                 return True
         facts = {"days": rule.days, "trades": trades, "turnover": turnover}
         if complete:
-            self.working.assume(
+            self.working.explain(
                 Say(
                     later(
                         "The market is not active: in {days} days there were {trades} trades for "

@@ -109,7 +109,7 @@ def _set_balance(working: Working, due: list[tuple[Line, Decimal]]) -> None:
         working.lack(NAME, fees, sentence)
         return
     if charged is None:
-        working.assume(Say(later("The line states no fees charged to the reserve.")))
+        working.explain(Say(later("The line states no fees charged to the reserve.")))
     sentence = Say(
         later("The year's accruals come to {accrued}, less fees charged of {charged}."),
         accrued=accrued,

@@ -1,7 +1,7 @@
 """A security's price: from the one it arose from, from the exchange, or without a market."""
 
 from recon.checking.corporate_actions import by_corporate_action
-from recon.checking.no_market import claims_no_market, without_market
+from recon.checking.no_market import claims_no_market, is_off_exchange, without_market
 from recon.checking.prices import NAME, as_quoted, check_level, on_exchange, set_price, trading_of
 from recon.checking.quotes import Quote
 from recon.checking.working import Working, left_to_judgement
@@ -18,7 +18,9 @@ def value_security(working: Working) -> None:
     trading = trading_of(working)
     if by_corporate_action(working, trading):
         return
-    outcome = on_exchange(trading, working.date, as_quoted(working, trading))
+    outcome = None
+    if not is_off_exchange(working):
+        outcome = on_exchange(trading, working.date, as_quoted(working, trading))
     if isinstance(outcome, Quote):
         if set_price(working, trading, rule, outcome):
             check_level(working, 1)

@@ -1,6 +1,7 @@
 """A line's value as it is being derived, with what each rule has said about it."""
 
 import datetime as dt
+import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -23,6 +24,8 @@ from recon.wording.names import field_name, term
 _SHOWN_PLACES = 8
 _MONEY = (Kind.CASH, Kind.CASH_IN_TRANSIT, Kind.BROKER_CASH)
 _NO_CLAUSE = Rule()
+INTEREST_LINES = (Kind.ACCRUED_INTEREST, Kind.COUPON_RECEIVABLE)
+_INTEREST_WORDS = re.compile("нкд|купон|процент|%|interest|coupon|accrued", re.IGNORECASE)
 
 
 class Say:
@@ -54,6 +57,12 @@ class Step(Struct):
     sentences: list[Say]
     # For a step that gives a part of the value: whether the line states another; None if none.
     differs: bool | None = False
+    # It rests on something that the data does not show, so it can only confirm.
+    is_assumed: bool = False
+
+    @property
+    def is_firm(self) -> bool:
+        return self.status is not Standing.UNVERIFIED and not self.is_assumed
 
     def reason(self) -> Reason:
         texts = []
@@ -75,6 +84,16 @@ class Context:
         found = (self._by_name.get((kind, name), ()) for kind in kinds for name in _names(line))
         return list({id(other): other for others in found for other in others}.values())
 
+    @cached_property
+    def has_loose_interest(self) -> bool:
+        """Whether some line may hold the interest of an instrument that it does not name."""
+        return any(
+            line.recognized
+            and (line.kind in INTEREST_LINES or _is_named_as_interest(line))
+            and not self.related(line, Kind.BOND, Kind.DEPOSIT)
+            for line in self.statement.lines
+        )
+
     def has_working_day(self, first: dt.date, last: dt.date) -> bool:
         return any_working_day(first, last, self.calendar)
 
@@ -85,6 +104,12 @@ class Context:
             for name in _names(line) if line.recognized else ():
                 lines.setdefault((line.kind, name), []).append(line)
         return lines
+
+
+def _is_named_as_interest(line: Line) -> bool:
+    return line.kind in (Kind.RECEIVABLE, Kind.OTHER_ASSET) and bool(
+        _INTEREST_WORDS.search(f"{line.label} {line.name}")
+    )
 
 
 def _names(line: Line) -> set[str]:
@@ -98,7 +123,10 @@ class Working:
         self.line, self.context, self.facts = line, context, line.facts or NO_FACTS
         self.rules, self.date, self.market = context.rules, context.date, context.market
         self.steps: list[Step] = []
-        self._assumptions: list[Say] = []
+        self._remarks: list[Say] = []
+        self._is_assumed = False
+        # The line's fields that are known from elsewhere, and not merely taken as stated.
+        self.established: set[str] = set()
         self.currency = line.currency or context.statement.currency
         self.amount = None if line.amount is None else Fraction(line.amount)
         self.quantity = None if line.quantity is None else Fraction(line.quantity)
@@ -116,10 +144,15 @@ class Working:
         self.stated_rate, self.stated_principal = self.rate, self.principal
         self.is_zero = False
 
-    def assume(self, sentence: Say) -> None:
+    def explain(self, sentence: Say) -> None:
         """Stated with the next step."""
-        if all(vars(sentence) != vars(other) for other in self._assumptions):
-            self._assumptions.append(sentence)
+        if all(vars(sentence) != vars(other) for other in self._remarks):
+            self._remarks.append(sentence)
+
+    def assume(self, sentence: Say) -> None:
+        """The next step may then confirm the line, but not contradict it."""
+        self.explain(sentence)
+        self._is_assumed = True
 
     def note(
         self, name: str, rule: Rule | None, sentence: Say, *, differs: bool | None = False
@@ -134,7 +167,7 @@ class Working:
         self, name: str, rule: Rule | None, sentence: Say, *, open_ended: bool = False
     ) -> None:
         """With `open_ended`, the right value may lie anywhere, even away from the line's inputs."""
-        self._assumptions.clear()
+        self._remarks.clear()
         self._add(name, Standing.UNVERIFIED, rule, sentence, False)
         if open_ended:
             self.principal = None
@@ -158,6 +191,7 @@ class Working:
         differs = None if self.stated_principal is None else principal != self.stated_principal
         self.note(name, rule, sentence, differs=differs or None)
         self.principal = principal
+        self.established.add("amount")
 
     def set_zero(self, name: str, rule: Rule | None, sentence: Say) -> None:
         self.note(name, rule, sentence, differs=True)
@@ -176,12 +210,16 @@ class Working:
     def _add(
         self, name: str, status: Standing, rule: Rule | None, sentence: Say, differs: bool | None
     ) -> None:
-        self.steps.append(
-            Step(name, status, (rule or _NO_CLAUSE).clause, [sentence, *self._assumptions], differs)
-        )
-        self._assumptions.clear()
+        clause, sentences = (rule or _NO_CLAUSE).clause, [sentence, *self._remarks]
+        self.steps.append(Step(name, status, clause, sentences, differs, self._is_assumed))
+        self._remarks, self._is_assumed = [], False
 
 
 def left_to_judgement(working: Working, name: str, *, open_ended: bool = True) -> None:
     sentence = Say(later("The rulebook has no rule for this that can be checked."))
     working.lack(name, None, sentence, open_ended=open_ended)
+
+
+def interest_elsewhere(amount: Fraction) -> Say:
+    message = later("Its interest, {amount}, is assumed to be on a line that names no instrument.")
+    return Say(message, amount=amount)

@@ -24,6 +24,8 @@ _MAIN_BOARDS = (
     "EQOB",
     "EQBR",
 )
+# Any of these shows that the data covers a day's session.
+SESSION = ("trades", "close", "bid", "waprice", "settlement")
 _SIDE_BOARDS = ("SMAL", "SPEQ", "SPOB", "PS", "PT", "RP", "EQR")
 
 # By date, each observation with the number of its file.
@@ -80,13 +82,21 @@ class Market:
             names |= dict.fromkeys(folded(name) for name in (listing.secid, listing.isin) if name)
         return [name for name in names if name in self._index.boards]
 
-    def main_board(self, names: Sequence[str]) -> str:
+    def boards(self, names: Sequence[str]) -> list[str]:
+        """The order books that the security has traded on, the main one first."""
         boards = sorted(board for name in names for board in self._index.boards.get(name, ()))
         listed = [found[0].board for name in names if (found := self._index.listings.get(name))]
         preferred = (board for board in (*listed, *_MAIN_BOARDS, *boards) if board in boards)
-        return next(
-            (board for board in preferred if board and not board.startswith(_SIDE_BOARDS)), ""
-        )
+        return list(dict.fromkeys(b for b in preferred if b and not b.startswith(_SIDE_BOARDS)))
+
+    def main_board(self, names: Sequence[str], date: dt.date | None = None) -> str:
+        """A security moves between boards, so only those with results for the date count."""
+        boards = self.boards(names)
+        if date and len(boards) > 1:
+            series = (self._index.series.get((n, kind), {}) for n in names for kind in SESSION)
+            active = {point.part for one in series for point, _file in one.get(date, ())}
+            boards = [board for board in boards if board in active] or boards
+        return boards[0] if boards else ""
 
     def at(
         self,

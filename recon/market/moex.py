@@ -36,6 +36,8 @@ _HISTORY |= {"VOLUME": "volume", "ACCINT": "accrued", "YIELDCLOSE": "yield"}
 _SESSION_END = _COMMON | {"LASTBID": "bid", "LAST": "close", "LCLOSEPRICE": "official_close"}
 _SESSION_END |= {"VALTODAY": "turnover", "VOLTODAY": "volume"}
 _MAY_BE_ZERO = ("trades", "turnover", "volume", "accrued")
+# A bond's other figures are in the currency of its face value.
+_AS_SETTLED = ("accrued", "turnover")
 _TOD = re.compile(r"([A-Z]{3})(?:000000|_RUB__|RUB_)TOD")
 _CURRENCY_BOARD = "CETS"
 
@@ -138,12 +140,19 @@ def _points(row: Row, date: dt.date, number: int, columns: dict[str, str]) -> It
         nominal = numbers["face_value"] or Decimal(pair[1] in ("USD", "EUR", "CNY"))
         if board == _CURRENCY_BOARD and nominal and (close := numbers["close"]):
             yield Point(pair[1], "rate", date, close, MOEX, nominal=nominal)
+        elif board == _CURRENCY_BOARD and 0 in (numbers["close"], numbers["trades"]):
+            yield Point(pair[1], "trades", date, Decimal(0), MOEX)
         return
-    currency = vocabulary.currency(
-        _text(row, "FACEUNIT" if numbers.get("accrued") is not None else "CURRENCYID")
-    )
+    settled, face = (vocabulary.currency(_text(row, name)) for name in ("CURRENCYID", "FACEUNIT"))
+    is_bond = numbers.get("accrued") is not None
+    if is_bond and settled is None and face not in (None, "RUB"):
+        # The coupon is in the board's currency, which this reply does not name.
+        numbers["accrued"] = None
+    if numbers["close"] == 0 and numbers["trades"] is None:
+        numbers["trades"] = Decimal(0)
     for kind, value in numbers.items():
         if value is not None and (value or kind in _MAY_BE_ZERO):
+            currency = face if is_bond and kind not in _AS_SETTLED else settled or face
             yield Point(secid, kind, date, value, MOEX, board, currency)
 
 

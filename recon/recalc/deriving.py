@@ -11,6 +11,7 @@ from recon.core.money import decimals, exact, round_half_up, total
 from recon.core.results.recalculation import StatedError
 from recon.core.rules.procedure import Procedure
 from recon.core.rules.reserve import PARTS, Accrued, Reserve, parts_of
+from recon.core.statements.faces import MOST_COUPON, may_lack_face, with_implied_face
 from recon.core.statements.lots import local_amount, unit_price, unit_rate
 from recon.core.statements.statement import (
     Kind,
@@ -41,19 +42,41 @@ def derive(
         raise BadInputError(_problem(error, "from", day(error.first), expected) for error in idle)
     reserve, navs = reserve_of(rules), known_navs(base)
     corrected_navs, corrected = dict(navs), []
+    effective: set[StatedError] = set()
     for statement in base:
         lines = list(statement.lines)
         own = [error for error in errors if _covers(error, statement.date)]
+        applied: dict[int, list[StatedError]] = {}
         # A price before a quantity, which is valued at it.
         for error in sorted(own, key=lambda error: (error.price is None, error.quantity is None)):
-            _apply(error, lines, statement)
+            before = list(lines)
+            earlier = applied.setdefault(_apply(error, lines, statement), [])
+            _refuse_overlap(error, earlier, statement.date)
+            earlier.append(error)
+            if [line.booked for line in lines] != [line.booked for line in before]:
+                effective.add(error)
         found = _with_lines(statement, lines, rules)
         if reserve and _reserves(lines) == _reserves(statement.lines):
             knock_on = _knock_on(reserve, statement, nav_of(found), navs, corrected_navs)
             found = _with_lines(statement, _with_accruals(lines, knock_on), rules)
         corrected_navs[statement.date] = nav_of(found)
         corrected.append(found)
+    if idle := [error for error in errors if error not in effective]:
+        expected = _("a figure that changes the item's value on at least one date")
+        raise BadInputError(_problem(error, "id", error.id, expected) for error in idle)
     return corrected
+
+
+def _refuse_overlap(error: StatedError, earlier: list[StatedError], date: dt.date) -> None:
+    """Only a price and a quantity can both be true of one item."""
+    for other in earlier:
+        if other.price is None or error.quantity is None:
+            expected = _(
+                "one error for an item on a date, but row {row} also covers {date}",
+                row=other.place.row,
+                date=day(date),
+            )
+            raise BadInputError([_problem(error, "from", day(error.first), expected)])
 
 
 def _reserves(lines: Sequence[Line]) -> list[Line]:
@@ -78,7 +101,9 @@ def _problem(error: StatedError, column: str, found: str, expected: str) -> Prob
     )
 
 
-def _apply(error: StatedError, lines: list[Line], statement: Statement) -> None:
+def _apply(error: StatedError, lines: list[Line], statement: Statement) -> int:
+    """Gives the index of the item's first line."""
+
     def refusal(expected: str) -> BadInputError:
         return BadInputError([_problem(error, "id", error.id, expected)])
 
@@ -101,14 +126,20 @@ def _apply(error: StatedError, lines: list[Line], statement: Statement) -> None:
                 )
             )
         lines.append(Line(error.kind, error.id, value=error.value))
-        return
+        return len(lines) - 1
     changed = list(_corrected(error, [lines[index] for index in lots], statement.currency))
     if not changed:
-        raise refusal(_("an item with a quantity and a price on {date}", date=date))
+        raise refusal(
+            _(
+                "an item whose quantity and price give its value on {date}, or else a value",
+                date=date,
+            )
+        )
     if error.quantity is not None:
         _scale_interest(lines, [lines[index] for index in lots], error.quantity)
     for index, line in zip(lots, changed, strict=False):
         lines[index] = line
+    return lots[0]
 
 
 def _scale_interest(lines: list[Line], lots: list[Line], quantity: Decimal) -> None:
@@ -142,6 +173,7 @@ def _corrected(error: StatedError, lots: list[Line], currency: str) -> Iterator[
 
 
 def _at_price(lot: Line, price: Decimal, currency: str) -> Line | None:
+    lot = with_implied_face(lot, currency)
     new = replace(lot, price=price)
     before, after = (local_amount(line, unit_price(line)) for line in (lot, new))
     if lot.price is None or lot.quantity is None or before is None or after is None:
@@ -153,6 +185,11 @@ def _at_price(lot: Line, price: Decimal, currency: str) -> Line | None:
     if price == lot.price:
         # The price was right, so the error can only be in the value that was made of it.
         return replace(lot, value=round_half_up(after * rate)) if lot.kind is not Kind.BOND else lot
+    # The price may be in other units than the value, or than the stated error.
+    if abs(before * rate - Fraction(lot.booked)) > abs(before * rate) * MOST_COUPON or (
+        may_lack_face(new) and not may_lack_face(lot)
+    ):
+        return None
     # Whatever else is in the value, such as an unstated coupon, stays in it.
     return replace(
         new, value=lot.booked + round_half_up(after * rate) - round_half_up(before * rate)

@@ -67,7 +67,11 @@ def shared_warning(result: Result) -> str:
             _(
                 "Their effect on NAV is {effect}, or {share} of it.",
                 effect=money(advice.shared_nav_effect, signed=True),
-                share=share_of(advice.shared_nav_effect, test.correct_nav, test.percent),
+                share=share_of(
+                    advice.shared_nav_effect,
+                    test.correct_nav - advice.shared_nav_effect,
+                    test.percent,
+                ),
             )
         )
     if advice.shared_breached:

@@ -26,7 +26,11 @@ _MARKET_TESTS = {
     "points": later("A contract rate is a market one within {band} points of the market rate."),
     "systemic_bank": later("A contract rate is a market one at a systemically important bank."),
 }
-_SOURCES = {"like_bonds": later("the yield of like bonds"), "last_trade": later("the last trade")}
+_SOURCES = {
+    "like_bonds": later("the yield of like bonds"),
+    "last_trade": later("the last trade"),
+    "foreign_exchange": later("a foreign exchange"),
+}
 
 
 def valuation_in_words(rules: Valuation, fees: Fees | None) -> list[tuple[str, str]]:
@@ -57,7 +61,8 @@ def _prices(rules: Valuation) -> Iterator[_Row]:
             _(_SOURCES[fallback.source]) if fallback.source in _SOURCES else term(fallback.source)
         )
         kinds = ", ".join(in_sentence(_(KINDS[kind])) for kind in fallback.kinds)
-        yield _("Without an active market"), fallback, f"{source} ({kinds})."
+        topic = _("Main market") if fallback.is_main else _("Without an active market")
+        yield topic, fallback, f"{source} ({kinds})."
     if coupon := rules.coupon:
         yield (
             _("Accrued coupon"),

@@ -93,9 +93,9 @@ def test_without_data_nobody_is_supported():
     assert advised([share(100)], [share(101)], ()).items[0].supported_side == "unknown"
 
 
-@pytest.mark.parametrize(("quantity", "breached"), [(1112, False), (1113, True)])
+@pytest.mark.parametrize(("quantity", "breached"), [(1111, False), (1112, True)])
 def test_a_shared_error_is_sized_against_the_threshold_and_leaves_the_verdict(quantity, breached):
-    # NAV is 1,000,000 + 101 a share, and each share is overstated by 1.
+    # The correct NAV is 1,000,000 + 100 a share, and each share is overstated by 1.
     result = advised([share(101, quantity)], [share(101, quantity)])
     assert (result.verdict, result.advice.shared_nav_effect, result.advice.shared_breached) == (
         "match",

@@ -132,7 +132,7 @@ def test_expected_credit_loss_before_the_due_date_and_with_collateral():
     # 100,000 × (20% × 183 ÷ 366) × 20% = 2,000
     line = DEBT | {"debtor_group": "young_company"}
     assert worth(ESTATE, **line, due_date=ago(-183), event="impairment") == "98000.00"
-    assert worth(ESTATE, **line, due_date=ago(-183)) == WHOLE
+    assert worth(ESTATE, **line, due_date=ago(-183), start_date=DAY) == WHOLE
     assert [worth(ESTATE, **line, due_date=ago(40), collateral=c) for c in (100_000, 99_999)] == [
         WHOLE,
         "40000.00",
@@ -147,6 +147,7 @@ def test_a_failed_banks_deposit_is_worth_nothing_from_that_day(rules, event):
         "kind": "deposit",
         "amount": 100_000,
         "start_date": DAY,
+        "due_date": DAY,
         "contract_rate": 10,
         "event": event,
     }
@@ -158,7 +159,9 @@ def test_a_short_deposit_is_its_balance_with_or_without_interest():
     line = {"kind": "deposit", "amount": 1_000_000, "start_date": ago(10), "contract_rate": "18.3"}
     line |= {"due_date": "2025-02-04", "market_rate": "18.3", "systemic_bank": True}
     found = [worth(rules, **line) for rules in (MIXED, MARKET, ESTATE, EQUITY, CLOSED)]
-    assert found == [*["1005000.00"] * 3, *["1000000.00"] * 2]
+    assert found == ["1005000.00"] * 5
+    apart = {"kind": "accrued_interest", "value": 5000}
+    assert worth(EQUITY, **line, others=[apart]) == "1000000.00"
     assert worth(MIXED, **line | {"due_date": "2025-02-05"}) == UNVERIFIED
 
 
@@ -245,8 +248,9 @@ def test_a_contradiction_gives_the_value_the_working_and_the_clause():
         (100, 1000, 400_000, "confirmed"),
         (40, 1000, 400_000, "confirmed"),
         (400, "", 400_000, "confirmed"),
-        (100, 1000, 1_000_000, "contradicted"),
-        (1000, "", 1_000_000, "contradicted"),
+        # Its value when due is only assumed.
+        (100, 1000, 1_000_000, UNVERIFIED),
+        (1000, "", 1_000_000, UNVERIFIED),
         # It may have stood at 95 when it fell due.
         (38, 1000, 380_000, UNVERIFIED),
         (380, "", 380_000, UNVERIFIED),
@@ -279,7 +283,8 @@ def test_a_rate_that_was_a_market_one_at_placement_stays_one():
         "start_date": "2024-01-15",
         "due_date": "2024-12-15",
     }
-    assert worth(EQUITY, **line, contract_rate=6, data=[average, *key]) == WHOLE
+    # 100,000 × 6% × 30 ÷ 366 = 491.80
+    assert worth(EQUITY, **line, contract_rate=6, data=[average, *key]) == "100491.80"
 
 
 def test_an_advance_is_written_down_and_no_debt_is_written_up():

@@ -35,11 +35,11 @@ def idle(first, last=1):
     ("rules", "prices", "expected"),
     [
         (MIXED, {"bid": 99, "close": 100, "waprice": 101}, "990.00"),
-        (MIXED, {"close": 100, "waprice": 101}, "1000.00"),
-        (MIXED, {"waprice": 101}, "1010.00"),
+        (MIXED, {"close": 100, "waprice": 101}, "assumed 1000.00"),
+        (MIXED, {"waprice": 101}, "assumed 1010.00"),
         (MARKET, {"bid": 99, "close": 100, "waprice": 101}, "1000.00"),
         (MARKET, {"bid": 99, "waprice": 101}, "990.00"),
-        (MARKET, {"waprice": 101}, "1010.00"),
+        (MARKET, {"waprice": 101}, "assumed 1010.00"),
         (CLOSED, {"bid": 99, "close": 100, "waprice": 101}, "1010.00"),
     ],
 )
@@ -89,7 +89,7 @@ def test_an_active_market(rules, days, trades, turnover, expected):
     )
 
 
-@pytest.mark.parametrize(("age", "expected"), [(30, "1000.00"), (31, UNVERIFIED)])
+@pytest.mark.parametrize(("age", "expected"), [(30, "assumed 1000.00"), (31, UNVERIFIED)])
 def test_how_long_a_price_stays_usable(age, expected):
     assert (
         worth(MIXED, **SHARE, data=idle(age - 1, 0) + figures("X", ago(age), **BUSY, close=100))
@@ -124,12 +124,14 @@ def test_cost_applies_only_where_the_data_shows_no_quote_since_the_purchase():
     assert standing(CLOSED, **SHARE, cost=70, recognized_on=ago(5), data=idle(2, 0)) == UNVERIFIED
 
 
-@pytest.mark.parametrize(("price", "status"), [(99, UNVERIFIED), (103, "contradicted")])
-def test_a_price_that_may_be_the_bid_never_falls_back_on_yesterdays_close(price, status):
+@pytest.mark.parametrize("price", [99, 103])
+def test_a_price_that_may_be_the_bid_never_falls_back_on_yesterdays_close(price):
     data = figures("X", **BUSY, close=100, low=98, high=102) + figures(
         "X", ago(1), **BUSY, close=price
     )
-    assert standing(MIXED, kind="share", quantity=1, price=price, value=price, data=data) == status
+    assert (
+        standing(MIXED, kind="share", quantity=1, price=price, value=price, data=data) == UNVERIFIED
+    )
 
 
 def test_a_coupon_counted_twice_is_contradicted():
@@ -168,16 +170,17 @@ def test_aeroflot_by_the_exchanges_own_reply():
 
 def test_a_bond_with_its_coupon_inside_or_apart():
     bond = {"kind": "bond", "quantity": 10, "price": 1, "face_value": 1000, "price_type": "close"}
-    data = figures("X", **BUSY, close="98.5", accrued="12.34")
+    data = figures("X", **BUSY, close="98.5", bid="98.5", accrued="12.34")
     assert worth(MIXED, **bond, data=data) == "9973.40"
-    assert worth(MARKET, **bond, data=data) == "9850.00"
+    apart = {"kind": "accrued_interest", "value": "123.40"}
+    assert worth(MARKET, **bond, others=[apart], data=data) == "9850.00"
     assert (
         worth(MARKET, kind="accrued_interest", amount=1, others=[bond | {"value": 1}], data=data)
         == "123.40"
     )
 
 
-@pytest.mark.parametrize(("like", "expected"), [("A B C", "10000.00"), ("A B", UNVERIFIED)])
+@pytest.mark.parametrize(("like", "expected"), [("A B C", "assumed 10000.00"), ("A B", UNVERIFIED)])
 def test_a_bond_without_a_market_is_discounted_at_the_mean_yield_of_three(like, expected):
     data = [
         row
@@ -199,8 +202,10 @@ def test_a_eurobond_falls_back_on_its_vendors_in_order():
         "price_source": "BVAL",
     }
     bval = figures("X", source="BVAL", close=97)
-    assert worth(MARKET, **bond, data=bval) == "970.00"
-    assert worth(MARKET, **bond, data=bval + figures("X", source="BGN", close=96)) == "960.00"
+    assert worth(MARKET, **bond, data=bval) == "assumed 970.00"
+    both = bval + figures("X", source="BGN", close=96)
+    assert worth(MARKET, **bond, data=both) == "assumed 960.00"
+    assert worth(EQUITY, **bond, data=both + figures("X", **BUSY, close=90, bid=90)) == "960.00"
 
 
 def test_fund_units_and_derivatives():
@@ -231,7 +236,7 @@ def test_a_purchase_is_recognised_on_its_settlement_date(settled, expected):
 
 
 @pytest.mark.parametrize(
-    ("converted", "expected"), [("2023-08-14", "100.00"), ("2023-08-13", UNVERIFIED)]
+    ("converted", "expected"), [("2023-08-14", "assumed 100.00"), ("2023-08-13", UNVERIFIED)]
 )
 def test_a_converted_share_keeps_the_old_ones_price_for_six_months(converted, expected):
     facts = {"event": "conversion", "event_date": converted, "event_ratio": 10, "base_id": "OLD"}
@@ -244,7 +249,7 @@ def test_a_converted_share_keeps_the_old_ones_price_for_six_months(converted, ex
     assert worth(EQUITY, **SHARE, **facts, data=data) == expected
 
 
-@pytest.mark.parametrize(("age", "expected"), [(30, "970.00"), (31, UNVERIFIED)])
+@pytest.mark.parametrize(("age", "expected"), [(30, "assumed 970.00"), (31, UNVERIFIED)])
 def test_how_long_a_vendors_price_stays_usable(age, expected):
     bond = {
         "kind": "bond",

@@ -8,6 +8,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
+from recon.i18n import speaking
 from recon.intake.lists.operations import read_operations
 from recon.intake.lists.stated_errors import read_errors
 from recon.problems import BadInputError
@@ -273,3 +274,23 @@ def test_stated_errors_hold_in_any_order_and_reach_a_bonds_interest():
 def test_an_operations_file_with_no_rows_is_remarked_on():
     found = week(0, 2000, 0, 0, 0, operations="date,account,type,units,amount\n")
     assert "no_operations" in [warning.code for warning in found.warnings]
+
+
+@pytest.mark.parametrize(
+    ("errors", "reason"),
+    [
+        ("X,2024-02-14,97\nX,2024-02-13,98", "row 2 also covers"),
+        ("X,2024-02-13,100", "changes the item's value"),
+        ("ODD,2024-02-13,98", "or else a value"),
+    ],
+)
+def test_an_error_that_overlaps_changes_nothing_or_is_uncertain_is_refused(errors, reason):
+    used = [file(date, more="bond,ODD,10,100,7500\n") for date in WEEK]
+    with speaking("en"), pytest.raises(BadInputError) as refused:
+        follow(used, errors=f"id,from,price\n{errors}")
+    assert reason in refused.value.problems[0].expected
+
+
+def test_a_stated_price_is_a_percent_where_the_lines_own_is():
+    used = [file(date, more="bond,B,100,100,101000\n") for date in WEEK]
+    assert follow(used, errors="id,from,price\nB,2024-02-13,98").dates[-1].nav_deviation == 2000

@@ -1,6 +1,7 @@
 """One line against a rulebook, with market data written as a plain table."""
 
 import datetime as dt
+import re
 
 from recon.checking.advising import check_statement
 from recon.intake.common.given import Given
@@ -47,7 +48,9 @@ def worth(rules, *, others=(), data=(), files=(), date=DAY, **line):
     """What the rules make of a line whose stated value is plainly wrong."""
     found = check(rules, {"value": "7777.77"} | line, *others, data=data, files=files, date=date)[0]
     if found.status == UNVERIFIED:
-        return UNVERIFIED
+        # A figure that rests on an assumption is only mentioned.
+        told = re.search(r"would give (\S+), but", " ".join(r.text_en for r in found.reasons))
+        return "assumed " + told[1].replace(",", "") if told else UNVERIFIED
     assert found.status == "contradicted"
     return "0" if found.expected_value == 0 else str(found.expected_value)
 

@@ -114,19 +114,22 @@ class Reserve(Struct, frozen=True):
         )
         return {part: Fraction(getattr(in_force, part, 0)) / 100 for part in PARTS}
 
-    def _periods(self, days: list[dt.date]) -> list[list[dt.date]]:
-        """The days, split wherever a rate changes."""
-        starts = [
-            days[0],
-            *sorted(r.since for r in self.fees.rates if days[0] < r.since <= days[-1]),
-        ]
+    def _periods(self, days: list[dt.date], *parts: Nature) -> list[list[dt.date]]:
+        """The days, split wherever the rate of one of these parts changes."""
+        changes = (
+            since
+            for since in (rates.since for rates in self.fees.rates)
+            if days[0] < since <= days[-1]
+            and any(self._rates_on(since)[p] != self._rates_on(since - DAY)[p] for p in parts)
+        )
+        starts = [days[0], *sorted(changes)]
         bounds = zip(starts, [*starts[1:], dt.date.max], strict=True)
         return list(filter(None, ([d for d in days if start <= d < end] for start, end in bounds)))
 
     def _weighted_rates(self, days: list[dt.date]) -> dict[Nature, Fraction]:
         weights = [
             (self._rates_on(period[0]), Fraction(len(period), len(days)))
-            for period in self._periods(days)
+            for period in self._periods(days, *PARTS)
         ]
         return {
             part: sum((rates[part] * weight for rates, weight in weights), Fraction(0))
@@ -143,12 +146,13 @@ class Reserve(Struct, frozen=True):
     def _up_to_day_before(
         self, days: list[dt.date], first_day: Decimal | None, navs: Navs
     ) -> Accrued:
-        """The sums begin anew at each change of rate, and what was accrued before it stays."""
+        """A part's sums begin anew when its rate changes, and what it accrued before stays."""
         accrued, length = dict.fromkeys(PARTS, ZERO), self._length(days[0])
-        for period in self._periods(days):
-            base = total(_carried(period[:-1], navs)) if first_day is None else first_day
-            added = self._on_average(Fraction(base) / length, self._rates_on(period[0]))
-            accrued = {part: accrued[part] + added[part] for part in PARTS}
+        for part in PARTS:
+            for period in self._periods(days, part):
+                base = total(_carried(period[:-1], navs)) if first_day is None else first_day
+                rate = self._rates_on(period[0])[part]
+                accrued[part] += round_half_up(Fraction(base) / length * rate)
         return accrued
 
     def _monthly(self, date: dt.date, navs: Navs) -> Accrued:

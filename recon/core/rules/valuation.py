@@ -49,13 +49,16 @@ class RecognisedQuote(Rule, frozen=True, kw_only=True):
 class Fallback(Rule, frozen=True, kw_only=True):
     """Where a price comes from without an active market."""
 
-    # A vendor's name, `like_bonds`, `last_trade` or `appraiser`.
+    # A vendor's name, `foreign_exchange`, `like_bonds`, `last_trade` or `appraiser`.
     source: str
     kinds: tuple[Kind, ...]
     # True or false to apply only to foreign or only to Russian securities.
     foreign: bool | None = None
     days: int = 0
     level: int | None = None
+    # This is the security's main market, so the exchange's prices do not count.
+    is_main: bool = False
+    prices: tuple[Literal["close", "bid"], ...] = ("close", "bid")
 
 
 class Coupon(Rule, frozen=True, kw_only=True):
@@ -88,6 +91,7 @@ class Ladder(Rule, frozen=True, kw_only=True):
     rungs: tuple[Rung, ...]
     leap_day_counts: bool = False
     exempt: tuple[Nature, ...] = ()
+    covers_advances: bool = False
 
 
 class Decay(Rule, frozen=True, kw_only=True):
@@ -137,6 +141,8 @@ class Zero(Rule, frozen=True, kw_only=True):
 class Deposits(Rule, frozen=True, kw_only=True):
     interest: Literal["inside", "separate"]
     short_needs_market_rate: bool = False
+    # Where only a term of less than a year is spared the test.
+    year_needs_market_rate: bool = False
     long_at_present_value: bool = True
     test: Literal["relative", "points", "systemic_bank"] = "relative"
     band: Decimal = Decimal(0)
