@@ -73,16 +73,6 @@ def write_pair(folder: Path, count: int, wrong_every: int = 100, series: str = "
     return paths
 
 
-def market_data(count: int) -> bytes:
-    rows: list[Sequence[object]] = [("date", "id", "type", "value")]
-    for isin, _name, _quantity, price in holdings(count):
-        rows += (
-            (DATE, isin, *figure)
-            for figure in (("close", price), ("trades", 99), ("turnover", 10**7))
-        )
-    return as_csv(rows)
-
-
 SHAPES = {
     "plain": "CSV",
     "units": "CSV with names such as «Пай ЗПИФ Актив 7»",

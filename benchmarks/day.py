@@ -7,14 +7,13 @@ from pathlib import Path
 
 import psycopg
 
-from benchmarks import pages
-from benchmarks.data import DATE, market_data, statement, with_header
+from benchmarks import exchange, pages
+from benchmarks.data import DATE, statement, with_header
 from benchmarks.measuring import report
 from benchmarks.recalculating import YEAR
 from recon.core.statements.statement import Side
 from recon.rules.rulebook import preset
 from recon.service.accounts.users import add_token
-from recon.service.common.user_input import File
 from recon.service.funds import directory
 from recon.service.market.files import add_files
 from recon.settings import Settings
@@ -44,11 +43,14 @@ def service(folder: Path, rules: str = "default") -> None:
         running.callback((server := start_server(env)).kill)
         sql = running.enter_context(psycopg.connect(url, autocommit=True))
         empty = _one(sql, "SELECT pg_database_size(current_database())")
-        seconds = _day(server.port, tokens, sql)
-        report(
-            f"A depository's day, rulebook `{rules}`", f"{seconds:.0f} s", "120 s", seconds <= 120
-        )
-        if rules != "default":
+        is_checked = rules != "default"
+        books = exchange.portfolios() if is_checked else [(statement(500), statement(500, 100))]
+        seconds, target = _day(server.port, tokens, sql, books), 60 if is_checked else 120
+        title = f"A depository's day, rulebook `{rules}`"
+        report(title, f"{seconds:.0f} s", f"{target} s", seconds <= target)
+        if is_checked:
+            if _one(sql, "SELECT sum(shared_errors) FROM nav_case"):
+                raise SystemExit("lines that are right were contradicted")
             return
         _protocols_and_storage(sql, empty)
         worker.kill()
@@ -68,7 +70,8 @@ def _set_up(database: Database, rules: str) -> dict[Side, str]:
             {"name": code},
         )
     if rules != "default":
-        add_files(database, ADMIN, [File("prices.csv", market_data(500))])
+        for reply in exchange.replies():
+            add_files(database, ADMIN, [reply])
     return {side: add_token(database, ADMIN, "bench", organisation=side).secret for side in Side}
 
 
@@ -76,7 +79,9 @@ def _one(sql: psycopg.Connection, query: str) -> float:
     return float(sql.execute(query).fetchone()[0])
 
 
-def _day(port: int, tokens: dict[Side, str], sql: psycopg.Connection) -> float:
+def _day(
+    port: int, tokens: dict[Side, str], sql: psycopg.Connection, books: list[tuple[bytes, bytes]]
+) -> float:
     """Seconds until every verdict and discrepancy act."""
 
     def upload(funds: list[str]) -> None:
@@ -84,7 +89,9 @@ def _day(port: int, tokens: dict[Side, str], sql: psycopg.Connection) -> float:
             for code in funds:
                 for side, token in tokens.items():
                     content = with_header(
-                        statement(500, 100 * (side is Side.MANAGER and code in DISPUTED)),
+                        books[int(code[1:]) % len(books)][
+                            side is Side.MANAGER and code in DISPUTED
+                        ],
                         DATE,
                         code,
                     )

@@ -24,6 +24,8 @@ class Settings(BaseSettings):
     cbr_url: str = Field(default="https://www.cbr.ru", pattern=r"^https?://\S+$")
     moex_url: str = Field(default="https://iss.moex.com", pattern=r"^https?://\S+$")
     market_proxy: str | None = Field(default=None, repr=False)
+    # Certificates that are trusted beside the system's, for fetching only.
+    market_ca_file: Path | None = None
     market_timeout: float = Field(default=20, gt=0)
     smtp_host: str | None = None
     smtp_port: int = Field(default=587, ge=1, le=65535)

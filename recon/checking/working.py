@@ -78,6 +78,7 @@ class Context:
     def __init__(self, statement: Statement, rules: Procedure, market: Market) -> None:
         self.statement, self.procedure, self.market = statement, rules, market
         self.rules, self.date, self.calendar = rules.valuation, statement.date, rules.calendar
+        market.prepare(statement.lines)
 
     def related(self, line: Line, *kinds: Kind) -> list[Line]:
         """The recognised lines of these kinds that have this line's id or ISIN."""

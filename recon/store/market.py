@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from sqlmodel import Field
+from sqlmodel import Field, UniqueConstraint
 
 from recon.store.base import Record, optional_moment, optional_reference
 
@@ -18,10 +18,24 @@ class StoredMarketFile(Record, table=True):
     sha256: str = Field(index=True)
     supplied_by: str
     file_id: int = Field(foreign_key="blob.id")
-    # As it was understood, so that a later reader cannot change a result's data.
+    # As it was understood when it came.
     data_id: int = Field(foreign_key="blob.id")
     figures: int
     # None for a list of securities, which has no dates.
     first_date: dt.date | None = None
     last_date: dt.date | None = Field(default=None, index=True)
     withdrawn_at: dt.datetime | None = optional_moment()
+
+
+class MarketPart(Record, table=True):
+    """One file's figures for one name. It is derived from the file, and so is not sealed."""
+
+    __tablename__ = "market_part"
+    __table_args__ = (UniqueConstraint("name", "file_id"),)
+
+    file_id: int = Field(foreign_key="market_file.id")
+    name: str
+    first_date: dt.date | None = None
+    last_date: dt.date | None = None
+    boards: str
+    packed: bytes

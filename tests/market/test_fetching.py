@@ -1,6 +1,8 @@
 """Fetching, against a local server that replays recorded replies."""
 
 import datetime as dt
+import ssl
+import subprocess
 import time
 from collections import Counter
 from contextlib import contextmanager
@@ -38,7 +40,7 @@ def recorded(path):
         )
     if "history" in path and "bonds" in path and start in ("0", "100", "200"):
         return outside(f"data/moex/history_MOEX_2014_page{int(start) // 100 + 1}.json").read_bytes()
-    if "history" in path or "KeyRate" in path:
+    if "history" in path or "DailyInfo" in path:
         return EMPTY if "history" in path else KEY_RATE
     name = {"XML_daily.asp": "cbr/daily_2021-03-27.xml", "xml_metall.asp": "cbr/metall_2026-03.xml"}
     return outside(
@@ -51,8 +53,11 @@ def replaying(trouble=lambda _path, _count: None):
     outside("data")
     asked = Counter()
 
-    def answer(path, _headers, _body):
+    def answer(path, headers, body):
         asked[path] += 1
+        is_call = headers["SOAPAction"] == '"http://web.cbr.ru/KeyRateXML"' and b"ToDate>" in body
+        if "DailyInfo" in path and not is_call:
+            return 500, {}, b""
         return trouble(path, asked[path]) or (200, {}, recorded(path))
 
     with http_server(answer) as address:
@@ -78,6 +83,7 @@ def test_the_command_follows_the_cursor_or_runs_out_of_pages(tmp_path):
         for m in ("shares", "bonds")
     }
     assert starts == {"shares": ["0", "100", "150"], "bonds": ["0", "100", "200", "250"]}
+    assert "/iss/engines/stock/markets/bonds/securities.xml?iss.only=securities" in asked
     assert "/scripts/XML_daily.asp?date_req=15%2F04%2F2020" in asked
     assert (tmp_path / f"moex-shares-{DAY}-0.xml").read_bytes() == recorded("/history/shares")
 
@@ -103,18 +109,40 @@ def test_a_server_error_and_a_time_out_are_tried_again():
 def test_it_gives_up_with_a_reason(reply, error, tries):
     with replaying(lambda *_asked: reply) as (urls, asked), pytest.raises(error):
         list(fetching.fetch_day(Settings(**urls), DAY))
-    assert asked.total() == tries
+    assert list(asked.values()) == [tries] * 8
 
 
-def test_the_schedule_is_off_by_default_and_fetches_a_day_once(tmp_path):
+def test_the_schedule_is_off_by_default_and_asks_again_only_for_what_failed(tmp_path):
     # Of the four days before it, only Friday the 8th was a working one.
-    today, friday = dt.date(2020, 5, 12), "2020-05-08"
-    with replaying() as (urls, asked):
+    today, is_down = dt.date(2020, 5, 12), True
+
+    def trouble(path, _count):
+        return (404, {}, b"") if is_down and ("DailyInfo" in path or "start=200" in path) else None
+
+    def stored(part):
+        files = list_files(database, ADMIN, Window(limit=100)).items
+        return sum(part in file.name for file in files if file.supplied_by == "recon")
+
+    with replaying(trouble) as (urls, asked):
         fetch_missing_days(open_database(Settings(data_dir=tmp_path, **urls)), today)
         assert not asked
         database = open_database(Settings(data_dir=tmp_path, market_fetch=True, **urls))
-        for _run in range(2):
-            fetch_missing_days(database, today)
-    assert set(asked.values()) == {1}
-    stored = list_files(database, ADMIN, Window()).items
-    assert {(friday in file.name, file.supplied_by) for file in stored} == {(True, "recon")}
+        fetch_missing_days(database, today)
+        assert [stored(part) for part in ("daily", "shares", "key-rate", "bonds")] == [4, 8, 0, 0]
+        is_down = False
+        fetch_missing_days(database, today)
+    assert [stored(part) for part in ("daily", "shares", "key-rate", "bonds")] == [4, 8, 4, 12]
+    assert {count for path, count in asked.items() if "shares" in path and "date" in path} == {1}
+
+
+def test_an_unknown_root_is_named_as_the_cause_and_can_be_trusted(tmp_path):
+    root, key = tmp_path / "root.pem", tmp_path / "key.pem"
+    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(["openssl", *request.split(), "-keyout", key, "-out", root], check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(root, key)
+    with http_server(lambda *_asked: (200, {}, KEY_RATE), context) as address:
+        urls = {"cbr_url": address, "moex_url": address}
+        with pytest.raises(UnavailableError, match="Russian Trusted Root CA"):
+            next(fetching.fetch_day(Settings(**urls), DAY))
+        assert next(fetching.fetch_day(Settings(**urls, market_ca_file=root), DAY))[1] == KEY_RATE

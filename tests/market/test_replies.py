@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import pytest
 
+from recon.core.statements.statement import folded
 from recon.market.lookup import Market, per_unit
 from recon.market.reader import read_market
 from recon.problems import BadInputError
@@ -47,15 +48,21 @@ def test_a_list_of_securities_joins_an_isin_to_its_code():
     assert Market(index).names_of("RU000A0JS5T7") == ["abrd"]
 
 
+def points_of(name):
+    return read_market(outside(f"data/{name}").read_bytes(), name, "").data.points
+
+
+def test_the_key_rate_by_soap():
+    (name,) = (path.name for path in outside("data/cbr").glob("key_rate_soap_*"))
+    assert {p.date: p.value for p in points_of(f"cbr/{name}")}[dt.date(2025, 1, 17)] == 21
+
+
 def test_overlapping_pages_agree():
     pages = [f"moex/history_shares_2020-04-15_start{start}.xml" for start in (0, 50)]
     index = index_of(files=pages)
     market, day = Market(index), dt.date(2020, 4, 15)
-    twice = [
-        name
-        for (name, kind), days in index.series.items()
-        if kind == "close" and len(days[day]) > 1
-    ]
+    names = {folded(point.id) for point in points_of(pages[0])}
+    twice = [name for name in names if len(index.shelf(name).parts) > 1]
     assert len(twice) > 10
     assert all(market.at([name], "trades", day, None, market.main_board([name])) for name in twice)
 
@@ -64,7 +71,7 @@ def test_an_error_reply_is_refused_and_an_empty_one_holds_nothing():
     with pytest.raises(BadInputError) as refused:
         index_of(files=["cbr/error_in_parameters.xml"])
     assert "сообщение Банка России об ошибке" in refused.value.problems[0].message
-    assert not index_of(files=["moex/marketdata_etf_empty.xml"]).series
+    assert not points_of("moex/marketdata_etf_empty.xml")
 
 
 def test_a_plain_table_is_read_as_forgivingly_as_a_statement():

@@ -12,7 +12,7 @@ from tests.support.processes import free_port
 
 
 @contextmanager
-def http_server(answer):
+def http_server(answer, tls=None):
     """`answer(path, headers, body)` gives the status, the headers and the body of the reply."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -31,8 +31,10 @@ def http_server(answer):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
+        yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         server.shutdown()
 
 

@@ -11,12 +11,13 @@ from recon.i18n import _
 from recon.market.data import MarketFile
 from recon.market.reader import read_market
 from recon.problems import refusal
-from recon.service.access.actors import Actor
+from recon.service.access.actors import SERVICE, Actor
 from recon.service.access.visibility import find_fund, funds_of
 from recon.service.audit.log import Event, lock_administration, log
 from recon.service.common.paging import Page, Window, page_of
 from recon.service.common.refusals import ForbiddenError, NotFoundError
 from recon.service.common.user_input import File, bad_field, file_name
+from recon.service.market.shelving import shelve
 from recon.store import blobs
 from recon.store.columns import now
 from recon.store.database import Database, save
@@ -85,6 +86,9 @@ def store(
         Stored.fund_id == fund_id,
         col(Stored.withdrawn_at).is_(None),
     )
+    if actor is SERVICE:
+        # Its name records that a day's part has come, even if it repeats another day's.
+        same = same.where(Stored.name == found.source.name)
     if known := session.exec(same).first():
         return known
     dates = {point.date for point in found.data.points}
@@ -101,6 +105,7 @@ def store(
         last_date=max(dates, default=None),
     )
     log(session, actor, Event.MARKET_ADDED, seal=[save(session, stored)], name=stored.name)
+    shelve(session, stored.id, found)
     return stored
 
 

@@ -5,17 +5,16 @@ import datetime as dt
 import io
 from functools import lru_cache
 
-from sqlalchemy import and_, or_
+from sqlalchemy import ColumnElement, and_, func, or_
 from sqlmodel import Session, col, select
 
 from recon.core.money import plain
 from recon.core.results.advice import MarketSource
 from recon.core.rules.procedure import Procedure
-from recon.market.data import Dataset, MarketFile
 from recon.market.lookup import MarketIndex
 from recon.market.reader import read_market
 from recon.service.access.actors import SERVICE
-from recon.store import blobs
+from recon.service.market.shelving import StoredIndex
 from recon.store.cases import Case
 from recon.store.database import Database
 from recon.store.market import StoredMarketFile as Stored
@@ -26,60 +25,46 @@ NAV_HISTORY = "agreed-navs.csv"
 # A long deposit's market rate is that of the months before it was placed.
 _BEFORE, _AFTER = dt.timedelta(days=5 * 366), dt.timedelta(days=31)
 
-# Bounds a worker's memory. The days left out are the oldest, and count as missing.
-MOST_FIGURES = 500_000
+# No rule looks further back than a year for a day's trading or exchange rate.
+_SINGLE_DAYS = dt.timedelta(days=400)
 
 
 def market_for(database: Database, fund: Fund, date: dt.date, navs: bytes | None) -> MarketIndex:
     """The depository's data, cached for all its funds, with this fund's own files on top."""
     owner, one_fund = col(Stored.organisation_id), col(Stored.fund_id)
-    parties = (fund.manager_id, fund.depository_id)
-    query = select(Stored.id, Stored.organisation_id, Stored.fund_id, Stored.figures).where(
-        col(Stored.withdrawn_at).is_(None),
-        or_(
-            one_fund == fund.id, and_(one_fund.is_(None), or_(owner.is_(None), owner.in_(parties)))
-        ),
-        or_(
-            col(Stored.last_date).is_(None),
-            and_(col(Stored.last_date) >= date - _BEFORE, col(Stored.first_date) <= date + _AFTER),
-        ),
+    own = and_(
+        or_(one_fund == fund.id, and_(one_fund.is_(None), owner == fund.manager_id)), _near(date)
     )
-    # A file that spans months, such as the key rate's, goes before the files of single days.
-    single_day = col(Stored.first_date) == col(Stored.last_date)
-    future = col(Stored.first_date) > date
+    standing = select(func.count(), func.max(Stored.id)).where(col(Stored.withdrawn_at).is_(None))
     with database.read() as session:
-        order = (
-            single_day.asc().nulls_first(),
-            future,
-            col(Stored.last_date).desc(),
-            col(Stored.id).desc(),
-        )
-        rows = session.exec(query.order_by(*order)).all()
-    common: list[int] = []
-    own: list[int] = []
-    room = {False: MOST_FIGURES, True: MOST_FIGURES // 5}
-    for file_id, organisation_id, fund_id, figures in rows:
-        is_own = fund_id is not None or organisation_id == fund.manager_id
-        if room[is_own] > 0:
-            room[is_own] -= figures
-            (own if is_own else common).append(file_id)
-    files = [_load(database, file_id) for file_id in own]
-    if navs:
-        files.append(read_market(navs, NAV_HISTORY, SERVICE.name))
-    base = _common_index(database, tuple(common))
-    return MarketIndex(files, base) if files else base
+        edition = session.exec(standing.where(_common(fund.depository_id, date))).one()
+        has_own = session.exec(standing.where(own)).one()[0]
+    index: MarketIndex = _common_index(database, fund.depository_id, date, tuple(edition))
+    if has_own:
+        index = StoredIndex(database, own, index)
+    return MarketIndex([read_market(navs, NAV_HISTORY, SERVICE.name)], index) if navs else index
 
 
 @lru_cache(maxsize=2)
-def _common_index(database: Database, file_ids: tuple[int, ...]) -> MarketIndex:
-    return MarketIndex([_load(database, file_id) for file_id in file_ids])
+def _common_index(
+    database: Database, depository_id: int, date: dt.date, _edition: tuple[object, ...]
+) -> StoredIndex:
+    """The count of files and the last one's id change whenever one is added or withdrawn."""
+    return StoredIndex(database, _common(depository_id, date))
 
 
-def _load(database: Database, file_id: int) -> MarketFile:
-    with database.read() as session:
-        stored = session.get_one(Stored, file_id)
-        source = MarketSource(stored.name, stored.sha256, stored.supplied_by)
-        return MarketFile(source, blobs.load_value(session, stored.data_id, Dataset))
+def _common(depository_id: int, date: dt.date) -> ColumnElement[bool]:
+    owner = col(Stored.organisation_id)
+    supplied = or_(owner.is_(None), owner == depository_id)
+    return and_(col(Stored.fund_id).is_(None), supplied, _near(date))
+
+
+def _near(date: dt.date) -> ColumnElement[bool]:
+    first, last = col(Stored.first_date), col(Stored.last_date)
+    # People's files of one date may hold an old appraisal, or a month's average rate.
+    is_daily = and_(first == last, col(Stored.supplied_by) == SERVICE.name)
+    recent = or_(last >= date - _SINGLE_DAYS, and_(~is_daily, last >= date - _BEFORE))
+    return or_(last.is_(None), and_(recent, first <= date + _AFTER))
 
 
 def nav_history(session: Session, fund: Fund, date: dt.date, rules: Procedure) -> bytes | None:

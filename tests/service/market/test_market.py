@@ -4,7 +4,10 @@ import io
 import json
 import zipfile
 
+from sqlalchemy import delete
+
 from recon.service.audit.verifying import verify
+from recon.store.market import MarketPart
 from recon.store.parties import Role
 from tests.support.processes import run_recon
 from tests.support.rules import MARKET, ago, figures, table
@@ -94,3 +97,16 @@ def test_the_reserve_is_checked_against_the_agreed_navs(sqlite_database):
         "depository",
         "300.00",
     )
+
+
+def test_days_in_separate_files_add_up_and_older_files_are_shelved_when_needed(database):
+    world = World(database, MARKET)
+    for days in range(3):
+        rows = figures("X", ago(days), trades=4, turnover=200_000, close=100)
+        rows += figures("Я" * 3000, ago(days), close=1)
+        ok(world.depository.post(f"{API}/market", files={"file": (f"{days}.csv", table(*rows))}))
+    with database.write() as session:
+        session.execute(delete(MarketPart))
+    result = world.compare(SHARE.format(101), SHARE.format(100))["result"]
+    assert result["items"][0]["supported_side"] == "depository"
+    assert [file["name"] for file in result["advice"]["market"]] == ["0.csv", "1.csv", "2.csv"]
