@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from recon import loading
 from recon.core.comparison import compare as comparison
+from recon.core.comparison.movement import movement_of
 from recon.core.results.advice import StatementCheck
 from recon.core.results.comparison import Result
 from recon.core.rules.calendar import moscow_date
@@ -53,6 +54,8 @@ def compare(
     rules: Source = DEFAULT,
     pairs: Source | None = None,
     market: Iterable[Source] = (),
+    witnesses: Iterable[Source] = (),
+    previous: Source | None = None,
     fund: str | None = None,
     date: dt.date | str | None = None,
     detected_on: dt.date | None = None,
@@ -60,27 +63,40 @@ def compare(
     """Compare the two statements of one fund and date, as `recon compare` does.
 
     `rules` is a preset's name or a TOML file, and `pairs` a file of agreed groups of lines.
+    `witnesses` are custody or bank statements, and `previous` is the last agreed statement.
     Deadlines run from `detected_on`, which is today by default.
     """
     ours, theirs = _both(manager, depository, given_from(fund, str(date) if date else None, None))
     procedure = loading.load_rules(rules)
     procedure = replace(procedure, groups=procedure.groups + loading.load_pairs(pairs))
     result = with_reasons(comparison.compare(ours, theirs, procedure, detected_on or today()))
-    if (market := _several(market)) or procedure.valuation.has_rules:
+    if previous is not None:
+        agreed = loading.load_previous(previous, theirs)
+        result = replace(result, movement=movement_of(agreed, ours, theirs, procedure))
+    market, witnesses = _several(market), _several(witnesses)
+    if market or witnesses or procedure.valuation.has_rules:
         from recon.checking.advising import advise
 
-        return advise(result, ours, theirs, loading.load_market(market))
+        return advise(result, ours, theirs, loading.load_market(market, witnesses, [theirs, ours]))
     return result
 
 
 def check(
-    statement: Source | Statement, *, rules: Source = DEFAULT, market: Iterable[Source] = ()
+    statement: Source | Statement,
+    *,
+    rules: Source = DEFAULT,
+    market: Iterable[Source] = (),
+    witnesses: Iterable[Source] = (),
 ) -> StatementCheck:
     """Check each line of one statement against the rulebook and market data."""
     from recon.checking.advising import check_statement
 
     own = statement if isinstance(statement, Statement) else read(statement)
-    return check_statement(own, loading.load_rules(rules), loading.load_market(_several(market)))
+    return check_statement(
+        own,
+        loading.load_rules(rules),
+        loading.load_market(_several(market), _several(witnesses), [own]),
+    )
 
 
 def write_act(

@@ -1,7 +1,8 @@
 """Reads the files that the command line and the library are given, by path or as bytes."""
 
+import datetime as dt
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -11,12 +12,15 @@ from msgspec.structs import asdict
 
 from recon.core.rules.groups import Group
 from recon.core.rules.procedure import Procedure
+from recon.core.statements.statement import Statement
 from recon.documents.dossier import Details, Dossier
 from recon.i18n import _
 from recon.intake.common import limits
+from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping, parse_mapping
 from recon.intake.filings.instance import HEAD_BYTES, is_instance
-from recon.problems import BadInputError, Problem, all_or_problems
+from recon.intake.reader import read_statement
+from recon.problems import BadInputError, Problem, all_or_problems, refusal
 from recon.rules.pairs_file import parse_pairs
 from recon.rules.rulebook import from_toml, preset, preset_names
 from recon.settings_file import convert, parse_toml
@@ -94,17 +98,47 @@ def files_in(path: Path) -> list[Path]:
     )
 
 
-def load_market(sources: Iterable[Source] | None) -> "MarketIndex":
+def load_market(
+    sources: Iterable[Source] | None,
+    witnesses: Iterable[Source] | None = None,
+    statements: Sequence[Statement] = (),
+) -> "MarketIndex":
+    """`statements` are those that the witnesses speak of."""
     from recon.market.lookup import MarketIndex
     from recon.market.reader import read_market
+    from recon.market.witnesses import extract_of
 
     def load(source: Source) -> object:
         return read_market(content_of(source), name_of(source, "market"), "")
 
-    files: list[Source] = []
-    for source in sources or ():
-        files += [source] if isinstance(source, bytes) else files_in(Path(source))
-    return MarketIndex(all_or_problems(*(partial(load, file) for file in files)))
+    def load_witness(source: Source) -> object:
+        name, funds = name_of(source, "witness"), [statement.fund for statement in statements]
+        extract, content = extract_of(content_of(source), name, funds, statements)
+        found = read_market(content, extract, "")
+        if not {point.date for point in found.data.points} & {one.date for one in statements}:
+            expected = _("balances as of {date}", date=f"{statements[0].date:%d.%m.%Y}")
+            raise refusal("other_date", expected, str(found.data.points[-1].date)).in_file(name)
+        return found
+
+    def each(given: Iterable[Source] | None) -> Iterator[Source]:
+        for source in given or ():
+            yield from [source] if isinstance(source, bytes) else files_in(Path(source))
+
+    loads = [partial(load, file) for file in each(sources)]
+    loads += (partial(load_witness, file) for file in each(witnesses))
+    return MarketIndex(all_or_problems(*loads))
+
+
+def load_previous(
+    source: Source, today: Statement, mapping: Source | None = None, date: dt.date | None = None
+) -> Statement:
+    """The last agreed statement of the same fund."""
+    name, given = name_of(source, "previous"), Given(today.fund, date, today.currency)
+    found = read_statement(content_of(source), name, given, load_mapping(mapping)).statement
+    if found.date >= today.date:
+        expected = _("a date before {date}", date=f"{today.date:%d.%m.%Y}")
+        raise refusal("other_date", expected, str(found.date)).in_file(name)
+    return found
 
 
 def load_details(source: Source | None) -> Dossier:

@@ -17,6 +17,7 @@ from recon.service.market.files import (
     list_files,
     withdraw_file,
 )
+from recon.service.market.witnesses import add_witnesses
 from recon.service.uploads import submitting
 
 router = APIRouter(tags=["market"])
@@ -40,6 +41,18 @@ def add_market_files(
 ) -> Response:
     """A party's files serve its funds, whose other parties see them; the admin's serve all."""
     return json_response(add_files(database, caller, files_of(file), fund), 201)
+
+
+@router.post(
+    "/funds/{fund}/witnesses",
+    status_code=201,
+    responses=returns(list[MarketFileView], "Stored.", 201),
+)
+def add_witness_files(
+    database: TheDatabase, caller: Caller, fund: str, file: list[UploadFile]
+) -> Response:
+    """Custody or bank statements. The fund's closing figures are kept, as market data."""
+    return json_response(add_witnesses(database, caller, fund, files_of(file)), 201)
 
 
 @router.get("/market", responses=returns(Page[MarketFileView], "The newest first."))

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from recon.checking.holdings import absent_holdings
 from recon.checking.lines import Checked, check_line
 from recon.checking.sides import supported_side
 from recon.checking.working import Context
@@ -13,6 +14,7 @@ from recon.core.comparison.threshold import limit_of, reaches
 from recon.core.money import as_money, exact, total
 from recon.core.results.advice import (
     Advice,
+    LineCheck,
     SharedError,
     Standing,
     StatementCheck,
@@ -30,6 +32,7 @@ from recon.market.lookup import Market, MarketIndex
 def check_statement(statement: Statement, rules: Procedure, index: MarketIndex) -> StatementCheck:
     context = Context(statement, rules, Market(index))
     lines = tuple(check_line(line, context).as_check() for line in statement.lines)
+    lines += tuple(absent_holdings(context).values())
     return StatementCheck(
         fund=statement.fund,
         date=statement.date,
@@ -64,7 +67,13 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
         if not is_whole:
             return _unknown(item)
         shown = {side: found.as_check() for side, found in checks.items()}
-        return replace(item, supported_side=supported_side(item, checks), rule_checks=shown)
+        may_be_elsewhere = any(
+            contexts[side.other].testimony.may_hide(item.kind)
+            for side, found in checks.items()
+            if len(checks) == 1 and found.is_witnessed
+        )
+        supported = Supported.UNKNOWN if may_be_elsewhere else supported_side(item, checks)
+        return replace(item, supported_side=supported, rule_checks=shown)
 
     items = tuple(map(ruled_on, result.as_agreed.items))
     agreed = [
@@ -72,12 +81,14 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
         for lines in unsettled[Side.DEPOSITORY].values()
         for line in lines
     ]
-    wrong = [found for found in agreed if found.status is Standing.CONTRADICTED]
+    wrong = [found.as_check() for found in agreed if found.status is Standing.CONTRADICTED]
+    ours, theirs = map(absent_holdings, contexts.values())
+    wrong += (check for name, check in theirs.items() if name in ours)
     effect = total(_nav_effect(found) or Decimal(0) for found in wrong)
     # The threshold is a share of the correct NAV, which neither side has.
     limit = limit_of(result.threshold.correct_nav - effect, result.rules)
     errors = [
-        SharedError(found.as_check(), own := _nav_effect(found), reaches(own or Decimal(0), limit))
+        SharedError(found, own := _nav_effect(found), reaches(own or Decimal(0), limit))
         for found in wrong
     ]
     errors.sort(
@@ -129,6 +140,6 @@ def _together(line: Line, lots: Sequence[Checked]) -> Checked:
     return Checked(line, status, expected, steps, established)
 
 
-def _nav_effect(found: Checked) -> Decimal | None:
-    effect = None if found.expected is None else as_money(found.line.booked - found.expected)
-    return -effect if effect and found.line.kind in LIABILITIES else effect
+def _nav_effect(found: LineCheck) -> Decimal | None:
+    effect = None if found.expected_value is None else found.value - found.expected_value
+    return -effect if effect and found.kind in LIABILITIES else effect

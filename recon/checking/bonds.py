@@ -21,6 +21,8 @@ from recon.i18n import later
 from recon.market.data import Point
 
 NAME = "accrued"
+# These give the whole value, with the coupon.
+_WITH_COUPON = ("like_bonds", "curve")
 _USUAL_FACES = [Fraction(10**power) for power in range(2, 7)]
 # No bond stands this far above its face value on the day that it falls due.
 _HIGHEST_QUOTE = Fraction(11, 10)
@@ -32,7 +34,7 @@ def value_bond(working: Working) -> None:
         _matured(working, due)
     else:
         securities.value_security(working)
-        if working.rules.coupon and not any(step.rule == "like_bonds" for step in working.steps):
+        if working.rules.coupon and not any(step.rule in _WITH_COUPON for step in working.steps):
             _accrued_coupon(working, working.rules.coupon.inside)
 
 

@@ -8,7 +8,7 @@ from recon.checking.quotes import Quote, Trading, no_quotes, quote_of
 from recon.checking.working import Say
 from recon.core.money import decimals, round_half_up, total, trimmed
 from recon.core.rules.calendar import DAY, days_between
-from recon.core.rules.valuation import Prices, RecognisedQuote
+from recon.core.rules.valuation import Corridor, Prices, RecognisedQuote
 from recon.i18n import later
 from recon.market.data import Point
 
@@ -30,7 +30,10 @@ def by_priority(trading: Trading, rule: Prices, date: dt.date, stated: Fraction 
             trading.working.assume(Say(message, date=day))
         if number == 0 and rule.active and not trading.is_active(rule.active, date):
             return None
-        if (found := _on_day(trading, rule, day, stated)) is not None:
+        found = _on_day(trading, rule, day, stated)
+        if isinstance(found, Quote) and rule.corridor:
+            return _in_corridor(trading, rule.corridor, day, found)
+        if found is not None:
             return found
         if "previous" not in rule.order:
             break
@@ -50,6 +53,8 @@ def _on_day(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | Non
             )
         elif point is None:
             bid_unknown |= kind == "bid"
+            if kind.startswith("market_price"):
+                working.assume(Say(later("The data has no {type}; none is assumed."), type=kind))
             # Without the day's count of trades, a close that is absent may be merely unknown.
             if kind == "close" and trading.number("trades", day) is None:
                 return no_quotes(working.line.label, day)
@@ -69,6 +74,25 @@ def _on_day(trading: Trading, rule: Prices, day: dt.date, stated: Fraction | Non
     if bid_unknown and _may_be_bid(trading, rule, day, stated, None):
         return _no_bid(working.line.label, day)
     return None
+
+
+def _in_corridor(trading: Trading, rule: Corridor, day: dt.date, quote: Quote) -> Quote | None:
+    bid, offer = trading.number("bid", day), trading.number("offer", day)
+    if bid is None or offer is None:
+        message = later("The last bid or offer is missing; the price is assumed to lie between.")
+        trading.working.assume(Say(message))
+        return quote
+    low, high = Fraction(bid), Fraction(offer)
+    if (high - low) * 100 > low * Fraction(rule.percent):
+        message = later("The bid, {bid}, and the offer, {offer}, are too far apart.")
+        trading.working.explain(Say(message, bid=bid, offer=offer))
+        return None
+    if low <= quote.price <= high:
+        return quote
+    price = low if quote.price < low else (low + high) / 2
+    message = later("{quote} It is outside the bid, {bid}, and offer, {offer}, so {price} is used.")
+    sentence = Say(message, quote=quote.sentence, bid=bid, offer=offer, price=price)
+    return Quote(price, sentence, quote.currency)
 
 
 def _no_bid(name: str, day: dt.date) -> Say:

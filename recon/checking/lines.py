@@ -13,6 +13,7 @@ from recon.checking import (
     deposits,
     events,
     fx,
+    holdings,
     instruments,
     recognition,
     reserves,
@@ -58,6 +59,10 @@ class Checked(Struct):
     steps: list[Step]
     established: frozenset[str] = frozenset()
 
+    @property
+    def is_witnessed(self) -> bool:
+        return any(step.rule == holdings.NAME and step.is_firm for step in self.steps)
+
     def as_check(self) -> LineCheck:
         line = self.line
         return LineCheck(
@@ -75,6 +80,7 @@ class Checked(Struct):
 def check_line(line: Line, context: Context) -> Checked:
     working = Working(with_implied_face(line, context.statement.currency), context)
     if recognition.check_recognition(working) and not events.writes_off(working):
+        holdings.check_holding(working, line)
         _apply(working, _VALUERS.get(line.kind, debts.value_at_balance))
         if not working.is_zero:
             _apply(working, fx.convert)
@@ -135,7 +141,9 @@ def _blame(working: Working, expected: Decimal) -> Decimal | None:
     """
     derived = [step for step in working.steps if step.status is Standing.CONFIRMED]
     own_sum_holds = _own_miss(working) in (None, Fraction(0))
-    blamed = [step for step in derived if step.differs]
+    blamed = [
+        step for step in working.steps if step.differs and step.status is not Standing.UNVERIFIED
+    ]
     blamed = blamed or [step for step in derived if step.differs is None and own_sum_holds]
     if not blamed and working.stated_price is None:
         # With no price, a value other than the amount may be just what was assumed away.

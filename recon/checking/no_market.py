@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from recon.checking import appraisals, discounting
+from recon.checking import appraisals, curve, discounting
 from recon.checking.prices import NAME, check_level, is_foreign, set_price
 from recon.checking.quotes import Trading, quote_of
 from recon.checking.working import Say, Working
@@ -13,6 +13,7 @@ from recon.i18n import later
 from recon.market.data import MOEX
 
 FOREIGN_EXCHANGE = "foreign_exchange"
+_NOT_VENDORS = (FOREIGN_EXCHANGE, "like_bonds", "last_trade", "appraiser")
 _NOT_FOREIGN_EXCHANGES = {
     "moex",
     "spb",
@@ -73,6 +74,9 @@ def without_market(working: Working, trading: Trading, rule: Rule) -> None:
     for fallback in fallbacks:
         if _by_fallback(working, trading, fallback):
             return
+        if fallback.source not in _NOT_VENDORS:
+            message = later("The data has no price from {source}; none is assumed.")
+            working.assume(Say(message, source=fallback.source))
     if working.rules.recognised_quote and working.facts.cost is not None:
         sentence = Say(
             later("It has had no recognised quote, and stays at its cost of {price}."),
@@ -100,11 +104,19 @@ def _by_fallback(working: Working, trading: Trading, fallback: Fallback) -> bool
         return bool(working.facts.analogues) and discounting.at_yield_of_like_bonds(
             working, trading, fallback
         )
+    if fallback.source == curve.NAME:
+        curve.at_curve(working, trading, fallback)
+        return True
     if fallback.source == "appraiser":
         if used := line.price_type == "appraisal" or line.price_source == "appraiser":
             appraisals.value_appraised(working, fallback)
             check_level(working, fallback.level)
         return used
+    return _at_published_price(working, trading, fallback)
+
+
+def _at_published_price(working: Working, trading: Trading, fallback: Fallback) -> bool:
+    line = working.line
     named = {"last_trade": MOEX, FOREIGN_EXCHANGE: _foreign_exchange(working)}
     if (source := named.get(fallback.source, fallback.source)) is None:
         return False

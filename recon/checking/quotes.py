@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 
 from msgspec import Struct
 
@@ -77,7 +78,8 @@ class Trading:
         """Days that the data lacks could only add trades, so they cannot make a market inactive."""
         trades = turnover = Decimal(0)
         first, complete = date - DAY * (rule.days - 1), True
-        for day, covered in self.sessions(date, first):
+        window = self.sessions(date, dt.date.min if rule.trading_days else first)
+        for day, covered in islice(window, rule.days):
             count = self.number("trades", day) if covered else None
             complete &= count is not None
             trades, turnover = trades + (count or 0), turnover + (self.number("turnover", day) or 0)

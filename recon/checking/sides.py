@@ -98,4 +98,4 @@ def _is_right_to_leave_out(other: Checked | None) -> bool | None:
     on_the_books = any(
         s.rule == recognition.NAME and s.status is not Standing.UNVERIFIED for s in other.steps
     )
-    return False if on_the_books else None
+    return False if on_the_books or other.is_witnessed else None

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from msgspec import Struct
 
+from recon.checking.witnesses import Testimony
 from recon.core.money import round_half_up, trimmed
 from recon.core.results.advice import Reason, Standing
 from recon.core.rules.calendar import any_working_day
@@ -79,6 +80,7 @@ class Context:
         self.statement, self.procedure, self.market = statement, rules, market
         self.rules, self.date, self.calendar = rules.valuation, statement.date, rules.calendar
         market.prepare(statement.lines)
+        self.testimony = Testimony(statement, market)
 
     def related(self, line: Line, *kinds: Kind) -> list[Line]:
         """The recognised lines of these kinds that have this line's id or ISIN."""

@@ -23,6 +23,7 @@ def check(
     *,
     rules: inputs.Rules = DEFAULT,
     market: inputs.MarketFiles = None,
+    witness: inputs.WitnessFiles = None,
     mapping: inputs.MappingFile = None,
     fund: inputs.Fund = None,
     date: inputs.Date = None,
@@ -31,7 +32,7 @@ def check(
 ) -> None:
     from recon.checking.advising import check_statement
 
-    reading, procedure, index = all_or_problems(
+    reading, procedure = all_or_problems(
         lambda: read_statement(
             loading.read_file(file),
             file.name,
@@ -39,8 +40,8 @@ def check(
             loading.load_mapping(mapping),
         ),
         lambda: loading.load_rules(rules),
-        lambda: loading.load_market(market),
     )
+    index = loading.load_market(market, witness, [reading.statement])
     checked = check_statement(reading.statement, procedure, index)
     if as_json:
         print_json(checked)

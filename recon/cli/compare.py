@@ -12,11 +12,12 @@ from recon.cli import pairs as grouping
 from recon.cli.output import FINDINGS, print_json, protect_inputs, write_file, write_letter
 from recon.core.comparison import compare as core
 from recon.core.comparison.dispute import AGREED, final_test
+from recon.core.comparison.movement import movement_of
 from recon.core.results.comparison import Result, Verdict
 from recon.documents.dossier import Enclosure, Particulars, Wording
 from recon.i18n import _
 from recon.intake.reader import StatementFile, read_pair
-from recon.intake.statements.fund_and_date import given_from
+from recon.intake.statements.fund_and_date import given_from, read_option
 from recon.problems import all_or_problems
 from recon.rules.rulebook import DEFAULT
 from recon.service.common.refusals import RefusedError
@@ -31,6 +32,14 @@ def compare(
     *,
     rules: inputs.Rules = DEFAULT,
     market: inputs.MarketFiles = None,
+    witness: inputs.WitnessFiles = None,
+    previous: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=_("The last agreed statement."))
+    ] = None,
+    previous_date: Annotated[
+        str | None, typer.Option(metavar="DATE", help=_("Its date, if the file does not say."))
+    ] = None,
+    previous_mapping: inputs.MappingFile = None,
     fund: inputs.Fund = None,
     date: inputs.Date = None,
     currency: inputs.Currency = None,
@@ -65,7 +74,9 @@ def compare(
 ) -> None:
     today = library.today()
     written = [path for path in (act, xlsx, notification, write_pairs) if path]
-    protect_inputs([manager, depository, *(market or ())], written)
+    protect_inputs(
+        [manager, depository, *(market or ()), *(witness or ()), previous or manager], written
+    )
     inputs.require_letter_format(notification)
 
     def opened(path: Path, own_mapping: Path | None) -> StatementFile:
@@ -88,10 +99,15 @@ def compare(
     detected = inputs.detection_date(detected_on, theirs.date)
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
     result = with_reasons(result)
-    if market or (procedure.valuation.has_rules and not final):
+    if market or witness or (procedure.valuation.has_rules and not final):
         from recon.checking.advising import advise
 
-        result = advise(result, ours, theirs, loading.load_market(market))
+        result = advise(result, ours, theirs, loading.load_market(market, witness, [theirs, ours]))
+    if previous:
+        layout = previous_mapping or depository_mapping or mapping
+        since = read_option("date", previous_date, "--previous-date")
+        agreed = loading.load_previous(previous, theirs, layout, since)
+        result = replace(result, movement=movement_of(agreed, ours, theirs, procedure))
     dossier = replace(
         dossier,
         fund_name=fund_name or dossier.fund_name,

@@ -45,6 +45,10 @@ DetailsFile = Annotated[
         metavar="FILE", help=_("A TOML file with the parties' details, causes and measures.")
     ),
 ]
+WitnessFiles = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help=_("A custody or bank statement. May be repeated.")),
+]
 MarketFiles = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help=_("Market data: a file or a folder. May be repeated.")),

@@ -43,6 +43,7 @@ def print_summary(result: Result, written: list[Path]) -> None:
     lines.append(f"{_('Items compared')}: {'; '.join(extents)}.")
     if report.totals:
         lines.append(_("Items compared only as a total: {count}.", count=report.total_count))
+    lines += filter(None, (report.movement, *report.movement_remarks))
     lines += [f"{label}: {date}" for label, date in report.deadlines]
     lines += report.deadline_notes
     lines += [_("Written: {path}", path=path) for path in written]

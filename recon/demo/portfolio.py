@@ -170,6 +170,14 @@ def market_file(dates: list[dt.date]) -> bytes:
     return _csv(rows)
 
 
+def custody_file(date: dt.date, size: int) -> bytes:
+    held = [
+        (key, x["name"], x["quantity"]) for key, x in book_on(date, size).items() if "price" in x
+    ]
+    title = (f"Выписка по счёту депо 0000-0001 на {date:%d.%m.%Y}",)
+    return _csv([title, ("ISIN", "Ценная бумага", "Исходящий остаток"), *held])
+
+
 def late_error(dates: list[dt.date]) -> bytes:
     """Shares that had left the portfolio, in two lots, and that neither side wrote off."""
     rows = [(PORT, dates[1], dates[4], 3_138_000), (PORT, dates[5], "", 3_060_000)]

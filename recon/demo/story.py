@@ -24,6 +24,7 @@ from recon.service.funds import directory
 from recon.service.jobs.dispatching import run_next
 from recon.service.jobs.running import run_job
 from recon.service.market.files import add_files
+from recon.service.market.witnesses import add_witnesses
 from recon.service.overview import case_view
 from recon.service.paperwork import approving
 from recon.service.recalculations.running import Request, order_recalculation
@@ -94,6 +95,8 @@ def set_up_demo(database: Database) -> list[tuple[str, str, str]]:
         play.submit(side, "LADOGA", last, slips.stale_rate)
     play.pair(CaseRef("LADOGA", last))
     play.submit(Side.DEPOSITORY, "ONEGA", last)
+    custody = File("выписка-депо.csv", slips.custody_file(last, _FUNDS["TAIGA"][1]))
+    add_witnesses(database, play.actors[Side.DEPOSITORY], "TAIGA", [custody])
     play.day("TAIGA", last, slips.unsettled_purchase, slips.its_payment)
     play.submit(Side.MANAGER, "VOLGA", last, slips.short_coupon)
     play.submit(Side.DEPOSITORY, "VOLGA", last)

@@ -11,12 +11,14 @@ from recon.core.money import total
 from recon.core.results.advice import Supported
 from recon.core.results.comparison import Check, Discrepancy, Result, Verdict
 from recon.core.results.deadlines import deadlines_for
+from recon.core.results.movement import Remark
 from recon.core.rules.groups import GroupLine, LineGroup
 from recon.core.statements.statement import Line, Side
 from recon.documents.waterfall import Waterfall, waterfall_of
 from recon.i18n import _
 from recon.wording import advice, pairing, verdicts
 from recon.wording.figures import money, number, pair, share_of
+from recon.wording.movement import movement_text, remark_text
 from recon.wording.names import CAUSES, CHECKS, KINDS, field_name, in_sentence, rows
 from recon.wording.notices import finding_text, notice_text, suggestion_text
 from recon.wording.sides import Contrast, contrasts, value_of
@@ -25,6 +27,7 @@ PRINTED_ITEMS = 200
 PRINTED_NOTES = 20
 _LONGEST_NAME = 160
 _GROUP_LINES = 8
+_REMARKS = 10
 
 
 class FigureRow(Struct, frozen=True):
@@ -108,6 +111,8 @@ class Report(Struct, frozen=True, kw_only=True):
     shared_warning: str
     shared_errors: tuple[str, ...]
     advice_basis: str
+    movement: str
+    movement_remarks: tuple[str, ...]
     as_agreed_note: str
     proposals: tuple[GroupRow, ...]
     # The agreed groups of more than two lines.
@@ -149,7 +154,7 @@ def report_of(
         *map(notice_text, result.warnings[:most_notes]),
         *map(suggestion_text, result.suggestions[:most_notes]),
     ]
-    matched, advised = result.verdict is Verdict.MATCH, result.advice
+    matched, advised, moved = result.verdict is Verdict.MATCH, result.advice, result.movement
     return Report(
         result=result,
         title=_("Reconciliation protocol") if matched else _("Discrepancy act"),
@@ -173,10 +178,18 @@ def report_of(
         advice_basis=f"{advice.extent_of(advised)} {advice.data_used(advised.market)}"
         if advised
         else "",
+        movement=movement_text(moved) if moved else "",
+        movement_remarks=_movement_remarks(moved.remarks if moved else ()),
         as_agreed_note=pairing.as_agreed_note(result),
         proposals=tuple(map(group_row, result.proposals[:most_items])),
         totals=tuple(map(group_row, totals[:most_items])),
     )
+
+
+def _movement_remarks(remarks: Sequence[Remark]) -> tuple[str, ...]:
+    shown = tuple(map(remark_text, remarks[:_REMARKS]))
+    more = _("More remarks: {count}.", count=len(remarks) - len(shown))
+    return (*shown, more) if remarks[_REMARKS:] else shown
 
 
 def group_row(group: LineGroup) -> GroupRow:

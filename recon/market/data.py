@@ -11,6 +11,10 @@ MOEX, CBR = "MOEX", "CBR"
 KEY_RATE = "key_rate"
 # Marks a date for which the Bank of Russia's whole list of currencies is known.
 FULL_LIST = "full_list"
+CURVE = "ZCYC"
+CURVE_PARAMETERS = ("B1", "B2", "B3", "T1", *(f"G{number}" for number in range(1, 10)))
+# What custodians and banks state is filed under one name, with the item in `part`.
+WITNESSES, HELD, BALANCE = "witnesses", "held", "balance"
 
 
 class Point(Struct, frozen=True, array_like=True):

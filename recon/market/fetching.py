@@ -26,6 +26,7 @@ _MARKETS = {
     "shares": "stock/markets/shares",
     "bonds": "stock/markets/bonds",
     "currency": "currency/markets/selt",
+    "indices": "stock/markets/index",
 }
 # Metals and the key rate are asked for this far back, to reach across any holidays.
 _FORTNIGHT = dt.timedelta(days=14)
@@ -105,6 +106,8 @@ def _parts(
     for name, market in _MARKETS.items():
         url = f"{iss}/iss/history/engines/{market}/securities.xml"
         yield f"moex-{name}-{date}-0.xml", partial(_pages, client, url, date)
+    query = {"iss.only": "params", "date": str(date)}
+    yield f"moex-curve-{date}.xml", one(f"{iss}/iss/engines/stock/zcyc.xml", query)
     # History has no ISINs, and the code of a share or a government bond is not one.
     for name, market in (("securities", "shares"), ("bond-list", "bonds")):
         url = f"{iss}/iss/engines/{_MARKETS[market]}/securities.xml"

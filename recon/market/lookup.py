@@ -26,7 +26,7 @@ _MAIN_BOARDS = (
     "EQBR",
 )
 # Any of these shows that the data covers a day's session.
-SESSION = ("trades", "close", "bid", "waprice", "settlement")
+SESSION = ("trades", "close", "bid", "waprice", "settlement", "yield")
 _SIDE_BOARDS = ("SMAL", "SPEQ", "SPOB", "PS", "PT", "RP", "EQR")
 
 
@@ -99,6 +99,11 @@ class Market:
         if len(found) > 1 and len({per_unit(point) for point, _file in found}) > 1:
             raise ConflictingDataError(found[0][0], (file.name for _point, file in found))
         return found[0][0] if found else None
+
+    def all_on(self, name: str, kind: str, date: dt.date) -> list[Point]:
+        found = self._shelf(name).on(kind, date)
+        self._used.update(file for _point, file in found)
+        return [point for point, _file in found]
 
     def dates(
         self, names: Sequence[str], kind: str, source: str | None = None, part: str = ""

@@ -10,13 +10,19 @@ from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, Workbook, text_of
 from recon.intake.files.detect import JsonText, XmlTree
 from recon.intake.files.json_file import parse_json
-from recon.market.data import MOEX, Dataset, Listing, Point
+from recon.market.data import CURVE, CURVE_PARAMETERS, MOEX, Dataset, Listing, Point
 from recon.market.values import date_in, number_in
 
 Row = dict[str, Cell]
 Blocks = dict[str, list[Row]]
 
-_BLOCKS = ("history", "history.cursor", "securities", "marketdata", "dataversion")
+_BLOCKS = ("history", "history.cursor", "securities", "marketdata", "dataversion", "params")
+# A bond's schedule: each block's type of figure, and its column of dates.
+_SCHEDULE = {
+    "coupons": ("coupon", "COUPONDATE"),
+    "amortizations": ("principal", "AMORTDATE"),
+    "offers": ("offer_date", "OFFERDATE"),
+}
 _COMMON = {
     "LOW": "low",
     "HIGH": "high",
@@ -32,9 +38,11 @@ _HISTORY = _COMMON | {
     "VALUE": "turnover",
 }
 _HISTORY |= {"VOLUME": "volume", "ACCINT": "accrued", "YIELDCLOSE": "yield"}
+_HISTORY |= {"OFFER": "offer", "MARKETPRICE2": "market_price_2", "MARKETPRICE3": "market_price_3"}
 # Here BID is the order book at the moment, and VALUE the last trade's size.
 _SESSION_END = _COMMON | {"LASTBID": "bid", "LAST": "close", "LCLOSEPRICE": "official_close"}
-_SESSION_END |= {"VALTODAY": "turnover", "VOLTODAY": "volume"}
+_SESSION_END |= {"VALTODAY": "turnover", "VOLTODAY": "volume", "LASTOFFER": "offer"}
+_SESSION_END |= {"MARKETPRICE2": "market_price_2", "MARKETPRICETODAY": "market_price_3"}
 _MAY_BE_ZERO = ("trades", "turnover", "volume", "accrued")
 # A bond's other figures are in the currency of its face value.
 _AS_SETTLED = ("accrued", "turnover")
@@ -58,7 +66,7 @@ def blocks_of(opened: Workbook | JsonText | XmlTree) -> Blocks:
     return {
         name: [{key.upper(): _cell(value) for key, value in row.items()} for row in rows]
         for name, rows in found.items()
-        if name in _BLOCKS
+        if name in _BLOCKS or name in _SCHEDULE
     }
 
 
@@ -85,7 +93,7 @@ def _csv_blocks(book: Workbook) -> dict[str, list[Any]]:
     name, heading = None, None
     for row in book.sheets[0].rows if book.sheets else ():
         filled = [text_of(cell) for cell in row if cell != ""]
-        if len(filled) == 1 and (filled[0] in _BLOCKS or name):
+        if len(filled) == 1 and (filled[0] in (*_BLOCKS, *_SCHEDULE) or name):
             name, heading = filled[0], None
             blocks[name] = []
         elif (
@@ -100,7 +108,7 @@ def _csv_blocks(book: Workbook) -> dict[str, list[Any]]:
 
 
 def read_iss(blocks: Blocks) -> Dataset:
-    points: list[Point] = []
+    points = [*_curve(blocks), *_schedule(blocks)]
     for number, row in enumerate(blocks.get("history", ()), 1):
         # Rows of the morning, main and evening sessions would clash with the day's total, 3.
         if _text(row, "TRADINGSESSION") in ("", "3"):
@@ -126,6 +134,27 @@ def read_iss(blocks: Blocks) -> Dataset:
     return Dataset(points, sorted(listings, key=lambda listing: listing.secid))
 
 
+def _curve(blocks: Blocks) -> Iterator[Point]:
+    for number, row in enumerate(blocks.get("params", ()), 1):
+        for name in CURVE_PARAMETERS:
+            if (value := number_in(row.get(name), number, name)) is not None:
+                yield Point(
+                    CURVE, name, date_in(row.get("TRADEDATE"), number, "TRADEDATE"), value, MOEX
+                )
+
+
+def _schedule(blocks: Blocks) -> Iterator[Point]:
+    """A payment that is not yet set is given as 0."""
+    for block, (kind, column) in _SCHEDULE.items():
+        for number, row in enumerate(blocks.get(block, ()), 1):
+            # An offer without a date has zeros for one.
+            if _text(row, column).strip("0-") and (
+                name := _text(row, "ISIN") or _text(row, "SECID")
+            ):
+                value = number_in(row.get("VALUE"), number, "VALUE") or Decimal(0)
+                yield Point(name, kind, date_in(row.get(column), number, column), value, MOEX)
+
+
 def _session_date(row: Row, number: int) -> dt.date:
     """A reply taken after midnight is about the day before."""
     taken = date_in(row.get("SYSTIME"), number, "SYSTIME")
@@ -135,6 +164,9 @@ def _session_date(row: Row, number: int) -> dt.date:
 def _points(row: Row, date: dt.date, number: int, columns: dict[str, str]) -> Iterator[Point]:
     secid, board = _text(row, "SECID"), _text(row, "BOARDID")
     numbers = {kind: number_in(row.get(name), number, name) for name, kind in columns.items()}
+    if columns is _HISTORY and "YIELD" in row:
+        # An index of bonds.
+        numbers["yield"] = number_in(row["YIELD"], number, "YIELD")
     if pair := _TOD.fullmatch(secid):
         # History gives no nominal, and these are the only ones known to be quoted per unit.
         nominal = numbers["face_value"] or Decimal(pair[1] in ("USD", "EUR", "CNY"))

@@ -7,7 +7,7 @@ from recon.intake.common import vocabulary
 from recon.intake.common.draft import Workbook
 from recon.intake.files.detect import JsonText, XmlTree
 from recon.intake.lists.plain_table import Record, Shape, read_records
-from recon.market.data import CBR, KEY_RATE, MOEX, Point
+from recon.market.data import BALANCE, CBR, HELD, KEY_RATE, MOEX, WITNESSES, Point
 
 _OWN_COLUMNS = ("bid", "close", "waprice", KEY_RATE, "nav")
 _SHAPE = Shape(
@@ -28,7 +28,9 @@ _COUNTS = ("trades", "turnover", "volume")
 _TYPES = (
     *("bid", "close", "official_close", "waprice", "low", "high", "accrued", "yield", *_COUNTS),
     *("settlement", "unit_value", "appraisal", "rate", "usd_rate", KEY_RATE, *_INTEREST, "nav"),
+    *("offer", "market_price_2", "market_price_3", "coupon", "principal", HELD, BALANCE),
 )
+_OF_ANY_SIGN = ("nav", "yield", "accrued", HELD, BALANCE, *_COUNTS)
 _DEFAULT_SOURCES = dict.fromkeys(("rate", KEY_RATE, *_INTEREST), CBR)
 _DEFAULT_SOURCES |= {"appraisal": "appraiser", "usd_rate": "vendor", "unit_value": "", "nav": ""}
 
@@ -56,9 +58,7 @@ def _fault(record: Record) -> tuple[str, str] | None:
         and not record.get("type")
         and record.get("source") in (None, MOEX)
     )
-    if not numbers or any(
-        v <= 0 for kind, v in numbers.items() if kind not in ("nav", "yield", "accrued", *_COUNTS)
-    ):
+    if not numbers or any(v <= 0 for kind, v in numbers.items() if kind not in _OF_ANY_SIGN):
         return "value", _("a number above zero")
     if untyped or not numbers.keys() <= set(_TYPES):
         return "type", _("one of: {names}", names=", ".join(_TYPES))
@@ -73,6 +73,9 @@ def _fault(record: Record) -> tuple[str, str] | None:
 
 def _point(record: Record, kind: str, value: Decimal) -> Point:
     name = KEY_RATE if kind == KEY_RATE else record.get("id") or ""
+    if kind in (HELD, BALANCE):
+        place = record.get("source") or ""
+        return Point(WITNESSES, kind, record["date"], value, place, name, record.get("currency"))
     if kind in ("rate", "usd_rate", *_INTEREST):
         name = vocabulary.meaning("metals", name) or vocabulary.currency(name) or name
     return Point(

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from recon.core.rules.procedure import Procedure
+from recon.core.rules.valuation import Curve
 from recon.core.statements.statement import YEARS
 from recon.i18n import _
 from recon.problems import Problem
@@ -29,7 +30,7 @@ _LONGEST_TERM, _LONGEST_TEXT = 1200, 200
 
 
 def valuation_out_of_range(rules: Procedure) -> Iterator[Problem]:
-    for name in ("valuation", "fees", "calendar"):
+    for name in ("valuation", "fees", "calendar", "movement"):
         yield from _leaves(
             msgspec.to_builtins(getattr(rules, name), builtin_types=(Decimal, dt.date)), name
         )
@@ -51,6 +52,10 @@ def valuation_out_of_range(rules: Procedure) -> Iterator[Problem]:
     for key, rule in (("fx", valuation.fx), ("prices", valuation.prices)):
         if rule and not rule.order:
             yield bad_setting(f"valuation.{key}.order", "", _("a list that is not empty"))
+    if curve := valuation.curve:
+        yield from _curve_out_of_range(curve)
+    elif any(fallback.source == "curve" for fallback in valuation.fallbacks):
+        yield bad_setting("valuation.curve", "", _("a value for this field"))
     if loss := valuation.credit_loss:
         for name, group in loss.groups.items():
             if len(group.overdue_lgd) != len(loss.bands) + 1:
@@ -58,6 +63,15 @@ def valuation_out_of_range(rules: Procedure) -> Iterator[Problem]:
                 yield bad_setting(
                     key, len(group.overdue_lgd), _("one number more than there are bands")
                 )
+
+
+def _curve_out_of_range(curve: Curve) -> Iterator[Problem]:
+    if not curve.days:
+        yield bad_setting("valuation.curve.days", 0, _("a number above zero"))
+    for name, group in curve.groups.items():
+        if not set(group.indices) - {curve.government}:
+            key = f"valuation.curve.groups.{name}.indices"
+            yield bad_setting(key, "", _("a list that is not empty"))
 
 
 def _leaves(value: Any, path: str) -> Iterator[Problem]:

@@ -134,6 +134,8 @@ class Comparison(Record, table=True):
     result_id: int | None = optional_reference("blob")
     # The earlier NAVs that the fee reserve was checked against.
     navs_id: int | None = optional_reference("blob")
+    # The submission, last agreed before this date, that the movement is measured from.
+    previous_id: int | None = None
     verdict: Verdict | None = choice(Verdict, default=None)
     nav_difference: Decimal | None = optional_money()
 

@@ -6,6 +6,7 @@ from recon.api.context import Files, Id, TheDatabase, files_of
 from recon.service.common.paging import WHOLE
 from recon.service.funds.listing import list_funds
 from recon.service.market.files import add_files, list_files, may_supply, withdraw_file
+from recon.service.market.witnesses import add_witnesses
 from recon.web.account import Text
 from recon.web.pages import PageWindow, page
 from recon.web.routing import page_router
@@ -30,6 +31,11 @@ def market_page(
 @router.post("")
 def add(by: By, files: Files = None, fund: Text = "") -> None:
     add_files(*by, files_of(files), fund)
+
+
+@router.post("/witnesses")
+def add_witness(by: By, statements: Files = None, fund: Text = "") -> None:
+    add_witnesses(*by, fund, files_of(statements))
 
 
 @router.post("/{file}/withdraw")

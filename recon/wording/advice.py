@@ -109,6 +109,9 @@ def source_text(source: MarketSource) -> str:
 def data_used(sources: tuple[MarketSource, ...], most: int = 10) -> str:
     if not sources:
         return _("No market data was used.")
-    text = _("Market data used: {files}.", files=", ".join(map(source_text, sources[:most])))
+    text = _(
+        "Market data and third parties' statements used: {files}.",
+        files=", ".join(map(source_text, sources[:most])),
+    )
     more = _("More files: {count}.", count=len(sources) - most)
     return f"{text} {more}" if sources[most:] else text

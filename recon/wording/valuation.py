@@ -28,6 +28,7 @@ _MARKET_TESTS = {
 }
 _SOURCES = {
     "like_bonds": later("the yield of like bonds"),
+    "curve": later("the zero-coupon curve and a credit spread"),
     "last_trade": later("the last trade"),
     "foreign_exchange": later("a foreign exchange"),
 }
@@ -87,6 +88,10 @@ def _price_order(rule: Prices) -> str:
         sentences.append(
             _(message, trades=active.trades, turnover=number(active.turnover), days=active.days)
         )
+        sentences += [_("Those are trading days.")] * active.trading_days
+    if corridor := rule.corridor:
+        message = later("It is held between the bid and the offer, at most {share} apart.")
+        sentences.append(_(message, share=percent(corridor.percent)))
     return " ".join(sentences)
 
 

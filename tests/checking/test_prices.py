@@ -84,7 +84,12 @@ def test_an_active_market(rules, days, trades, turnover, expected):
     """Without one, the equity fund takes the last trade, and the other the NSD's price."""
     data = figures("X", trades=trades, turnover=turnover, close=100, bid=99, low=98, high=102)
     assert (
-        worth(rules, **SHARE, data=data + idle(days) + figures("X", source="NSD", close=80))
+        worth(
+            rules,
+            **SHARE,
+            foreign=False,
+            data=data + idle(days) + figures("X", source="NSD", close=80),
+        )
         == expected
     )
 

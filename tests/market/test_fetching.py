@@ -109,7 +109,7 @@ def test_a_server_error_and_a_time_out_are_tried_again():
 def test_it_gives_up_with_a_reason(reply, error, tries):
     with replaying(lambda *_asked: reply) as (urls, asked), pytest.raises(error):
         list(fetching.fetch_day(Settings(**urls), DAY))
-    assert list(asked.values()) == [tries] * 8
+    assert list(asked.values()) == [tries] * 10
 
 
 def test_the_schedule_is_off_by_default_and_asks_again_only_for_what_failed(tmp_path):

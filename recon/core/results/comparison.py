@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import asdict, replace
 
 from recon.core.results.advice import Advice, LineCheck, Supported
+from recon.core.results.movement import Movement
 from recon.core.rules.groups import LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Kind, Line, Notice, Place, Side, SourceFile
@@ -189,6 +190,7 @@ class Result(Struct, frozen=True, kw_only=True):
     groups: tuple[LineGroup, ...] = ()
     # How many items were paired for each reason.
     paired_by: dict[str, int] = {}
+    movement: Movement | None = None
 
     @property
     def as_agreed(self) -> "Result":

@@ -66,6 +66,14 @@ class Calendar(Settings, frozen=True):
     days_off: tuple[dt.date, ...] = ()
 
 
+class Tolerances(Settings, frozen=True):
+    """Beyond these, a change since the last agreed date is remarked on."""
+
+    stale_days: int = 10
+    jump_percent: Decimal = Decimal(20)
+    quantity_factor: int = 2
+
+
 class Procedure(Settings, frozen=True, kw_only=True):
     name: str
     nav_dates: NavDates
@@ -77,6 +85,7 @@ class Procedure(Settings, frozen=True, kw_only=True):
     valuation: Valuation = Valuation()
     fees: Fees | None = None
     calendar: Calendar = Calendar()
+    movement: Tolerances = Tolerances()
     # The depository's id of an item, by the manager's.
     aliases: dict[str, str] = {}
     # The groups of lines that the parties have agreed on or refused, the latest last.

@@ -29,15 +29,27 @@ class Activity(Rule, frozen=True, kw_only=True):
     turnover: Decimal = Decimal(0)
     # True for "at least", false for "more than".
     turnover_inclusive: bool = True
+    # Whether `days` counts the exchange's trading days, and not calendar ones.
+    trading_days: bool = False
+
+
+class Corridor(Rule, frozen=True, kw_only=True):
+    """A price below the last bid gives way to the bid, and one above the offer to the middle."""
+
+    # The widest spread, as a share of the bid, at which the market is active.
+    percent: Decimal
 
 
 class Prices(Rule, frozen=True, kw_only=True):
-    order: tuple[Literal["bid", "close", "waprice", "previous"], ...]
+    order: tuple[
+        Literal["bid", "close", "waprice", "market_price_2", "market_price_3", "previous"], ...
+    ]
     bid_within_range: bool = False
     # MOEX publishes the last trade's price and an official close.
     close: Literal["either", "last_trade", "official"] = "either"
     usable_days: int
     active: Activity | None = None
+    corridor: Corridor | None = None
 
 
 class RecognisedQuote(Rule, frozen=True, kw_only=True):
@@ -49,7 +61,7 @@ class RecognisedQuote(Rule, frozen=True, kw_only=True):
 class Fallback(Rule, frozen=True, kw_only=True):
     """Where a price comes from without an active market."""
 
-    # A vendor's name, `foreign_exchange`, `like_bonds`, `last_trade` or `appraiser`.
+    # A vendor's name, `foreign_exchange`, `like_bonds`, `curve`, `last_trade` or `appraiser`.
     source: str
     kinds: tuple[Kind, ...]
     # True or false to apply only to foreign or only to Russian securities.
@@ -59,6 +71,20 @@ class Fallback(Rule, frozen=True, kw_only=True):
     # This is the security's main market, so the exchange's prices do not count.
     is_main: bool = False
     prices: tuple[Literal["close", "bid"], ...] = ("close", "bid")
+
+
+class RatingGroup(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    # The exchange's bond indices, whose spreads are averaged.
+    indices: tuple[str, ...]
+    times: Decimal = Decimal(1)
+
+
+class Curve(Rule, frozen=True, kw_only=True):
+    """Credit spreads over the zero-coupon curve: each is a median over so many trading days."""
+
+    government: str
+    days: int
+    groups: dict[str, RatingGroup]
 
 
 class Coupon(Rule, frozen=True, kw_only=True):
@@ -173,6 +199,7 @@ class Valuation(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, o
     prices: Prices | None = None
     recognised_quote: RecognisedQuote | None = None
     fallbacks: tuple[Fallback, ...] = ()
+    curve: Curve | None = None
     levels: Rule | None = None
     coupon: Coupon | None = None
     fund_units: FundUnits | None = None

@@ -63,6 +63,7 @@ class Facts(Struct, frozen=True, omit_defaults=True):
     registration_date: dt.date | None = None
     paid_in_on: dt.date | None = None
     fees_charged: Decimal | None = None
+    rating_group: str | None = None
 
 
 NO_FACTS = Facts()

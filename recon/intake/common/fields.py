@@ -40,6 +40,7 @@ FACT_FIELDS = {
     "cash_flows": "flows",
     "systemic_bank": "optional_flag",
     "debtor_group": "identifier",
+    "rating_group": "identifier",
     "pd": "percent",
     "collateral": "number",
     "foreign": "optional_flag",

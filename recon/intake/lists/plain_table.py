@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from recon.core.statements.identifiers import isin_in
 from recon.core.statements.statement import Place
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
@@ -52,6 +53,8 @@ class Shape(Struct, frozen=True):
     required: tuple[str, ...]
     # A column that is read as a field only where the table has no better one.
     stand_ins: dict[str, str] = {}
+    # Whether a row of one text is a section's caption, and not a record that lacks its fields.
+    has_captions: bool = False
 
 
 def read_list(content: bytes, name: str, shape: Shape, check: Check) -> list[tuple[Place, Record]]:
@@ -143,6 +146,8 @@ def _tables(sheet: Sheet, shape: Shape, draft: Draft) -> Iterator[Table]:
                 error = CellError("repeated_column", _("one column for {field}", field=field))
                 draft.complain(error, Place(top + 1, sheet.name), field, None)
             rows = dict(_body(sheet, top, draft))
+            if shape.has_captions:
+                rows = {n: cells for n, cells in rows.items() if not _is_caption(cells)}
             columns = [
                 Column(
                     Heading(
@@ -181,6 +186,11 @@ def _body(sheet: Sheet, top: int, draft: Draft) -> Iterator[tuple[int, Row]]:
                 CellError("extra_cells", expected), Place(number, sheet.name), None, label_of(row)
             )
         yield number, row
+
+
+def _is_caption(row: Row) -> bool:
+    filled = [cell for cell in row if cell != ""]
+    return len(filled) == 1 and isinstance(filled[0], str) and not isin_in(filled[0])
 
 
 def _is_footer(filled: Sequence[Cell]) -> bool:

@@ -40,6 +40,22 @@ def standing_submissions(session: Session, case: Case) -> dict[Side, Submission]
     return {side: found for side, found in latest.items() if not found.withdrawn_at}
 
 
+def last_agreed(session: Session, case: Case) -> Submission | None:
+    """The statement agreed for the fund's latest earlier date. Both parties have seen it."""
+    query = select(Case).where(
+        Case.fund_id == case.fund_id, Case.date < case.date, col(Case.agreed_nav).is_not(None)
+    )
+    earlier = session.exec(query.order_by(col(Case.date).desc()).limit(1)).first()
+    if earlier is None:
+        return None
+    if earlier.settlement_id:
+        key = session.get_one(Settlement, earlier.settlement_id).agreed_id
+    else:
+        key = session.get_one(Comparison, earlier.comparison_id).depository_id
+    found = session.get_one(Submission, key)
+    return None if found.sealed_at else found
+
+
 def comparisons_of(session: Session, case: Case) -> Sequence[Comparison]:
     query = select(Comparison).where(Comparison.case_id == case.id)
     return session.exec(query.order_by(col(Comparison.id))).all()

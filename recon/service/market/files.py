@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, and_, or_
 from sqlmodel import Session, col, select
 
 from recon.i18n import _
-from recon.market.data import MarketFile
+from recon.market.data import WITNESSES, MarketFile
 from recon.market.reader import read_market
 from recon.problems import refusal
 from recon.service.access.actors import SERVICE, Actor
@@ -71,9 +71,12 @@ def _require_usable(found: MarketFile, *, for_one_fund: bool) -> None:
     if not (found.data.points or found.data.listings):
         raise refusal("market", _("a file with at least one figure")).in_file(found.source.name)
     if not for_one_fund and any(
-        point.type == "nav" and not point.id for point in found.data.points
+        (point.type == "nav" and not point.id) or point.id == WITNESSES
+        for point in found.data.points
     ):
-        raise refusal("market", _("the fund that these NAVs belong to")).in_file(found.source.name)
+        raise refusal("market", _("the fund that these figures belong to")).in_file(
+            found.source.name
+        )
 
 
 def store(

@@ -153,8 +153,10 @@ def _results(
     session: Session, case: Case, commands: dict[str, list[str]], shown: dict[int, Submission]
 ) -> Parts:
     tests: dict[str, tuple[int | None, int, int]] = {}
+    previous: dict[str, int | None] = {}
     for found in session.exec(select(Comparison).where(Comparison.case_id == case.id)):
         tests[f"comparison-{found.id}"] = found.result_id, found.manager_id, found.depository_id
+        previous[f"comparison-{found.id}"] = found.previous_id
     for final in session.exec(select(Settlement).where(Settlement.case_id == case.id)):
         tests[f"final-{final.id}"] = final.used_result_id, final.used_id, final.agreed_id
         if final.first_id != final.used_id:
@@ -185,6 +187,17 @@ def _results(
             *(["--final"] if name.startswith("final") else []),
             *(part for path in market for part in ("--market", path)),
         ]
+        if result.movement and (key := previous.get(name)):
+            agreed = session.get_one(Submission, key)
+            if not agreed.sealed_at:
+                folder = f"previous/{name}"
+                yield f"{folder}/{agreed.file_name}", blobs.load(session, agreed.file_id)
+                yield f"{folder}.mapping.toml", agreed.mapping.encode()
+                commands[f"results/{name}.json"] += [
+                    *("--previous", f"{folder}/{agreed.file_name}"),
+                    *("--previous-mapping", f"{folder}.mapping.toml"),
+                    *("--previous-date", str(result.movement.since)),
+                ]
 
 
 def _market_files(session: Session, case: Case, result: Result) -> dict[str, bytes]:

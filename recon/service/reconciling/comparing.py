@@ -8,6 +8,7 @@ from msgspec import structs
 from sqlmodel import Session, col, select
 
 from recon.core.comparison.compare import compare
+from recon.core.comparison.movement import movement_of
 from recon.core.results.comparison import Result, Verdict
 from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import Side, Statement
@@ -100,10 +101,14 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
         rules = rules_of(session, fund, session.get_one(Rulebook, queued.rulebook_id))
         earlier = lookups.load_result(session, _repeated(session, queued))
         navs = nav_history(session, fund, before.date, rules)
+        agreed = lookups.last_agreed(session, before)
+        previous = agreed and lookups.load_statement(session, agreed.id)
     # A correction that leaves a difference does not restart the deadlines.
     detected_on = before.detected_on or moscow_date(queued.created_at)
     result = with_reasons(compare(manager, depository, rules, detected_on))
     result = advised(result, manager, depository, market_for(database, fund, before.date, navs))
+    if previous and previous.currency == depository.currency:
+        result = structs.replace(result, movement=movement_of(previous, manager, depository, rules))
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
     breaching = _breaching_version(database, queued, result, depository)
     seen = threads.sightings(result)
@@ -113,6 +118,7 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             case, comparison = desk.case, session.get_one(Comparison, comparison_id)
             comparison.result_id = save(session, packed).id
             comparison.navs_id = save(session, blobs.pack(navs)).id if navs else None
+            comparison.previous_id = agreed.id if agreed and result.movement else None
             comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
             desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
             if case.comparison_id != comparison.id:

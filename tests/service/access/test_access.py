@@ -29,6 +29,7 @@ ROUTES = [
     ("POST", "/statements", OPERATORS | STRANGERS, FILE),
     ("POST", F + "/statements/preview", OPERATORS, FILE),
     ("POST", F + "/statements/check", OPERATORS, FILE),
+    ("POST", F + "/witnesses", OPERATORS, FILE),
     ("GET", "/market", EVERYONE, {}),
     ("GET", "/market/{file}", EVERYONE, {}),
     ("POST", "/market", OPERATORS | STRANGERS | ADMIN, FILE),

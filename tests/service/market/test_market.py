@@ -12,6 +12,7 @@ from recon.store.parties import Role
 from tests.support.processes import run_recon
 from tests.support.rules import MARKET, ago, figures, table
 from tests.support.statements import DAY, csv_file
+from tests.support.witnesses import ACCOUNT, NORTH, custody, one_c
 from tests.support.world import API, CASE, FUND, World, ok, refused
 
 SHARE = "kind,id,quantity,price,value\nshare,X,10,{0},{0}0"
@@ -110,3 +111,27 @@ def test_days_in_separate_files_add_up_and_older_files_are_shelved_when_needed(d
     result = world.compare(SHARE.format(101), SHARE.format(100))["result"]
     assert result["items"][0]["supported_side"] == "depository"
     assert [file["name"] for file in result["advice"]["market"]] == ["0.csv", "1.csv", "2.csv"]
+
+
+def test_witnesses_and_the_movement_are_in_the_result_and_in_the_evidence(database, tmp_path):
+    world, lines = World(database), "kind,id,quantity,price,value\nshare," + NORTH + ",{0},10,{0}0"
+    for client in (world.manager, world.depository):
+        content = csv_file(lines.format(10), date=ago(1))
+        ok(client.post(f"{FUND}/statements", files={"file": ("s.csv", content)}))
+    world.compare(lines.format(120), lines.format(100))
+    for name, content in (("депо.csv", custody(100)), ("bank.txt", one_c({ACCOUNT: "0.00"}))):
+        ok(world.depository.post(f"{FUND}/witnesses", files={"file": (name, content)}))
+    ok(world.manager.post(f"{CASE}/compare"))
+    result = world.case()["result"]
+    assert result["items"][0]["supported_side"] == "depository"
+    assert [r["code"] for r in result["movement"]["remarks"]] == ["quantity_factor"] * 2
+
+    archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{CASE}/evidence.zip").content))
+    kept = b"".join(archive.read(name) for name in archive.namelist() if "witness" in name)
+    assert ACCOUNT.encode() in kept
+    assert not any("Плательщиков".encode(page) in kept for page in ("utf-8", "cp1251"))
+    archive.extractall(tmp_path)
+    commands = json.loads(archive.read("manifest.json"))["commands"]
+    again = json.loads(run_recon(*commands[max(commands)][1:], cwd=tmp_path).stdout)
+    assert (again["movement"], again["items"]) == (result["movement"], result["items"])
+    assert verify(database, {}).faults == []

@@ -1,6 +1,7 @@
-"""Market figures by name. Files stored earlier are shelved when a check first needs them."""
+"""The last agreed statement, and market figures by name: earlier files are shelved on first use."""
 
 import sqlalchemy as sa
+from alembic import op
 
 from recon.store.migrations.parts import column, create_table, optional, reference
 
@@ -9,6 +10,7 @@ down_revision = "0004"
 
 
 def upgrade() -> None:
+    op.add_column("comparison", optional("previous_id", sa.Integer()))
     create_table(
         "market_part",
         reference("file_id", "market_file"),
