@@ -36,7 +36,7 @@ def extract_of(
         raise error.in_file(name) from None
     original = hashlib.sha256(content).hexdigest()
     text = json.dumps([row | {"original_sha256": original} for row in rows], ensure_ascii=False)
-    return f"{PurePath(name).stem}.witness.json", text.encode()
+    return f"{PurePath(name).stem}.json", text.encode()
 
 
 def _rows(content: bytes, fund: Sequence[str], statements: Iterable[Statement]) -> list[_Row]:

@@ -58,6 +58,10 @@ class _PageRoute(APIRoute):
         return handle_page
 
 
+# The ids of the elements that poll beside a form.
+_POLLS = ("pulse", "current-documents")
+
+
 def page_router(prefix: str = "") -> APIRouter:
     """A form's route only does its work: if it returns nothing, the same page is shown again."""
     return APIRouter(prefix=prefix, route_class=_PageRoute, default_response_class=_NothingReturned)
@@ -67,6 +71,9 @@ def _ask_to_sign_in(request: Request, error: Exception) -> Response:
     if request.method != "GET" and by_htmx(request):
         # Leaving the page would lose what the user has typed.
         return into_form(request, "error", message=str(error), problems=[], sign_in=True)
+    if by_htmx(request) and request.headers.get("hx-trigger") in _POLLS:
+        # So would a redirect in answer to the page's own polling.
+        return Response(status_code=204)
     wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
     back = request.method == "GET" and not by_htmx(request) and wanted != "/"
     return redirect(request, f"{SIGN_IN}?next={quote(wanted)}" if back else SIGN_IN)

@@ -96,3 +96,13 @@ def test_the_command_checks_one_side_and_refuses_another_dates_witness(tmp_path)
     witness.write_bytes(custody(100, date="13.02.2024"))
     done = run_recon("check", statement, "--witness", witness)
     assert (done.returncode, "остатки на 14.02.2024" in done.stderr) == (2, True)
+
+
+def test_a_heading_of_two_rows_and_a_table_of_several_funds():
+    listed = f"""Отчёт за период с 01.02.2024 по 14.02.2024
+Депонент;ISIN;Остаток, шт.;
+;;на начало периода;на конец периода
+DEMO;{NORTH};120;100
+Другой фонд;{NORTH};20;20
+"""
+    assert compared(share(120), share(100), listed.encode()).items[0].supported_side == "depository"

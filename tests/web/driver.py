@@ -2,11 +2,11 @@
 
 import os
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import uvicorn
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from tests.support.processes import free_port, wait_for
 
@@ -87,6 +87,12 @@ class Person:
         with self.page.expect_download() as started:
             link.click()
         return Path(started.value.path()).read_bytes()
+
+    def leave(self):
+        """Stops the page's polling. The page may be reloading itself just then."""
+        for _attempt in range(3):
+            with suppress(Error):
+                self.page.goto("about:blank")
 
     def snap(self, name):
         if folder := os.environ.get("KEEP_DOCUMENTS"):

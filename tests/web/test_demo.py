@@ -8,7 +8,7 @@ import pytest
 from tests.support.processes import RECON, Process, environment, free_port
 
 # Names of formats and settings, which are the same in both languages.
-NOT_WORDS = {"recon", "Excel", "FundsXML", "manager", "depository", "admin", "demo", "csv"}
+NOT_WORDS = {"recon", "Excel", "FundsXML", "manager", "depository", "admin", "demo", "csv", "json"}
 NOT_WORDS |= {"open", "market", "mixed", "equity", "closed", "real", "estate", "default"}
 RECALCULATIONS = ["/funds/MERIDIAN/recalculations", "/funds/MERIDIAN/recalculations/1"]
 OWN_TEXT = """() => {

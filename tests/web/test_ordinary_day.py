@@ -24,7 +24,7 @@ def signers(sqlite_database, visit):
             people[-1].credentials = login, password
         yield world, *people
         for person in people:
-            person.page.goto("about:blank")
+            person.leave()
 
 
 def presses_of(person):
@@ -100,6 +100,8 @@ def test_a_forms_text_survives_a_sign_in_that_expired(signers):
     manager.page.locator("#requests textarea").first.fill("Длинный текст")
     with world.database.write() as session:
         session.exec(delete(WebSession))
+    polling = {"HX-Request": "true", "HX-Trigger": "current-documents"}
+    assert manager.page.request.get(PAGE, headers=polling).status == 204
     manager.press("Отправить")
     manager.sees("Введённый текст сохранится")
     other = Person.__new__(Person)

@@ -23,7 +23,7 @@ def parties(sqlite_database, visit):
             people.append(visit(address, login, password))
         yield world, *people
         for person in people:
-            person.page.goto("about:blank")
+            person.leave()
 
 
 def compared(world, date=DAY):

@@ -197,6 +197,13 @@ def test_market_data_a_check_before_submitting_and_a_recalculation(sqlite_databa
             "[name=files]", {"name": "prices.csv", "mimeType": "text/csv", "buffer": prices}
         )
         person.send("Добавить")
+        held = f"Выписка на {WEEK[0]}\nКод;Остаток\nX;1000".encode()
+        person.page.set_input_files(
+            "[name=statements]", {"name": "depo.csv", "mimeType": "text/csv", "buffer": held}
+        )
+        person.send("Загрузить выписки")
+        person.sees("depo.json")
+        person.snap("market")
         person.follow("Загрузка")
         person.drop({"sd.csv": file(WEEK[0])})
         person.sees("Стоимость должна быть 98 000,00")

@@ -4,13 +4,16 @@ import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise, zip_longest
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from recon.core.statements.identifiers import isin_in
 from recon.core.statements.statement import Place, same_fund
 from recon.i18n import _
-from recon.intake.common.draft import Draft, Sheet, Workbook, text_of
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Cell, Draft, Sheet, Workbook, text_of
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
 from recon.intake.files.detect import JsonText, XmlTree
@@ -18,8 +21,10 @@ from recon.intake.layout.titles import read_preamble_row
 from recon.intake.lists.plain_table import Record, Shape, read_records
 from recon.intake.statements.fund_and_date import Header
 from recon.intake.values.converter import Converter
+from recon.intake.values.texts import clean
 from recon.problems import BadInputError, refusal
 
+_TOP_ROWS = 50
 _NAMES = ("isin", "reg_number", "id", "name")
 _SHAPE = Shape(
     "custody_columns",
@@ -42,6 +47,8 @@ class Held(Struct, frozen=True):
 
 def read_custody(opened: Workbook | JsonText | XmlTree, fund: Sequence[str]) -> Iterator[Held]:
     """`fund` is the fund's names. They choose the rows of a table that has several funds."""
+    if isinstance(opened, Workbook):
+        opened = replace(opened, sheets=list(map(_with_one_heading, opened.sheets)))
     records = read_records(opened, _SHAPE, _fault)
     if len(funds := sorted({record.get("fund") or "" for _place, record in records} - {""})) > 1:
         records = [x for x in records if any(same_fund(x[1]["fund"] or "", name) for name in fund)]
@@ -60,6 +67,30 @@ def read_custody(opened: Workbook | JsonText | XmlTree, fund: Sequence[str]) -> 
         named = next(record[field] for field in _NAMES if record.get(field))
         security = isin_in(" ; ".join(record.get(field) or "" for field in _NAMES)) or named
         yield Held(security, date, record["closing"], record.get("account") or account)
+
+
+def _with_one_heading(sheet: Sheet) -> Sheet:
+    """Joins a heading of two rows, such as «Остаток» over «на начало дня» and «на конец дня»."""
+
+    def field(text: str) -> str | None:
+        return vocabulary.named_in(_SHAPE.section, clean(text[:200]))
+
+    for top, (upper, lower) in enumerate(pairwise(sheet.rows[:_TOP_ROWS])):
+        joined, above = [], ""
+        for first, second in zip_longest(map(text_of, upper), map(text_of, lower), fillvalue=""):
+            above = first or above
+            readings = (f"{above} {second}", second) if second else (first,)
+            joined.append(next(filter(field, readings), readings[0]))
+        has_names = any(field(text_of(cell)) in _NAMES for cell in upper)
+        if has_names and "closing" in map(field, joined) and not any(map(_is_figure, lower)):
+            if any(field(text_of(cell)) == "closing" for cell in upper):
+                break
+            return replace(sheet, rows=[*sheet.rows[:top], [], joined, *sheet.rows[top + 2 :]])
+    return sheet
+
+
+def _is_figure(cell: Cell) -> bool:
+    return re.fullmatch(r"[-0-9.,\s]+", text_of(cell)) is not None
 
 
 def _fault(record: Record) -> tuple[str, str] | None:

@@ -127,7 +127,7 @@ def test_witnesses_and_the_movement_are_in_the_result_and_in_the_evidence(databa
     assert [r["code"] for r in result["movement"]["remarks"]] == ["quantity_factor"] * 2
 
     archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{CASE}/evidence.zip").content))
-    kept = b"".join(archive.read(name) for name in archive.namelist() if "witness" in name)
+    kept = b"".join(archive.read(name) for name in archive.namelist() if "market/" in name)
     assert ACCOUNT.encode() in kept
     assert not any("Плательщиков".encode(page) in kept for page in ("utf-8", "cp1251"))
     archive.extractall(tmp_path)
