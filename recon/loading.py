@@ -1,6 +1,7 @@
 """Reads the files that the command line and the library are given, by path or as bytes."""
 
 import datetime as dt
+import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,8 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, TypeVar
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
+from recon.core.results.advice import MarketSource
 from recon.core.rules.groups import Group
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Statement
@@ -113,8 +115,10 @@ def load_market(
 
     def load_witness(source: Source) -> object:
         name, funds = name_of(source, "witness"), [statement.fund for statement in statements]
-        extract, content = extract_of(content_of(source), name, funds, statements)
-        found = read_market(content, extract, "")
+        original = content_of(source)
+        extract, content = extract_of(original, name, funds, statements)
+        cited = MarketSource(name, hashlib.sha256(original).hexdigest(), "")
+        found = replace(read_market(content, extract, ""), source=cited)
         if not {point.date for point in found.data.points} & {one.date for one in statements}:
             expected = _("balances as of {date}", date=f"{statements[0].date:%d.%m.%Y}")
             raise refusal("other_date", expected, str(found.data.points[-1].date)).in_file(name)

@@ -26,6 +26,9 @@ def check_holding(working: Working, line: Line) -> None:
     if holding.figure is None:
         working.lack(NAME, None, Say(later("Two statements of one account disagree.")))
         return
+    if holding.figure != holding.without_repeats and holding.figure != sum(known):
+        working.lack(NAME, None, Say(later("Two custody statements may be of one account.")))
+        return
     working.established.add("amount" if holding.is_money else "quantity")
     shortfall = Fraction(holding.figure) - sum(known)
     if not shortfall or line is not lots[0]:

@@ -12,7 +12,7 @@ from recon.core.money import total
 from recon.core.statements.items import isin_of
 from recon.core.statements.statement import SECURITIES, Kind, Line, Statement, folded
 from recon.intake.lists.bank_statements import account_key, accounts_of
-from recon.market.data import BALANCE, HELD, WITNESSES, Point
+from recon.market.data import BALANCE, HELD, UNNAMED_PLACE, WITNESSES, Point
 from recon.market.lookup import Market
 
 _MONEY = (Kind.CASH, Kind.DEPOSIT)
@@ -38,6 +38,12 @@ class Holding(Struct, frozen=True):
         if any(len(figures) > 1 for figures in by_place.values()):
             return None
         return total(figures.pop() for figures in by_place.values())
+
+    @property
+    def without_repeats(self) -> Decimal | None:
+        """The figure if a file that names no account only repeats another's."""
+        is_unnamed = any(point.source.startswith(UNNAMED_PLACE) for point in self.points)
+        return total({point.value for point in self.points}) if is_unnamed else self.figure
 
 
 class Testimony:
@@ -67,7 +73,12 @@ class Testimony:
         sort = HELD if line.kind in SECURITIES else BALANCE if line.kind in _MONEY else None
         keys = self._keys(line) if sort and self._listed else []
         points = [point for key in keys for point in self._listed[key] if point.type == sort]
-        kinds = SECURITIES if sort == HELD else _MONEY
+        kinds = SECURITIES if sort == HELD else {line.kind}
+        if line.kind is Kind.DEPOSIT and any(
+            x.kind is Kind.CASH for k in keys for x in self._lines[k]
+        ):
+            # The number is that of the current account, which the deposit was paid from.
+            return None
         lots = {id(lot): lot for key in keys for lot in self._lines[key] if lot.kind in kinds}
         # A line that sums several accounts may hold one that no witness lists.
         is_whole = sort == HELD or all(

@@ -61,7 +61,8 @@ def _print(checked: StatementCheck) -> None:
     for status, (most, style) in _SHOWN.items():
         lines = [line for line in checked.lines if line.status is status]
         for line in lines[:most]:
-            title = f"{line.name or line.id}, {money(line.value)} ({whereabouts(line.places)})"
+            title = f"{line.name or line.id}, {money(line.value)}"
+            title += f" ({whereabouts(line.places)})" if line.places else ""
             screen.print(f"\n{_(STANDINGS[status])}: {title}", style=style)
             screen.print(working_of(line))
         if lines[most:]:

@@ -15,6 +15,8 @@ CURVE = "ZCYC"
 CURVE_PARAMETERS = ("B1", "B2", "B3", "T1", *(f"G{number}" for number in range(1, 10)))
 # What custodians and banks state is filed under one name, with the item in `part`.
 WITNESSES, HELD, BALANCE = "witnesses", "held", "balance"
+# Begins the source of a custody statement that names no account.
+UNNAMED_PLACE = "#"
 
 
 class Point(Struct, frozen=True, array_like=True):

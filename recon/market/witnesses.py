@@ -14,7 +14,7 @@ from recon.intake.common.mapping import Mapping
 from recon.intake.files.detect import XmlTree, open_file
 from recon.intake.lists import bank_statements as bank
 from recon.intake.lists.custody import Held, read_custody
-from recon.market.data import BALANCE, HELD
+from recon.market.data import BALANCE, HELD, UNNAMED_PLACE
 from recon.problems import BadInputError, refusal
 
 _Row = dict[str, str]
@@ -61,15 +61,15 @@ def _balances(found: list[bank.Balance], statements: Iterable[Statement]) -> lis
 
 
 def _holdings(found: list[Held]) -> list[_Row]:
-    sums: dict[tuple[str, object, str], Decimal] = defaultdict(Decimal)
+    sums: dict[tuple[str, object, str, int], Decimal] = defaultdict(Decimal)
     for held in found:
-        sums[held.security, held.date, held.account] += held.quantity
+        sums[held.security, held.date, held.account, held.table] += held.quantity
     # Without an account, the figures name the place: the same list in two files counts once.
     listed = sorted(f"{key} {figure.normalize()}" for key, figure in sums.items())
-    place = "#" + hashlib.sha256(str(listed).encode()).hexdigest()[:12]
+    place = UNNAMED_PLACE + hashlib.sha256(str(listed).encode()).hexdigest()[:12]
     return [
         _row(HELD, security, date, figure, account or place)
-        for (security, date, account), figure in sums.items()
+        for (security, date, account, _table), figure in sums.items()
     ]
 
 

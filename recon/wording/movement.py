@@ -9,7 +9,7 @@ _DRIVERS = {
     Driver.PRICES: later("prices: {effect}"),
     Driver.RATES: later("exchange rates: {effect}"),
     Driver.ACCRUALS: later("accruals: {effect}"),
-    Driver.UNEXPLAINED: later("securities with no price stated: {effect}"),
+    Driver.UNEXPLAINED: later("securities, apart from price and quantity: {effect}"),
     Driver.TRADES_AND_FLOWS: later("trades and flows: {effect}"),
 }
 _ODDITIES = {

@@ -106,3 +106,33 @@ DEMO;{NORTH};120;100
 Другой фонд;{NORTH};20;20
 """
     assert compared(share(120), share(100), listed.encode()).items[0].supported_side == "depository"
+
+
+TOP = "Выписка на 14.02.2024\nЦенная бумага;Раздел;Остаток\n"
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        f"{TOP}{NORTH};Основной;80\n;Торговый;20\n{NORTH};Итого;100",
+        f"{TOP}{NORTH};Основной;100\n{NORTH};в том числе блокировано;20",
+        f"{TOP}{NORTH};;100\n{SOUTH};;-\nСправочно: к поставке\n{NORTH};;20",
+        f"{TOP}{NORTH};;100\nОперации\nДата;Ценная бумага;Количество\n14.02.2024;{NORTH};20",
+        f"ISIN;Остаток на 13.02.2024;Остаток на 14.02.2024\n{NORTH};120;100",
+        f"Депонент: ОПИФ «DEMO»\n{TOP}{NORTH};;100\nДепонент: ЗПИФ «Юг»\n{TOP}{NORTH};;20",
+        f"Счёт депо: 1\n{TOP}{NORTH};;70\nСчёт депо: 2\n{TOP}{NORTH};;30",
+    ],
+)
+def test_only_the_funds_closing_holdings_are_counted(listed):
+    assert compared(share(120), share(100), listed.encode()).items[0].supported_side == "depository"
+
+
+@pytest.mark.parametrize("title", ["Депонент: ЗПИФ «Юг»", "Остатки на начало дня 14.02.2024"])
+def test_another_funds_statement_or_an_opening_one_is_refused(title):
+    with pytest.raises(BadInputError):
+        extract_of(f"{title}\n{TOP}{NORTH};;1".encode(), "depo.csv", ["N", "ОПИФ «Север»"], [])
+
+
+def test_a_file_that_may_repeat_another_faults_nobody():
+    files = f"{TOP}{NORTH};;100".encode(), custody(100)
+    assert compared(share(120), share(100), *files).items[0].supported_side == "unknown"

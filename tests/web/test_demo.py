@@ -65,6 +65,13 @@ def test_each_state_is_shown(demo, visit):
     ]
     person.follow("Тайга")
     person.sees("Отклонение СЧА меньше порога")
+    person.sees("По выписке со счёта депо")
+    person.snap("witnessed")
+    person.page.goto("/")
+    person.follow("Северный меридиан")
+    person.unfold("С последней согласованной даты")
+    person.sees("стоимость пая по расчёту депозитария изменилась")
+    person.snap("movement")
 
 
 @pytest.mark.parametrize("login", ["depository", "admin"])

@@ -81,13 +81,20 @@ def _pairs(today: Statement, previous: Statement, groups: Sequence[Group]) -> li
 
 def _effects(pair: Pair, currency: str) -> Iterator[tuple[Driver, Decimal]]:
     if pair.manager and pair.depository:
-        kind = pair.manager.line.kind
+        kind, is_repaid = pair.manager.line.kind, _is_repaid(pair.manager, pair.depository)
         # Backwards, so that a change of price is taken on the quantity that was already held.
         backwards = Pair(pair.depository, pair.manager, pair.by)
         for cause, effect in split_by_cause(backwards, currency).items():
             by_kind = _BY_KIND.get(kind) if cause in (Cause.AMOUNT, Cause.UNEXPLAINED) else None
-            if driver := _DRIVERS.get(cause) or by_kind:
+            # A repayment of principal changes the price in money, but is a flow.
+            if (driver := _DRIVERS.get(cause) or by_kind) and not (
+                is_repaid and cause is Cause.PRICE
+            ):
                 yield driver, effect if kind in LIABILITIES else -effect
+
+
+def _is_repaid(new: Item, old: Item) -> bool:
+    return len({new.line.face_value, old.line.face_value} - {None}) > 1
 
 
 def _with_remainder(effects: dict[Driver, Decimal], change: Decimal) -> dict[Driver, Decimal]:
@@ -117,7 +124,7 @@ def _oddities(new: Item, old: Item, limits: Tolerances) -> dict[Oddity, Decimal]
     is_alike = now.currency == then.currency and (now.face_value is None) == (
         then.face_value is None
     )
-    if is_alike and new.unit_price is not None and old.unit_price:
+    if is_alike and new.unit_price is not None and old.unit_price and not _is_repaid(new, old):
         percent = (new.unit_price / old.unit_price - 1) * 100
         if abs(percent) > limits.jump_percent:
             found[Oddity.PRICE_JUMP] = round_half_up(percent)
