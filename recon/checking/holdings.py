@@ -46,6 +46,7 @@ def _is_unsettled(lot: Line, context: Context) -> bool:
 
 
 def _correct(working: Working, stated: Fraction, right: Fraction, *, is_money: bool) -> None:
+    working.is_zero = not right
     if is_money:
         working.amount = working.principal = right
         return

@@ -39,6 +39,7 @@ def compared(ours, theirs, *witnesses):
         (share(120), share(100), [custody(100), custody(120)], "unknown"),
         (share(120), share(100), [custody(100, SOUTH)], "unknown"),
         (share(120), "", [custody(120)], "manager"),
+        (f"share,{NORTH},120,,,,1200\n", "", [custody(0)], "depository"),
         # The other side's line without an ISIN may be the same security.
         (share(120), share(3, "Бумага"), [custody(120)], "unknown"),
         (cash(500), cash(400), [one_c({ACCOUNT: "400.00"})], "depository"),

@@ -4,7 +4,6 @@ import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import accumulate
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -55,9 +54,10 @@ def read_custody(opened: Workbook | JsonText | XmlTree, fund: Sequence[str]) -> 
     if not blocks:
         raise refusal("no_table", _("a table with a security and its closing quantity"))
     texts = [" ".join(text_of(cell) for row in block.titles for cell in row) for block in blocks]
-    named: list[str] = list(map(_fund_in, texts))
-    # A block that names no owner has that of the one before it.
-    owners = list(accumulate(named, lambda old, new: new or old))
+    owners: list[str] = []
+    for text in texts:
+        # A block that names no owner has that of the one before it.
+        owners.append(_fund_in(text) or (owners[-1] if owners else ""))
     own = _own(owners, fund)
     date = None
     for number, (block, text, owner) in enumerate(zip(blocks, texts, owners, strict=True)):
