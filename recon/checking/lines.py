@@ -6,19 +6,9 @@ from fractions import Fraction
 
 from msgspec import Struct
 
-from recon.checking import (
-    appraisals,
-    bonds,
-    debts,
-    deposits,
-    events,
-    fx,
-    holdings,
-    instruments,
-    recognition,
-    reserves,
-    securities,
-)
+from recon.checking import appraisals, events, fx, holdings, recognition
+from recon.checking.owed import debts, deposits, reserves
+from recon.checking.priced import bonds, instruments, securities
 from recon.checking.working import Context, Say, Step, Working, left_to_judgement
 from recon.core.money import ZERO, as_money, decimals, round_half_up
 from recon.core.results.advice import LineCheck, Standing, worst_of

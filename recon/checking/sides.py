@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
-from recon.checking import bonds, debts, events, fx, recognition
+from recon.checking import events, fx, recognition
 from recon.checking.lines import Checked
+from recon.checking.owed import debts
+from recon.checking.priced import bonds
 from recon.checking.working import Step
 from recon.core.results.advice import Standing, Supported
 from recon.core.results.comparison import Cause, Discrepancy

@@ -7,7 +7,7 @@ from itertools import islice
 import pytest
 
 from recon.checking.advising import check_statement
-from recon.checking.curve import curve_yield
+from recon.checking.priced.curve import curve_yield
 from recon.core.rules.calendar import is_working_day
 from recon.core.rules.procedure import Calendar
 from recon.market.data import CURVE_PARAMETERS

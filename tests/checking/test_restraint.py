@@ -196,3 +196,8 @@ def test_a_close_of_zero_means_no_trades():
 def test_the_exchange_may_have_traded_on_a_public_holiday():
     data = figures("X", "2024-02-22", trades=100, turnover=10**6, close=100)
     assert worth(MARKET, **share(1), data=data, date=dt.date(2024, 2, 23)) == "assumed 1000.00"
+
+
+def test_a_ladder_that_is_silent_on_advances_leaves_them_unverified():
+    rules = "valuation.ladder.rungs = [{ days = 30, percent = 100 }]"
+    assert worth(rules, kind="advance", amount=1000, due_date=ago(100)) == UNVERIFIED

@@ -11,6 +11,7 @@ from recon.problems import BadInputError
 from tests.support.processes import run_recon
 from tests.support.statements import csv_file, outside
 from tests.support.witnesses import ACCOUNT, NORTH, OTHER_ACCOUNT, SOUTH, custody, one_c
+from tests.support.workbooks import xlsx
 
 HEADING = "kind,id,quantity,price,amount,settlement_date,value\n"
 
@@ -137,3 +138,15 @@ def test_another_funds_statement_or_an_opening_one_is_refused(title):
 def test_a_file_that_may_repeat_another_faults_nobody():
     files = f"{TOP}{NORTH};;100".encode(), custody(100)
     assert compared(share(120), share(100), *files).items[0].supported_side == "unknown"
+
+
+def test_a_summary_sheet_is_not_added_to_its_breakdown():
+    top = [["Выписка на 14.02.2024"], ["ISIN", "Остаток"]]
+    book = xlsx({"Свод": [*top, [NORTH, 100]], "Разделы": [*top, [NORTH, 80], [NORTH, 20]]})
+    assert compared(share(120), share(100), book).items[0].supported_side == "depository"
+
+
+def test_a_deposit_that_names_the_current_account_is_not_part_of_its_balance():
+    lines = cash(400) + f"deposit,Вклад со счёта {ACCOUNT},,,900,,900\n"
+    advice = compared(lines, lines, one_c({ACCOUNT: "400.00"})).advice
+    assert (advice.shared_errors, advice.agreed_items["confirmed"]) == ((), 1)

@@ -117,7 +117,8 @@ class Ladder(Rule, frozen=True, kw_only=True):
     rungs: tuple[Rung, ...]
     leap_day_counts: bool = False
     exempt: tuple[Nature, ...] = ()
-    covers_advances: bool = False
+    # None where the settings do not say, which leaves an overdue advance unverified.
+    covers_advances: bool | None = None
 
 
 class Decay(Rule, frozen=True, kw_only=True):

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import islice
 from statistics import median
 
-from recon.checking.discounting import discount
-from recon.checking.quotes import Trading
+from recon.checking.owed.discounting import discount
+from recon.checking.priced.quotes import Trading
 from recon.checking.working import INTEREST_LINES, Say, Working, interest_elsewhere
 from recon.core.money import decimals, round_half_up
 from recon.core.rules.calendar import DAY

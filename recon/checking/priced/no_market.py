@@ -2,9 +2,11 @@
 
 from fractions import Fraction
 
-from recon.checking import appraisals, curve, discounting
-from recon.checking.prices import NAME, check_level, is_foreign, set_price
-from recon.checking.quotes import Trading, quote_of
+from recon.checking import appraisals
+from recon.checking.owed import discounting
+from recon.checking.priced import curve
+from recon.checking.priced.prices import NAME, check_level, is_foreign, set_price
+from recon.checking.priced.quotes import Trading, quote_of
 from recon.checking.working import Say, Working
 from recon.core.rules.calendar import DAY
 from recon.core.rules.valuation import Fallback, Rule

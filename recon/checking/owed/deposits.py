@@ -5,10 +5,10 @@ import datetime as dt
 from collections.abc import Sequence
 from fractions import Fraction
 
-from recon.checking import credit_loss, debts
-from recon.checking.discounting import NAME as PRESENT_VALUE
-from recon.checking.discounting import discount, is_long, start_of
-from recon.checking.market_rates import market_rate
+from recon.checking.owed import credit_loss, debts
+from recon.checking.owed.discounting import NAME as PRESENT_VALUE
+from recon.checking.owed.discounting import discount, is_long, start_of
+from recon.checking.owed.market_rates import market_rate
 from recon.checking.working import Say, Working, interest_elsewhere
 from recon.core.money import round_half_up
 from recon.core.rules.calendar import add_months

@@ -2,8 +2,9 @@
 
 from fractions import Fraction
 
-from recon.checking import fx, prices, securities
-from recon.checking.quotes import Quote, no_quotes, quote_of
+from recon.checking import fx
+from recon.checking.priced import prices, securities
+from recon.checking.priced.quotes import Quote, no_quotes, quote_of
 from recon.checking.working import Say, Working, left_to_judgement
 from recon.core.rules.calendar import DAY
 from recon.core.rules.valuation import Rule

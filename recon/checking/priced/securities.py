@@ -1,9 +1,16 @@
 """A security's price: from the one it arose from, from the exchange, or without a market."""
 
-from recon.checking.corporate_actions import by_corporate_action
-from recon.checking.no_market import claims_no_market, is_off_exchange, without_market
-from recon.checking.prices import NAME, as_quoted, check_level, on_exchange, set_price, trading_of
-from recon.checking.quotes import Quote
+from recon.checking.priced.corporate_actions import by_corporate_action
+from recon.checking.priced.no_market import claims_no_market, is_off_exchange, without_market
+from recon.checking.priced.prices import (
+    NAME,
+    as_quoted,
+    check_level,
+    on_exchange,
+    set_price,
+    trading_of,
+)
+from recon.checking.priced.quotes import Quote
 from recon.checking.working import Working, left_to_judgement
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 from fractions import Fraction
 
-from recon.checking import credit_loss, discounting
+from recon.checking.owed import credit_loss, discounting
 from recon.checking.working import Say, Working, left_to_judgement
 from recon.core.rules.calendar import DAY, add_months, add_working_days, days_between
 from recon.core.rules.valuation import Decay, Ladder, Unpaid
@@ -65,8 +65,13 @@ def value_receivable(working: Working) -> None:
 def value_advance(working: Working) -> None:
     due = working.line.due_date
     ladder = working.rules.ladder
-    is_written_down = due and due < working.date and (ladder is None or ladder.covers_advances)
-    (value_receivable if is_written_down else value_at_balance)(working)
+    covers = ladder is None or ladder.covers_advances
+    if due is None or due >= working.date or covers is False:
+        value_at_balance(working)
+    elif covers:
+        value_receivable(working)
+    else:
+        left_to_judgement(working, OVERDUE)
 
 
 def value_loan(working: Working) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from recon.checking.market_rates import market_rate
-from recon.checking.quotes import Trading
+from recon.checking.owed.market_rates import market_rate
+from recon.checking.priced.quotes import Trading
 from recon.checking.working import Say, Working
 from recon.core.rules.calendar import add_months
 from recon.core.rules.valuation import Rule

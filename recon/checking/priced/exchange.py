@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from fractions import Fraction
 
-from recon.checking.quotes import Quote, Trading, no_quotes, quote_of
+from recon.checking.priced.quotes import Quote, Trading, no_quotes, quote_of
 from recon.checking.working import Say
 from recon.core.money import decimals, round_half_up, total, trimmed
 from recon.core.rules.calendar import DAY, days_between

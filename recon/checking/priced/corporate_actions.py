@@ -3,12 +3,12 @@
 import datetime as dt
 from fractions import Fraction
 
-from recon.checking.prices import (
+from recon.checking.priced.prices import (
     NAME,
     on_exchange,
     set_price,
 )
-from recon.checking.quotes import Quote, Trading
+from recon.checking.priced.quotes import Quote, Trading
 from recon.checking.working import Say, Working, left_to_judgement
 from recon.core.rules.calendar import add_months
 from recon.core.rules.valuation import CorporateActions

@@ -3,8 +3,9 @@
 import datetime as dt
 from fractions import Fraction
 
-from recon.checking import debts, deposits, prices, securities
-from recon.checking.quotes import Trading
+from recon.checking.owed import debts, deposits
+from recon.checking.priced import prices, securities
+from recon.checking.priced.quotes import Trading
 from recon.checking.working import (
     INTEREST_LINES,
     Say,

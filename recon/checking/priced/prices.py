@@ -3,8 +3,8 @@
 import datetime as dt
 from fractions import Fraction
 
-from recon.checking.exchange import Outcome, by_priority, recognised_quote
-from recon.checking.quotes import Quote, Trading
+from recon.checking.priced.exchange import Outcome, by_priority, recognised_quote
+from recon.checking.priced.quotes import Quote, Trading
 from recon.checking.working import Say, Working
 from recon.core.rules.calendar import DAY
 from recon.core.rules.valuation import Rule

@@ -1,0 +1,1 @@
+"""Debts, deposits and the fee reserve: valued from their amounts, terms and rates."""

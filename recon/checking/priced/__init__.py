@@ -1,0 +1,1 @@
+"""Securities and other instruments that have a quoted or modelled price."""
