@@ -1,6 +1,5 @@
 """Quantities and balances against custody and bank statements of the same date."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
@@ -9,14 +8,13 @@ from fractions import Fraction
 from msgspec import Struct
 
 from recon.core.money import total
-from recon.core.statements.items import isin_of
+from recon.core.statements.items import has_isin_key, isin_of
 from recon.core.statements.statement import SECURITIES, Kind, Line, Statement, folded
 from recon.intake.lists.bank_statements import account_key, accounts_of
 from recon.market.data import BALANCE, HELD, UNNAMED_PLACE, WITNESSES, Point
 from recon.market.lookup import Market
 
 _MONEY = (Kind.CASH, Kind.DEPOSIT)
-_ISIN = re.compile("[a-z]{2}[a-z0-9]{9}[0-9]")
 
 
 class Holding(Struct, frozen=True):
@@ -94,8 +92,8 @@ class Testimony:
         """What the witnesses list, and no line can be."""
         for key, points in sorted(self._listed.items()):
             holding = Holding(points, [])
-            is_certain = holding.is_money or _ISIN.fullmatch(key)
             kind = Kind.CASH if holding.is_money else Kind.SHARE
+            is_certain = holding.is_money or has_isin_key((kind, key, ""))
             if key not in self._lines and is_certain and holding.figure and not self.may_hide(kind):
                 yield holding
 

@@ -150,3 +150,10 @@ def test_a_deposit_that_names_the_current_account_is_not_part_of_its_balance():
     lines = cash(400) + f"deposit,Вклад со счёта {ACCOUNT},,,900,,900\n"
     advice = compared(lines, lines, one_c({ACCOUNT: "400.00"})).advice
     assert (advice.shared_errors, advice.agreed_items["confirmed"]) == ((), 1)
+
+
+@pytest.mark.parametrize("column", ["bank_account", "name"])
+def test_an_account_written_with_dashes_is_the_banks_account(column):
+    own = csv_file(f"kind,id,{column},amount,value\ncash,51,40701-810-9-0000-0001207,400,400")
+    checked = recon.check(own, witnesses=[one_c({ACCOUNT: "400.00"})])
+    assert [line.status for line in checked.lines] == ["confirmed"]

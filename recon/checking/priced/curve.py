@@ -57,14 +57,16 @@ def at_curve(working: Working, trading: Trading, fallback: Rule) -> None:
     else:
         message = later("That is the curve's {base}% at {years} years, and a spread of {spread}.")
         working.explain(Say(message, base=base, years=years, spread=spread))
-        _discount(working, fallback, flows, Fraction(base) + Fraction(spread))
+        _discount(working, trading, fallback, flows, Fraction(base) + Fraction(spread))
 
 
-def _discount(working: Working, rule: Rule, flows: list[Flow], percent: Fraction) -> None:
+def _discount(
+    working: Working, trading: Trading, rule: Rule, flows: list[Flow], percent: Fraction
+) -> None:
     line, quantity = working.line, working.quantity or Fraction(0)
     apart = working.context.related(line, *INTEREST_LINES)
     if line.accrued is None and not apart and working.context.has_loose_interest:
-        coupon = Trading(working, line.id, line.isin).coupon()
+        coupon = trading.coupon()
         working.assume(interest_elsewhere(quantity * Fraction(coupon.value if coupon else 0)))
     discount(working, rule, flows, percent, NAME, quantity)
     if working.principal is None:

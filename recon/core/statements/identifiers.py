@@ -89,8 +89,12 @@ def _has_check_digit(isin: str) -> bool:
     return sum(digits[::-2] + [sum(divmod(2 * digit, 10)) for digit in digits[-2::-2]]) % 10 == 0
 
 
+def accounts_in(text: str) -> set[str]:
+    return {re.sub("[^0-9]", "", written) for written in _ACCOUNT.findall(text)}
+
+
 def account_in(text: str) -> str | None:
-    found = {re.sub("[^0-9]", "", written) for written in _ACCOUNT.findall(text)}
+    found = accounts_in(text)
     return found.pop() if len(found) == 1 else None
 
 

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 
 from msgspec import Struct
 
+from recon.core.statements.identifiers import accounts_in
 from recon.core.statements.statement import Line
 from recon.i18n import _
 from recon.intake.common.draft import CellError
@@ -18,9 +19,7 @@ from recon.problems import BadInputError, Problem
 ONE_C = "1CClientBankExchange"
 # Digits 6 to 8 of a Russian account are its currency.
 _CURRENCIES = {"810": "RUB", "643": "RUB", "840": "USD", "978": "EUR", "156": "CNY", "826": "GBP"}
-_ACCOUNT = re.compile(
-    r"(?<![0-9])(?:[0-9][ .]?){19}[0-9](?![0-9])|\b[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}\b"
-)
+_IBAN = re.compile(r"\b[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}\b")
 _AMOUNT = re.compile(r"-?[0-9]{1,20}([.,][0-9]{1,10})?")
 
 
@@ -32,14 +31,17 @@ class Balance(Struct, frozen=True):
 
 
 def account_key(text: str) -> str:
-    return re.sub(r"[\s.]", "", text).upper()
+    return re.sub(r"[\s.-]", "", text).upper()
 
 
 def accounts_of(line: Line) -> set[str]:
     """The account numbers that the line states, or has in its id or name."""
     if line.bank_account:
         return {account_key(line.bank_account)}
-    return set(map(account_key, _ACCOUNT.findall(f"{line.id or ''} ; {line.name or ''}")))
+    text = f"{line.id or ''} ; {line.name or ''}"
+    ibans = set(_IBAN.findall(text))
+    # The digits within an IBAN are no second account.
+    return ibans | accounts_in(_IBAN.sub(";", text))
 
 
 def read_one_c(content: bytes) -> Iterator[Balance]:
@@ -82,7 +84,7 @@ def read_camt(root: Element) -> Iterator[Balance]:
 
 
 def _account(text: str, row: int, column: str) -> str:
-    if not re.fullmatch("[A-Z0-9/-]{5,40}", account := account_key(text)):
+    if not re.fullmatch("[A-Z0-9/]{5,40}", account := account_key(text)):
         raise _fault(text, row, column, _("an account number"))
     return account
 
