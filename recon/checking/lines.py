@@ -71,7 +71,10 @@ def check_line(line: Line, context: Context) -> Checked:
     working = Working(with_implied_face(line, context.statement.currency), context)
     if recognition.check_recognition(working) and not events.writes_off(working):
         holdings.check_holding(working, line)
+        earlier = len(working.steps)
         _apply(working, _VALUERS.get(line.kind, debts.value_at_balance))
+        if line.kind_guessed:
+            _as_assumed(working.steps[earlier:])
         if not working.is_zero:
             _apply(working, fx.convert)
     expected = _expected(working)
@@ -84,6 +87,17 @@ def check_line(line: Line, context: Context) -> Checked:
     status = worst_of(step.status for step in working.steps)
     expected = None if status is Standing.UNVERIFIED else expected
     return Checked(line, status, expected, working.steps, frozenset(working.established))
+
+
+def _as_assumed(steps: list[Step]) -> None:
+    """The rule was chosen by a kind that the file does not state, so it cannot fault the line."""
+    for step in steps:
+        step.is_assumed = True
+        if step.status is Standing.CONTRADICTED:
+            step.status = Standing.UNVERIFIED
+            step.sentences.append(
+                Say(later("The line's kind is only guessed; state it to be sure."))
+            )
 
 
 def _check_ceiling(working: Working) -> None:

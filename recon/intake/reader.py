@@ -8,23 +8,31 @@ from functools import cache, cached_property
 from msgspec.structs import replace
 
 from recon.core.comparison.compare import incomparable_fields
+from recon.core.comparison.totals import own_findings, totals_of
 from recon.core.statements.statement import Notice, SourceFile, Statement
 from recon.i18n import _
+from recon.intake.balance.outcome import read_grids
 from recon.intake.common import limits
 from recon.intake.common.draft import Draft, HeaderCell, Heading, Workbook, draft_for
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
-from recon.intake.files.detect import JsonText, XmlTree, open_file
+from recon.intake.files.archive import files_in
+from recon.intake.files.detect import JsonText, XmlTree, open_statement
 from recon.intake.files.json_file import read_json
 from recon.intake.filings import fundsxml
-from recon.intake.filings.entries import Entry, Likeness, choose, funds_in
+from recon.intake.filings.entries import Entry, Likeness, choose, funds_in, without_copies
 from recon.intake.filings.instance import instance_entries
 from recon.intake.filings.printed import is_printed_form, printed_entries
 from recon.intake.filings.workbook import is_table_workbook, workbook_entries
-from recon.intake.layout.tables import find_tables
+from recon.intake.layout.tables import find_grids
 from recon.intake.statements.assemble import Reading, assemble
 from recon.intake.values.texts import clean
 from recon.problems import BadInputError, Problem, all_or_problems, refusal
+
+# What a file in a ZIP is refused with when it is something other than a statement.
+_NO_STATEMENT = frozenset(
+    {"empty", "encoding", "no_lines", "no_table", "other_form", "scan", "unsupported_format", "xml"}
+)
 
 
 def read_statement(
@@ -43,15 +51,17 @@ class StatementFile:
         self.plain: Workbook | JsonText | None = None
         # The funds and dates of a filing. An ordinary table or JSON file has none.
         self.entries: list[Entry] = []
+        self.is_pdf = False
         with self._locating():
-            self.entries = instance_entries(content) or self._open()
+            self.entries = without_copies(instance_entries(content) or self._open(), self.mapping)
 
     @cached_property
     def source(self) -> SourceFile:
         return SourceFile(self.name, hashlib.sha256(self.content).hexdigest())
 
     def _open(self) -> list[Entry]:
-        opened = open_file(self.content, self.mapping)
+        opened = open_statement(self._unpacked(), self.mapping)
+        self.is_pdf = isinstance(opened, Workbook) and opened.format == "pdf"
         if isinstance(opened, XmlTree):
             if opened.root.tag != fundsxml.ROOT:
                 expected = _("an XBRL instance, or XML in the FundsXML 4 format")
@@ -65,6 +75,23 @@ class StatementFile:
         self.plain = opened
         return []
 
+    def _unpacked(self) -> bytes:
+        """The file itself or, for a ZIP, the one statement in it."""
+        files = files_in(self.content)
+        if len(files) > 1:
+            found = {name: file for name, file in files.items() if self._is_statement(file)}
+            if len(found) != 1:
+                expected = _("a ZIP with one statement in it; send each as a file of its own")
+                raise refusal("several_files", expected, ", ".join(found or files))
+            files = found
+        return next(iter(files.values()), self.content)
+
+    def _is_statement(self, content: bytes) -> bool:
+        try:
+            return not files_in(content) and bool(read_statement(content, "", None, self.mapping))
+        except BadInputError as error:
+            return _NO_STATEMENT.isdisjoint(problem.code for problem in error.problems)
+
     def entry_for(self, given: Given) -> Entry:
         with self._locating():
             return choose(self.entries, self._with_mapped_names(given))
@@ -76,10 +103,14 @@ class StatementFile:
                 draft = Draft(format="json", encoding=self.plain.encoding)
                 read_json(self.plain.text, draft, self.mapping)
             elif self.plain:
-                draft = find_tables(self.plain.sheets, draft_for(self.plain), self.mapping)
+                draft = draft_for(self.plain)
+                read_grids(find_grids(self.plain.sheets, draft, self.mapping), draft)
             else:
                 draft = self._draft_of(entry or choose(self.entries, given), given)
-            return assemble(draft, self.source, given, self.mapping)
+            reading = assemble(draft, self.source, given, self.mapping)
+            if self.is_pdf:
+                _require_proved(reading)
+            return reading
 
     def _with_mapped_names(self, given: Given) -> Given:
         return replace(given, fund_names=given.fund_names + self.mapping.fund_names)
@@ -115,6 +146,32 @@ class StatementFile:
         except BadInputError:
             return False
         return True
+
+
+def _require_proved(reading: Reading) -> None:
+    """A PDF has no cells, only text at places. A sum that fails there may be our own misreading."""
+    statement = reading.statement
+    faults = [f for f in own_findings(totals_of(statement, 2)) if f.code == "arithmetic"]
+    if reading.proved and not faults:
+        return
+    expected = _(
+        "a PDF whose lines add up to its own totals: only then is it sure to be read rightly. "
+        "Send the statement as XLSX or CSV"
+    )
+    problems = [
+        Problem(
+            code="unproved",
+            expected=expected,
+            row=next((place.row for place in fault.places), None),
+            found=_(
+                "{stated}, where the lines give {computed}",
+                stated=fault.stated,
+                computed=fault.computed,
+            ),
+        )
+        for fault in faults
+    ]
+    raise BadInputError(problems or [Problem(code="unproved", expected=expected)])
 
 
 def read_pair(

@@ -47,13 +47,13 @@ def _headings(rows: Sequence[Row], mapping: Mapping) -> tuple[int, Sequence[Head
     """The row of column names, or else the widest row of words at the top."""
     top = range(min(len(rows), _TOP_ROWS))
     for index in top:
-        if (known := headings_at(rows, index, mapping)) and known.complete:
+        if known := headings_at(rows, index, mapping, is_expected=True):
             return index + 1, known.columns
     worded = [index for index in top if not any(map(looks_like_number, rows[index]))]
     widest = max(worded, key=lambda n: sum(cell != "" for cell in rows[n]), default=None)
     if widest is None:
         return 0, ()
-    if known := headings_at(rows, widest, mapping):
+    if known := headings_at(rows, widest, mapping, is_expected=True):
         return widest + 1, known.columns
     return widest + 1, [mapping.column(clean(text_of(c)[:200]).strip()) for c in rows[widest]]
 

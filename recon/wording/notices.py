@@ -32,6 +32,19 @@ NOTICES = {
     "sheet_skipped": later(
         "The sheet “{sheet}” has no table of lines, or is hidden, and was not counted."
     ),
+    "row_unexplained": later(
+        "Rows with amounts that no total accounts for were not counted: {count}, from “{text}” on."
+    ),
+    "total_as_line": later(
+        "“{text}” is called a total, but has no lines of its own, and was counted as an item."
+    ),
+    "side_by_total": later(
+        "“{text}” was put on the other side of the balance than its words suggest: only then do "
+        "the totals add up."
+    ),
+    "cells_kept": later(
+        "Cells of the column “{column}” that do not fit its name were kept as text: {count}."
+    ),
     "like_subtotal": later(
         "“{text}” was counted as an item, although it equals the sum of the lines below it."
     ),

@@ -15,9 +15,8 @@ from recon.core.statements.statement import PARTICULARS, Line, folded
 
 EXTRA_PREFIX = "extra."
 
-_FIELDS = tuple(
-    name for name in Line.__struct_fields__ if name not in {"facts", "extra", "places", "form_part"}
-)
+_NOT_COMPARED = {"facts", "extra", "places", "form_part", "kind_guessed", "sections"}
+_FIELDS = tuple(name for name in Line.__struct_fields__ if name not in _NOT_COMPARED)
 _values_of = attrgetter(*_FIELDS)
 
 

@@ -32,13 +32,14 @@ class _Directory:
                 self.known_as[node.side, label].append(node)
 
     def find(self, side: Side, member: Member) -> list[Node]:
-        return [
+        found = [
             node
             for node in self.known_as.get((side, plain_id(member.id)), ())
             if member.interest == (node.host is not None)
-            and member.kind in (None, (node.host or node).kind)
+            and (node.host or node).may_be(member.kind)
             and (node.host or node).has_detail(member.detail)
         ]
+        return [node for node in found if (node.host or node).kind is member.kind] or found
 
     def members(self, group: Group) -> list[Node]:
         found = (n for side in Side for member in group.of(side) for n in self.find(side, member))

@@ -37,12 +37,13 @@ class Pair(Struct, frozen=True, gc=False):
 
     @property
     def differs_in_kind(self) -> bool:
-        """Not where the parties have agreed on the pair, or a form's row only hints at its kind."""
+        """Not where the parties have agreed on the pair, or a file only hints at its kind."""
         is_agreed = self.by in (agreed.AGREED, agreed.ALIAS)
         if self.manager is None or self.depository is None or is_agreed:
             return False
         ours, theirs = self.manager.line, self.depository.line
-        is_guessed = bool(ours.form_part or theirs.form_part) and are_akin(ours.kind, theirs.kind)
+        is_guessed = bool(ours.form_part or theirs.form_part) and are_akin(ours, theirs)
+        is_guessed |= ours.kind_guessed or theirs.kind_guessed
         return ours.kind != theirs.kind and not is_guessed
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from recon.core.money import total
 from recon.core.pairing.sums import Budget, Subsets
 from recon.core.pairing.traits import (
-    FAMILIES_OF,
+    families_of,
     Match,
     Node,
     are_akin,
@@ -56,7 +56,7 @@ class Pool:
     def add(self, nodes: Iterable[Node]) -> None:
         for node in in_order(nodes):
             self.free[node] = None
-            for key in (*FAMILIES_OF[node.kind], *node.party_keys, *node.wording.own):
+            for key in (*families_of(node.line), *node.party_keys, *node.wording.own):
                 self._having[key].append(node)
 
     def take(self, nodes: Iterable[Node]) -> None:
@@ -77,7 +77,7 @@ class Pool:
         """Those of the match's counterparty and, unless each side names it, of its families."""
         keys: list[Hashable] = [key for node in match.nodes for key in node.party_keys]
         if not all(node.party_keys for node in match.nodes):
-            keys += (family for node in match.nodes for family in FAMILIES_OF[node.kind])
+            keys += (family for node in match.nodes for family in families_of(node.line))
         return self.having(keys)
 
     def closing(
@@ -90,7 +90,7 @@ class Pool:
 
 def is_part_of(node: Node, whole: Node) -> bool:
     """Whether the other side's line could be a total that has this one in it."""
-    if not (whole.may_be_total and whole.side is not node.side and are_akin(node.kind, whole.kind)):
+    if not (whole.may_be_total and whole.side is not node.side and are_akin(node.line, whole.line)):
         return False
     if contradict(node.numbers, whole.numbers) or same_party(node, whole) is False:
         return False
@@ -116,7 +116,7 @@ def closer(excess: Decimal, nodes: list[Node]) -> list[Node]:
 def has_counterpart(node: Node, pool: Pool) -> bool:
     """Whether the other side has a free line that is likelier to be this one than a total is."""
     others = (found for found in pool.having(node.party_keys) if found.side is not node.side)
-    return any(are_akin(node.kind, found.kind) and not found.host for found in others)
+    return any(are_akin(node.line, found.line) and not found.host for found in others)
 
 
 def has_namesake(node: Node, pool: Pool) -> bool:

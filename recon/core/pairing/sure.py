@@ -77,7 +77,7 @@ def pair_across_kinds(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
 
 
 def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
-    """Lines with one id are lots of one item, unless their own numbers say otherwise."""
+    """Securities with one id are lots of one item, unless their own numbers say otherwise."""
     left, matches = dict.fromkeys(nodes), []
     sharing: dict[tuple[Kind, str], list[Node]] = defaultdict(list)
     for node in nodes:
@@ -87,15 +87,24 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
         lots = Match(found, "id")
         if len(found) < 3 or not lots.is_two_sided or _has_rival_numbers(found):
             continue
-        if found[0].line.id or len({node.detail for node in found}) * 2 != len(found):
-            matches.append(Match((as_one(lots.of(side)) for side in Side), "id"))
+        if found[0].kind in SECURITIES:
+            paired = [Match((as_one(lots.of(side)) for side in Side), "id")]
         else:
-            # Without ids, both sides tell their lines apart in the same way, as by a due date.
-            twins = sorted(found, key=lambda node: node.detail)
-            matches += (Match(pair, "name") for pair in zip(twins[::2], twins[1::2], strict=True))
-        for node in found:
+            paired = list(_twins(found))
+        matches += paired
+        for node in found if found[0].kind in SECURITIES else (n for m in paired for n in m.nodes):
             del left[node]
     return matches, left
+
+
+def _twins(nodes: list[Node]) -> Iterator[Match]:
+    """Both sides tell these lines apart in the same way, as by a tenant or a due date."""
+    by_detail: dict[str, list[Node]] = defaultdict(list)
+    for node in nodes:
+        by_detail[node.detail].append(node)
+    for found in by_detail.values():
+        if len(found) == 2 and found[0].side is not found[1].side:
+            yield Match(found, "id" if found[0].line.id else "name")
 
 
 def _has_rival_numbers(nodes: list[Node]) -> bool:
@@ -115,7 +124,12 @@ def rejoined(nodes: Iterable[Node]) -> list[Node]:
     """Unpaired lots of one id were kept apart only in case each had a counterpart."""
     sharing: dict[object, list[Node]] = defaultdict(list)
     for node in nodes:
-        is_lot = node.detail and node.line.id and not is_placeholder(node.label)
+        is_lot = (
+            node.kind in SECURITIES
+            and node.detail
+            and node.line.id
+            and not is_placeholder(node.label)
+        )
         sharing[(node.side, node.kind, folded(node.label)) if is_lot else node].append(node)
     return [
         node
@@ -154,7 +168,7 @@ def _may_pair(first: Node, second: Node, *, by: str) -> bool:
         return False
     if by in ("name", "counterparty"):
         contracts = {first.contract, second.contract} - {""}
-        are_like = are_akin(first.kind, second.kind) and same_party(first, second) is not False
+        are_like = are_akin(first.line, second.line) and same_party(first, second) is not False
         return are_like and len(contracts) < 2
     if by == "isin" and first.kind is not second.kind:
         # A security's ISIN is also on its dividend, its coupon and a trade in it.

@@ -9,7 +9,7 @@ from recon.core.pairing import words
 from recon.core.rules.groups import Basis, Group, GroupLine, LineGroup, line_group
 from recon.core.statements import identifiers
 from recon.core.statements.identifiers import plain_id
-from recon.core.statements.items import detail_of, isin_of
+from recon.core.statements.items import detail_of, full_detail_of, isin_of, own_texts
 from recon.core.statements.lots import Item
 from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Line, Side
 
@@ -29,29 +29,39 @@ _FAMILIES = {
     "securities": {*SECURITIES, Kind.OTHER_ASSET},
     "debts": set(LIABILITIES),
 }
-FAMILIES_OF = {
+_FAMILIES_OF = {
     kind: frozenset(name for name, kinds in _FAMILIES.items() if kind in kinds) for kind in Kind
 }
+_ASSET_FAMILIES = frozenset(_FAMILIES) - {"debts"}
 # The proper names in such a line are those of streets and buildings, not of a counterparty.
 _NAMED_BY_PLACE = (Kind.REAL_ESTATE, Kind.LEASE_RIGHT)
 # Each of these names one thing, where an ИНН or an ОГРН names only its counterparty.
 OWN_NUMBERS = ("isin", "reg_number", "account", "cadastral")
 
 
-def are_akin(first: Kind, second: Kind) -> bool:
-    return not FAMILIES_OF[first].isdisjoint(FAMILIES_OF[second])
+def families_of(line: Line) -> frozenset[str]:
+    """A kind that was only guessed may be any on its side of the balance."""
+    if line.kind_guessed and line.kind not in LIABILITIES:
+        return _ASSET_FAMILIES
+    return _FAMILIES_OF[line.kind]
+
+
+def are_akin(first: Line, second: Line) -> bool:
+    return not families_of(first).isdisjoint(families_of(second))
 
 
 def numbers_of(line: Line) -> dict[str, str]:
     """The line's identifiers by their sort, from their own fields or from its id and name."""
     text = f"{line.id or ''} ; {line.name or ''}"
+    whole = " ; ".join((text, *own_texts(line)))
+    coded = identifiers.reg_number_of_code(line.isin or line.id or "")
     found = {
         "isin": isin_of(line) or identifiers.isin_in(text),
-        "reg_number": line.reg_number or identifiers.reg_number_in(text),
-        "account": identifiers.account_in(line.bank_account or text),
-        "cadastral": identifiers.cadastral_in(line.cadastral_no or text),
-        "inn": line.inn or identifiers.labelled_in("ИНН", text),
-        "ogrn": line.ogrn or identifiers.labelled_in("ОГРН", text),
+        "reg_number": line.reg_number or coded or identifiers.reg_number_in(text),
+        "account": identifiers.account_in(line.bank_account or whole),
+        "cadastral": identifiers.cadastral_in(line.cadastral_no or whole),
+        "inn": line.inn or identifiers.labelled_in("ИНН", whole),
+        "ogrn": line.ogrn or identifiers.labelled_in("ОГРН", whole),
     }
     return {sort: plain_id(number).replace("-", "") for sort, number in found.items() if number}
 
@@ -92,7 +102,12 @@ class Traits:
         named = self.line.counterparty_name
         if named or self.line.kind in _NAMED_BY_PLACE:
             return words.party_named(named or "")
-        return words.party_in(self._name)
+        found = map(words.party_in, (self._name, *self._own_texts))
+        return next(filter(None, found), frozenset())
+
+    @cached_property
+    def _own_texts(self) -> list[str]:
+        return list(map(identifiers.without_numbers, own_texts(self.line)))
 
     @cached_property
     def party_keys(self) -> list[tuple[str, object]]:
@@ -103,7 +118,11 @@ class Traits:
     def wording(self) -> words.Wording:
         if self.line.form_part is FormPart.REMAINDER:
             return words.wording_of(self._name.partition(" без расшифровки")[0])
-        return words.wording_of(f"{self._name} {self.line.counterparty_name or ''}")
+        line = self.line
+        # A heading that gave the line no kind may still say what it is.
+        section = line.sections[-1:] if line.kind_guessed else ()
+        texts = (self._name, line.counterparty_name or "", *self._own_texts, *section)
+        return words.wording_of(" ".join(texts))
 
 
 class Node:
@@ -198,7 +217,13 @@ class Node:
         )
 
     def has_detail(self, detail: str | None) -> bool:
-        return not detail or detail == detail_of(self.item.lots[0])
+        line = self.item.lots[0]
+        return not detail or detail in (detail_of(line), full_detail_of(line))
+
+    def may_be(self, kind: Kind | None) -> bool:
+        """Whether a group's member of this kind may be this line. A guess may change."""
+        is_guessed = self.line.kind_guessed and (kind in LIABILITIES) == (self.kind in LIABILITIES)
+        return kind in (None, self.kind) or is_guessed
 
 
 def same_party(first: Node, second: Node) -> bool | None:

@@ -10,7 +10,9 @@ _PLAIN = LOOK_ALIKES | str.maketrans("‐‑‒–—―−", "-" * 7, "«»“�
 
 _TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX")
 
-_ISIN = re.compile(r"(?<![A-Z0-9])[A-Z]{2}[A-Z0-9]{9}[0-9](?![A-Z0-9])")
+_ISIN = re.compile(r"(?<![A-Z0-9])(?!SU[0-9]{5}RMFS)[A-Z]{2}[A-Z0-9]{9}[0-9](?![A-Z0-9])")
+
+_OFZ_CODE = re.compile(r"SU([0-9]{5}RMFS)[0-9]", re.IGNORECASE)
 
 # Twenty digits, which a bank statement may group as 40701.810.1.0000.1234567 or with spaces.
 _ACCOUNT = re.compile(r"(?<![0-9])[0-9]{3}(?:[.\- ]?[0-9]){17}(?![0-9])")
@@ -31,6 +33,11 @@ _ANY_NUMBER = re.compile(
     "|".join(
         found.pattern for found in (_ISIN, _ACCOUNT, _REG_NUMBER, _CADASTRAL, _LABELLED, _CONTRACT)
     )
+)
+
+# Seven digits or more with no separator are a contract's or a deal's number.
+_FIGURE = re.compile(
+    r"(?![0-9]{7,}$)[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\s?[%)]?"
 )
 
 _LONG_NUMBER = re.compile("[0-9]{2}")
@@ -76,6 +83,11 @@ def is_placeholder(text: str) -> bool:
     return len(text) <= _LONGEST_PLACEHOLDER and not text[-1:].isdecimal() and _is_placeholder(text)
 
 
+def tells_apart(text: str) -> bool:
+    """Whether a cell may say which item a row is. An amount, a share or a row's number does not."""
+    return not (_FIGURE.fullmatch(text) or is_placeholder(text))
+
+
 def isin_in(text: str) -> str | None:
     """The one ISIN in the text. Its check digit tells it from another code of that shape."""
     if not _LONG_NUMBER.search(text):
@@ -106,8 +118,14 @@ def contract_in(text: str) -> str | None:
 
 def reg_number_in(text: str) -> str | None:
     """An issue's state registration number."""
-    found = set(_REG_NUMBER.findall(text))
+    found = {*_REG_NUMBER.findall(text), *_OFZ_CODE.findall(text)}
     return found.pop() if len(found) == 1 else None
+
+
+def reg_number_of_code(code: str) -> str | None:
+    """An ОФЗ's exchange code is its registration number, with a prefix and a check digit."""
+    found = _OFZ_CODE.fullmatch(code)
+    return found[1].upper() if found else None
 
 
 def cadastral_in(text: str) -> str | None:

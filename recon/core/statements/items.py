@@ -10,7 +10,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.money import round_half_up, total
-from recon.core.statements.identifiers import is_placeholder, isin_in
+from recon.core.statements.identifiers import (
+    is_placeholder,
+    isin_in,
+    reg_number_of_code,
+    tells_apart,
+)
 from recon.core.statements.lots import Item, places_of, sum_lots
 from recon.core.statements.statement import (
     PARTICULARS,
@@ -35,9 +40,10 @@ _KNOWN_BY_ISIN = SECURITIES | {
     Kind.DIVIDEND_RECEIVABLE,
 }
 
-_ISIN_SHAPE = re.compile(r"[a-z]{2}[a-z0-9]{9}[0-9]")
+# An ОФЗ's exchange code, such as SU26238RMFS4, has the shape of an ISIN and is none.
+_ISIN_SHAPE = re.compile(r"(?!su[0-9]{5}rmfs)[a-z]{2}[a-z0-9]{9}[0-9]")
 
-_ISIN_AS_WRITTEN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]").fullmatch
+_ISIN_AS_WRITTEN = re.compile(r"(?!SU[0-9]{5}RMFS)[A-Z]{2}[A-Z0-9]{9}[0-9]").fullmatch
 _IDS = ("id", "isin", "reg_number")
 
 
@@ -108,9 +114,25 @@ def _told_apart(key: Key, lots: list[Line]) -> list[tuple[Key, list[Line]]]:
     by_detail: dict[str, list[Line]] = {}
     for line in lots:
         by_detail.setdefault(detail_of(line), []).append(line)
+    for detail in list(by_detail) if key[0] not in SECURITIES else ():
+        if len(set(map(full_detail_of, by_detail[detail]))) > 1:
+            for line in by_detail.pop(detail):
+                by_detail.setdefault(full_detail_of(line), []).append(line)
     if len(by_detail) == 1:
         return [(key, lots)]
     return [((*key[:2], detail), found) for detail, found in by_detail.items()]
+
+
+def own_texts(line: Line) -> list[str]:
+    """The cells of the user's own columns that may say which item the line is."""
+    if line.form_part or not line.extra:
+        return []
+    return list(filter(tells_apart, line.extra.values()))
+
+
+def full_detail_of(line: Line) -> str:
+    """With the line's sections and own columns, for lines that nothing else tells apart."""
+    return " ".join((detail_of(line), *map(folded, (*line.sections, *own_texts(line)))))
 
 
 def detail_of(line: Line) -> str:
@@ -125,7 +147,7 @@ def detail_of(line: Line) -> str:
 
 def isin_of(line: Line) -> str | None:
     """The line's ISIN, folded: from its own column or, for a security, from its id or name."""
-    if line.isin:
+    if line.isin and not reg_number_of_code(line.isin):
         return folded(line.isin)
     if line.kind not in _KNOWN_BY_ISIN:
         return None

@@ -80,6 +80,8 @@ def sum_lots(lots: Sequence[Line]) -> Item:
         return Item(first, (first,))
     line = Line(
         kind=first.kind,
+        kind_guessed=all(lot.kind_guessed for lot in lots),
+        sections=min(lot.sections for lot in lots),
         recognized=first.recognized,
         quantity=_sum_if_all_state(lots, "quantity"),
         value=_sum_if_all_state(lots, "value"),

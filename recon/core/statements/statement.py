@@ -148,6 +148,10 @@ class Line(Struct, frozen=True, omit_defaults=True, gc=False):
     inn: str | None = None
     ogrn: str | None = None
     form_part: FormPart | None = None
+    # Whether the file only hints at the kind. The side of the balance is certain even then.
+    kind_guessed: bool = False
+    # The headings that the line stands under, the outermost first.
+    sections: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

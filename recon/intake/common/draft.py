@@ -66,6 +66,8 @@ class Look(Struct):
     hidden_columns: set[int] = field(default_factory=set)
     # The outline level of each grouped row.
     levels: dict[int, int] = field(default_factory=dict)
+    # How far a row's text is set in, where that is not 0. Bold type counts as set out.
+    indents: dict[int, int] = field(default_factory=dict)
     # The rows over which a figure is merged from the row above.
     continued: set[int] = field(default_factory=set)
 
@@ -101,6 +103,8 @@ class Heading(Struct, frozen=True):
     bare_name: str | None = None
     # The type of its cells, for a field that is not a statement's.
     sort: str | None = None
+    # Whether the column is for a date before the statement's.
+    is_earlier: bool = False
 
 
 class Column(Struct):
@@ -108,24 +112,25 @@ class Column(Struct):
     cells: Sequence[Cell]
 
 
-class Marker(Struct, frozen=True):
-    """A section heading or, with a value, a total."""
+class Placing(Struct, frozen=True):
+    """Where a line stands in its file's structure."""
 
-    row: int
-    label: str
-    value: Cell = ""
+    is_owed: bool
+    # The headings above it, the outermost first.
+    sections: tuple[str, ...] = ()
+    # Whether its figures are written with the opposite sign, as a liability with a minus is.
+    is_reversed: bool = False
 
 
 class Table(Struct, kw_only=True):
+    """Lines and nothing else."""
+
     sheet: str | None = None
     heading_row: int | None = None
     columns: list[Column]
     rows: Sequence[int]
-    markers: list[Marker] = field(default_factory=list)
-    # The rows that «в том числе» follows.
-    parents: set[int] = field(default_factory=set)
-    # False for a list of records, where every entry is a line and none is a heading or a total.
-    outlined: bool = True
+    # One for each row. None for a list of records, where each must state its own kind.
+    placings: Sequence[Placing] | None = None
 
 
 class HeaderCell(Struct, frozen=True):
@@ -140,6 +145,8 @@ class Draft(Struct, kw_only=True):
     separator: str | None = None
     # In JSON, and where commas separate the cells, the point in 1.000 can only be a decimal one.
     decimal_point: bool = False
+    # The decimal mark that the figures show, those of the totals among them.
+    decimal_mark: str | None = None
     dates_from_1904: bool = False
     header: list[HeaderCell] = field(default_factory=list)
     # Further names or codes that the file gives its fund.
@@ -149,20 +156,35 @@ class Draft(Struct, kw_only=True):
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
+    # Whether the file's own totals bear out how its tables were read.
+    adds_up: bool = False
+    # Whether anything but the names of columns and kinds decided how they were read.
+    is_guessed: bool = False
+    # What refuses the file unless its totals bear the reading out.
+    doubts: list[Problem] = field(default_factory=list)
 
     def complain(
         self, error: CellError, place: Place | None, column: str | None, cell: Cell | None
     ) -> None:
-        self.problems.append(
-            Problem(
-                code=error.code,
-                expected=error.expected,
-                found=None if cell is None else text_of(cell),
-                sheet=place.sheet if place else None,
-                row=place.row if place else None,
-                column=column,
-            )
-        )
+        self.problems.append(_problem(error, place, column, cell))
+
+    def doubt(
+        self, error: CellError, place: Place | None, column: str | None, cell: Cell | None
+    ) -> None:
+        self.doubts.append(_problem(error, place, column, cell))
+
+
+def _problem(
+    error: CellError, place: Place | None, column: str | None, cell: Cell | None
+) -> Problem:
+    return Problem(
+        code=error.code,
+        expected=error.expected,
+        found=None if cell is None else text_of(cell),
+        sheet=place.sheet if place else None,
+        row=place.row if place else None,
+        column=column,
+    )
 
 
 def draft_for(book: Workbook) -> Draft:

@@ -29,6 +29,8 @@ LINE_FIELDS = {
     "value": "number",
     **dict.fromkeys(PARTICULARS, "particular"),
     "form_part": "form_part",
+    "kind_guessed": "optional_flag",
+    "sections": "sections",
 }
 
 FACT_FIELDS = {
@@ -77,7 +79,7 @@ HEADER_FIELDS = {
 }
 
 # Fields that a reader works out, and that no user is asked to fill in.
-DERIVED_FIELDS = ("form_part",)
+DERIVED_FIELDS = ("form_part", "kind_guessed", "sections")
 
 IDENTIFIERS = ("id", "isin", "reg_number", "name")
 

@@ -37,6 +37,13 @@ ARCHIVE_PARTS = 10_000
 
 XML_ELEMENTS = 3_000_000
 
+PDF_PAGES = 100
+
+PDF_SECONDS = 120
+
+# Pieces of text on all of a PDF's pages.
+PDF_TEXTS = 200_000
+
 
 def file_too_large() -> BadInputError:
     return refusal("too_large", _("a file of at most 64 MB"))

@@ -18,6 +18,19 @@ from recon.settings_file import bad_setting, convert, parse_toml
 
 MAPPED_RANK = -1
 
+# «asset» is a line, and «assets» a section of them.
+RowRole = Literal[
+    "asset",
+    "liability",
+    "assets",
+    "liabilities",
+    "sum",
+    "total_assets",
+    "total_liabilities",
+    "nav",
+    "skip",
+]
+
 
 class Mapping(
     msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, omit_defaults=True
@@ -41,6 +54,10 @@ class Mapping(
     # Rows that are not read: by their numbers, and by the text that they begin with.
     skip_rows: tuple[int, ...] = ()
     skip_starting: tuple[str, ...] = ()
+    # What a row is, by its text.
+    rows: dict[str, RowRole] = {}
+    # The columns of values of further tables, where they are not named as `columns.value` is.
+    value_columns: tuple[str, ...] = ()
 
     @property
     def letters(self) -> dict[int, str]:
@@ -55,15 +72,16 @@ class Mapping(
         """A column that is really named «ID» outranks the 238th column."""
         named, found = {heading.field for heading in headings}, list(headings)
         for index, field in self.letters.items():
-            if field not in named and index < len(found) and found[index].text:
+            if field not in named and index < len(found):
                 found[index] = vocabulary.with_units(found[index].text, field, MAPPED_RANK)
         return found
 
     def column(self, text: str) -> Heading:
-        if not self.columns and not self.ignore:
+        if not (self.columns or self.ignore or self.value_columns):
             return vocabulary.column(text)
         key = vocabulary.key_of(text)
-        for field, heading in self.columns.items():
+        further = (("value", heading) for heading in self.value_columns)
+        for field, heading in (*self.columns.items(), *further):
             if vocabulary.key_of(heading) == key:
                 return vocabulary.with_units(text, field, MAPPED_RANK)
         known = vocabulary.column(text)

@@ -1,7 +1,8 @@
-"""Looks up what people's words mean. The words themselves are data, in synonyms.toml."""
+"""Looks up what people's words mean. The words are data, in synonyms.toml and stems.toml."""
 
 import re
 import tomllib
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,36 @@ LAST_RANK = 100
 @cache
 def _data() -> dict[str, Any]:
     return tomllib.loads((Path(__file__).parent / "synonyms.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _stems() -> dict[str, dict[str, str]]:
+    return tomllib.loads((Path(__file__).parent / "stems.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def stem(section: str, name: str) -> re.Pattern[str]:
+    """A pattern of stems.toml, for text that `lowered` or `spaced` has prepared."""
+    return re.compile(_stems()[section][name].replace("\n", ""))
+
+
+def lowered(text: str) -> str:
+    return text.lower().replace("ё", "е").replace("_", " ")
+
+
+def spaced(text: str) -> str:
+    """Lower-case words with one space between them, and no punctuation."""
+    return " ".join(re.findall(r"\w+", lowered(text)))
+
+
+def heading_hints(name: str, heading: str) -> bool:
+    return stem("columns", name).search(lowered(heading)) is not None
+
+
+def hinted_kinds(text: str) -> Iterator[Kind]:
+    """The kinds that some part of the text suggests, the likeliest first."""
+    words = spaced(_NUMBERING.sub("", text))
+    return (Kind(name) for name in _stems()["kinds"] if stem("kinds", name).search(words))
 
 
 def words_of(text: str) -> list[str]:
@@ -177,7 +208,9 @@ def exact_kind(text: str) -> Kind | None:
 def kind(text: str) -> Kind | None:
     """The kind that the text names, or begins with."""
     words = words_of(_NUMBERING.sub("", text))
-    for cut in range(min(len(words), _MOST_WORDS), 0, -1):
+    # «АО» alone is a share, and before a name a company.
+    shortest = 2 if words[1:] and words[0] == key_of("ао") else 1
+    for cut in range(min(len(words), _MOST_WORDS), shortest - 1, -1):
         if name := _meanings("kinds").get("".join(words[:cut])):
             rest = "".join(words[cut:])
             opposite = _words("restoring" if Kind(name) in LIABILITIES else "reversing")

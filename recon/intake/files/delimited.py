@@ -51,6 +51,15 @@ def split_rows(text: str, mapping: Mapping) -> tuple[list[list[str]], str]:
     return rows, separator
 
 
+def indents_in(text: str, separator: str, count: int) -> dict[int, int]:
+    """How many spaces stand before each row's first words, where there are two or more."""
+    lines = text.rstrip("\x1a\x00\r\n").split("\n") if "  " in text else []
+    mark = re.escape(separator)
+    indented = re.compile(rf'(?:[0-9."]*{mark})*"?( {{2,}})[^\s{mark}]').match
+    found = enumerate(map(indented, lines) if len(lines) == count else ())
+    return {index: len(spaces[1]) for index, spaces in found if spaces}
+
+
 def _has_padding(text: str, separator: str) -> bool:
     """Whether any cell may begin or end with white space."""
     spaces = [space for space in _SPACES if space != separator and space in text]
@@ -124,8 +133,10 @@ def _rows_with_bare_quotes(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _with_bare_quotes(line: str, separator: str, number: int) -> list[str]:
-    """A row whose quotes are part of a name, as in `"Север" БО-01`, and enclose no separator."""
-    cells = line.split(separator)
+    """A row whose quotes are part of a name, as in `"Север" БО-01`."""
+    mark = re.escape(separator)
+    # A quoted cell ends at the first quote that a separator follows.
+    cells = re.findall(rf'(?:^|{mark})(\s*"[^"]*"(?={mark}|$)|[^{mark}]*)', line)
     if any(len(cell) > limits.CELL_CHARACTERS for cell in cells):
         code, expected = "too_long", _("at most 10,000 characters in a cell")
     elif any(cell.lstrip().startswith('"') and not cell.count('"') > 1 for cell in cells):

@@ -7,10 +7,10 @@ from msgspec import Struct
 
 from recon.i18n import _
 from recon.intake.common import limits
-from recon.intake.common.draft import Sheet, Workbook
+from recon.intake.common.draft import Look, Sheet, Workbook
 from recon.intake.common.encodings import decode, is_encoding
 from recon.intake.common.mapping import Mapping
-from recon.intake.files.delimited import split_rows
+from recon.intake.files.delimited import indents_in, split_rows
 from recon.problems import BadInputError, refusal
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -63,6 +63,15 @@ def open_file(content: bytes, mapping: Mapping) -> Workbook | JsonText | XmlTree
     return _open_text(text, encoding, mapping)
 
 
+def open_statement(content: bytes, mapping: Mapping) -> Workbook | JsonText | XmlTree:
+    """Only a statement may be a PDF, since only its totals can prove that it was read rightly."""
+    if len(content) <= limits.FILE_BYTES and content[:20].lstrip().startswith(b"%PDF"):
+        from recon.intake.files.pdf.sheet import read_pdf
+
+        return read_pdf(content)
+    return open_file(content, mapping)
+
+
 def _open_text(text: str, encoding: str, mapping: Mapping) -> Workbook | JsonText | XmlTree:
     start = text[:100_000].lstrip()[:5000]
     if not start:
@@ -72,7 +81,8 @@ def _open_text(text: str, encoding: str, mapping: Mapping) -> Workbook | JsonTex
     if re.match("<[?!A-Za-z]", start):
         return _open_markup(text.lstrip(), start, encoding)
     rows, separator = split_rows(text, mapping)
-    return Workbook("csv", [Sheet(None, rows)], encoding=encoding, separator=separator)
+    sheet = Sheet(None, rows, look=Look(indents=indents_in(text, separator, len(rows))))
+    return Workbook("csv", [sheet], encoding=encoding, separator=separator)
 
 
 def _open_markup(text: str, start: str, encoding: str) -> Workbook | XmlTree:

@@ -24,7 +24,9 @@ from recon.intake.common.mapping import Mapping
 from recon.problems import BadInputError, Problem, refusal
 
 # What `recon read --json` adds to a statement, so that its output can be read back.
-_DESCRIPTIVE_KEYS = frozenset({"file", "header_places", "warnings", "gaps", "totals", "layout"})
+_DESCRIPTIVE_KEYS = frozenset(
+    {"file", "header_places", "warnings", "gaps", "totals", "layout", "proved"}
+)
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
 # A NUL before a key keeps a user's own column apart from a field of the same name.
@@ -138,4 +140,4 @@ def table_of(
         )
         for key in keys
     ]
-    return Table(sheet=sheet, columns=columns, rows=list(records), outlined=False)
+    return Table(sheet=sheet, columns=columns, rows=list(records))

@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterable
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from python_calamine import CalamineWorkbook
 
@@ -50,7 +51,8 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
         raise limits.damaged()
     book = parse_xml(parts[WORKBOOK])
     targets = {link.get("Id"): link.get("Target", "") for link in parse_xml(parts[_RELATIONS])}
-    formats = _telling_formats(parts.get(_STYLES))
+    styles = parse_xml(parts[_STYLES]) if _STYLES in parts else Element("styleSheet")
+    formats, indenting = _telling_formats(styles), _indenting_styles(styles)
     # Libraries that cannot calculate write 0 for every formula, and ask Excel to do it on opening.
     stale = any(found.get("fullCalcOnLoad") in _TRUE for found in book.iter("calcPr"))
     budget, scans, checked = Budget(), {}, {WORKBOOK, _RELATIONS, _STYLES, _STRINGS, "_rels/.rels"}
@@ -69,6 +71,7 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
         # Memory is set aside by the stated dimension, which is often wrong and never needed.
         parts[path] = _DIMENSION.sub(b"", parts[path], count=1)
         scan.read(parts[path])
+        scan.look.indents = _indents(parts[path], indenting)
         budget.spend(scan.height, max(scan.width, scan.most_columns))
         scans[entry.get("name", "")] = scan
         checked.add(path)
@@ -76,7 +79,7 @@ def read_xlsx(parts: dict[str, bytes]) -> Workbook:
         _check_strings(parts[_STRINGS])
     grids = _values({name: parts[name] for name in checked & parts.keys()}, list(scans))
     sheets = [
-        Sheet(name, scan.mended(grid, stale=stale), scan.hidden, scan.look)
+        Sheet(name, scan.mended(_as_cells(grid, scan.look), stale=stale), scan.hidden, scan.look)
         for (name, scan), grid in zip(scans.items(), grids, strict=True)
     ]
     sheets += (Sheet(name, [[address]]) for name, address in skipped.items())
@@ -128,16 +131,18 @@ def _values(parts: dict[str, bytes], names: list[str]) -> list[Grid]:
         raise
     except BaseException:  # noqa: BLE001 - a panic in native code is not an Exception
         raise limits.damaged() from None
-    return list(map(_as_cells, sheets))
+    return sheets
 
 
-def _as_cells(rows: list[list[Any]]) -> Grid:
+def _as_cells(rows: list[list[Any]], look: Look) -> Grid:
     """Mends the rows in place, only in columns that hold more than numbers and bare text."""
     for index, column in enumerate(zip(*rows, strict=True)):
         texts = [cell for cell in column if type(cell) is not float]
         if set(map(type, texts)) - {str} or list(map(str.strip, texts)) != texts:
-            for row, cell in zip(rows, column, strict=True):
-                row[index] = _cell(cell)
+            for top, (row, cell) in enumerate(zip(rows, column, strict=True)):
+                row[index] = text = _cell(cell)
+                if type(cell) is str and cell.startswith("  ") and text and text[:1].isalpha():
+                    look.indents[top] = look.indents.get(top, 0) + cell.index(text[0])
     return rows
 
 
@@ -151,17 +156,38 @@ def _cell(value: Any) -> Cell:
     return float(value) if isinstance(value, int) else str(value)
 
 
-def _telling_formats(styles: bytes | None) -> dict[str, str]:
+def _telling_formats(root: Element) -> dict[str, str]:
     """The number format of each cell style whose format changes what a number means."""
-    if styles is None:
-        return {}
-    root = parse_xml(styles)
     codes = _BUILT_IN_FORMATS | {
         found.get("numFmtId", ""): found.get("formatCode", "")
         for found in root.iterfind("numFmts/numFmt")
     }
     used = (codes.get(style.get("numFmtId", ""), "") for style in root.iterfind("cellXfs/xf"))
     return {str(index): code for index, code in enumerate(used) if changes_meaning(code)}
+
+
+def _indenting_styles(root: Element) -> dict[bytes, int]:
+    """How far each cell style sets its text in, as so many spaces. Bold type is set out by one."""
+    fonts = root.findall("fonts/font")
+    bold = {
+        str(n) for n, font in enumerate(fonts) for b in font.iter("b") if b.get("val", "1") in _TRUE
+    }
+    found = {}
+    for index, style in enumerate(root.iterfind("cellXfs/xf")):
+        left = (a for a in style.iter("alignment") if a.get("horizontal") != "right")
+        steps = next((a.get("indent", "") for a in left), "")
+        indent = 2 * int(steps[:3]) if steps.isdecimal() else 0
+        found[b"%d" % index] = indent - (style.get("fontId") in bold)
+    return {style: indent for style, indent in found.items() if indent}
+
+
+def _indents(sheet: bytes, indenting: dict[bytes, int]) -> dict[int, int]:
+    """By the style of each row's most indented text."""
+    cell = rb'<c r="[A-Z]([0-9]{1,7})" s="(%s)" t="(?:s|str|inlineStr)"' % b"|".join(indenting)
+    found: dict[int, int] = {}
+    for number, style in re.findall(cell, sheet) if indenting else ():
+        found[int(number) - 1] = max(found.get(int(number) - 1, -1), indenting[style])
+    return found
 
 
 def _check_strings(part: bytes) -> None:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 
@@ -100,6 +100,25 @@ def owners_of(
     return [owners.get(entry.names) for entry in entries]
 
 
+def without_copies(entries: Sequence[Entry], mapping: Mapping) -> list[Entry]:
+    """A form may be printed twice, or stand in two files of one package."""
+    counts = Counter((entry.names, entry.date) for entry in entries)
+    kept: list[Entry] = []
+    seen = []
+    for entry in entries:
+        if counts[entry.names, entry.date] > 1 and entry.date:
+            draft = entry.read(Given(), mapping)
+            header = [(found.heading.field, found.cell) for found in draft.header]
+            columns = [table.columns for table in draft.tables]
+            if (
+                content := (entry.names, entry.date, header, columns)
+            ) in seen and not draft.problems:
+                continue
+            seen.append(content)
+        kept.append(entry)
+    return kept
+
+
 def choose(entries: Sequence[Entry], given: Given) -> Entry:
     meant = entries
     if len(funds := funds_in(entries)) > 1:
@@ -111,6 +130,13 @@ def choose(entries: Sequence[Entry], given: Given) -> Entry:
             listed = (names[0] for names in funds_in(meant) or funds if names)
             raise refusal("several_funds", expected, "; ".join(listed))
     dated = [entry for entry in meant if len(meant) == 1 or entry.date == given.date]
+    if len(dated) > 1 or (
+        len(meant) > 1 and len({entry.date for entry in meant}) == 1 and not given.date
+    ):
+        expected = _(
+            "one statement of the fund for this date, but the file holds several that differ"
+        )
+        raise refusal("repeated_statement", expected, meant[0].name)
     if len(dated) != 1:
         expected = _("one NAV date; give one of these as the date to read")
         raise refusal("several_dates", expected, ", ".join(str(entry.date) for entry in meant))

@@ -30,6 +30,7 @@ from recon.problems import refusal
 
 INSTANCE = "http://www.xbrl.org/2003/instance"
 _MEMBERS = {f"{{http://xbrl.org/2006/xbrldi}}{sort}Member" for sort in ("explicit", "typed")}
+_TYPED = "{http://xbrl.org/2006/xbrldi}typedMember"
 _CURRENCY_AXIS = "Kod_ValyutyAxis"
 
 
@@ -43,8 +44,11 @@ class _Fact(Struct, gc=False):
 
 def tables_in(
     instance: bytes, lines: list[int], day: str, taxonomy: Taxonomy, draft: Draft
-) -> list[FormTable]:
-    """`lines` are where the instance's elements stood in the user's file."""
+) -> tuple[list[FormTable], list[Place]]:
+    """The tables, and the places of the amounts in the filer's own rows that none of them took.
+
+    `lines` are where the instance's elements stood in the user's file.
+    """
     try:
         # The whole file has been through the guarded parser, which refuses a DOCTYPE.
         root = ElementTree.fromstring(instance)  # noqa: S314
@@ -58,7 +62,7 @@ def tables_in(
     facts = _Facts(root, lines, taxonomy, draft)
     tables = [found for table in taxonomy.tables if (found := facts.laid_out(table)).rows]
     facts.complete_header(day)
-    return tables
+    return tables, facts.lost_amounts()
 
 
 @lru_cache(maxsize=1024)
@@ -81,8 +85,22 @@ class _Facts:
             context.get("id"): self.facts[frozenset(self._members(context))]
             for context in root.iterfind(f"{{{INSTANCE}}}context")
         }
+        # The amounts in the rows that the filer adds, known to this edition or not.
+        self.amounts: list[tuple[dict[str, _Fact], int]] = []
+        own_rows = {
+            context.get("id")
+            for context in root.iterfind(f"{{{INSTANCE}}}context")
+            if any(_local(m.get("dimension", "")) != FUND_AXIS for m in context.iter(_TYPED))
+        }
         known = {concept for table in taxonomy.tables for concept in table.concepts()}
         for element, line in zip(root, lines, strict=False):
+            is_money = len(self.units.get(element.get("unitRef"), "")) == 3
+            if (
+                is_money
+                and element.get("contextRef") in own_rows
+                and (element.text or "").strip("0. \n")
+            ):
+                self.amounts.append((contexts[element.get("contextRef")], line))
             # A nil fact has no text, and is a blank.
             if element.tag in known and (text := (element.text or "").strip()):
                 self._add(contexts.get(element.get("contextRef"), {}), element, text, line)
@@ -102,7 +120,9 @@ class _Facts:
 
     def _add(self, context: dict[str, _Fact], element: Element, text: str, line: int) -> None:
         unit, cell = element.get("unitRef"), _cell(text, element, self.texts)
-        fact = _Fact(cell, line, self.units.get(unit), element.get("decimals"))
+        fact = _Fact(
+            cell, line, self.units.get(unit), element.get("decimals") or _decimals(element, cell)
+        )
         if (first := context.setdefault(element.tag, fact)) is fact or first.cell == cell:
             return
         if finer := _finer(first, fact):
@@ -152,15 +172,23 @@ class _Facts:
             fact.is_read = True
         return fact
 
+    def lost_amounts(self) -> list[Place]:
+        figures = figures_of(self.taxonomy)
+        return [
+            Place(line)
+            for facts, line in self.amounts
+            if not any(fact.is_read for concept, fact in facts.items() if concept in figures)
+        ]
+
     def complete_header(self, day: str) -> None:
-        """The date and the currency follow from the contexts and units, where no fact says them."""
+        """The contexts give the date if no fact does. The units must be in the stated currency."""
         concepts = figures_of(self.taxonomy)
         figures = [f for found in self.facts.values() for c, f in found.items() if c in concepts]
         stated = {particulars_of(self.taxonomy).get(c) for c in self.facts.get(frozenset(), ())}
         if "date" not in stated:
             self.draft.header.append(HeaderCell(FieldHeading("date", "date"), day))
         money = [fact for fact in figures if len(fact.unit or "") == 3]
-        if money and "currency" not in stated:
+        if money:
             currency = FieldHeading("currency", "currency")
             self.draft.header.append(
                 HeaderCell(currency, money[0].unit or "", Place(money[0].line))
@@ -183,6 +211,14 @@ def _cell(text: str, element: Element, member_texts: dict[str, str]) -> Cell:
     if element.tag.endswith("Enumerator"):
         return member_texts.get(member := _local(text), member.removesuffix("Member"))
     return text
+
+
+def _decimals(element: Element, cell: Cell) -> str | None:
+    """The decimals that a `precision`, which counts significant digits, comes to."""
+    digits = element.get("precision", "")
+    if isinstance(cell, Decimal) and digits.isdecimal() and len(digits) < 3:
+        return str(int(digits) - cell.adjusted() - 1)
+    return None
 
 
 def _finer(first: _Fact, second: _Fact) -> _Fact | None:

@@ -14,14 +14,14 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 
 from msgspec import Struct, field
 
-from recon.core.statements.statement import Notice
+from recon.core.statements.statement import FormPart, Notice
 from recon.i18n import _
 from recon.intake.common import limits
-from recon.intake.common.draft import Draft
+from recon.intake.common.draft import CellError, Draft
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
 from recon.intake.files.workbooks import NAV_FORM
@@ -165,7 +165,10 @@ class _Index:
             if depth == wanted_at:
                 parser.CharacterDataHandler, wanted_at = None, 0
                 if target:
-                    setattr(context, target, "".join(words).strip())
+                    text = "".join(words).strip()
+                    setattr(
+                        context, target, _day_of(text) if target == "date" and text[10:] else text
+                    )
             depth -= 1
 
         parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -203,7 +206,7 @@ class _Index:
     def entries(self, *, is_alone: bool) -> Iterator[Entry]:
         groups: dict[tuple[str, str], list[_Context]] = defaultdict(list)
         for context in self.contexts.values():
-            groups[context.fund, context.date[:10]].append(context)
+            groups[context.fund, context.date].append(context)
         stated: dict[str, list[tuple[_Context, str, str, tuple[int, int]]]] = defaultdict(list)
         for context, name, words, place in self.stated:
             if text := " ".join(clean("".join(words)).split()):
@@ -213,12 +216,12 @@ class _Index:
         ]
         is_alone &= len(filled) == 1 and {fund for fund, _day in groups} <= {filled[0][0], ""}
         for fund, day in filled:
-            dates = {c.date[:10]: text for c, name, text, _place in stated[fund] if name == "date"}
+            dates = {c.date: text for c, name, text, _place in stated[fund] if name == "date"}
             if dates and day not in dates:
                 # Figures of an earlier date, given for comparison.
                 continue
             # What is stated for this date comes last, and so prevails.
-            own = sorted(stated[fund], key=lambda found: found[0].date[:10] == day)
+            own = sorted(stated[fund], key=lambda found: found[0].date == day)
             said = {name: text for _context, name, text, _place in own}
             names = (said.get("fund"), said.get("rules_number"), fund)
             yield Entry(
@@ -244,7 +247,7 @@ class _Index:
         for offset in offsets:
             end = (tag := self._tag(offset)).end()
             if not tag[0].endswith(b"/>"):
-                end = content.index(b">", content.index(b"</" + tag[1], end)) + 1
+                end = _closing(tag[1]).search(content, end).end()  # type: ignore[union-attr]
             pieces.append(content[offset:end])
         return b"\n".join((*pieces, b"</%s>\n" % root[1]))
 
@@ -266,11 +269,38 @@ class _Index:
     def _read(self, contexts: list[_Context], day: str, _given: Given, mapping: Mapping) -> Draft:
         places = sorted(self._places(contexts))
         draft = Draft(format="xbrl", encoding=self.encoding)
-        if self.taxonomy.edition not in self.schema:
+        is_known = self.taxonomy.edition in self.schema
+        if not is_known:
             draft.warnings.append(Notice("other_taxonomy", {"text": self.schema[-200:]}))
         cut = self._cut([offset for offset, _line in places])
-        tables = tables_in(cut, [line for _offset, line in places], day, self.taxonomy, draft)
-        return read_form(tables, draft, mapping)
+        lines = [line for _offset, line in places]
+        tables, lost = tables_in(cut, lines, day, self.taxonomy, draft)
+        read_form(tables, draft, mapping)
+        if lost and not is_known and _has_remainders(draft):
+            expected = _(
+                "breakdowns as the known edition has them. Without these rows only totals would "
+                "be compared; send the form as a workbook or printed, or update the program"
+            )
+            draft.complain(CellError("other_taxonomy", expected), lost[0], None, self.schema[-100:])
+        return draft
+
+
+def _has_remainders(draft: Draft) -> bool:
+    columns = (column for table in draft.tables for column in table.columns)
+    return any(c.heading.field == "form_part" and FormPart.REMAINDER in c.cells for c in columns)
+
+
+@lru_cache(maxsize=4096)
+def _closing(name: bytes) -> re.Pattern[bytes]:
+    return re.compile(b"</" + re.escape(name) + rb"\s*>")
+
+
+def _day_of(moment: str) -> str:
+    """A period that ends at midnight ends with the day before."""
+    day = _date(moment)
+    if day and day > dt.date.min and moment[10:19] == "T00:00:00":
+        return str(day - dt.timedelta(days=1))
+    return moment[:10]
 
 
 def _date(text: str) -> dt.date | None:

@@ -148,7 +148,7 @@ def _first_entry(rows: Sequence[Row], top: int) -> int:
     below = range(top + 1, min(top + _MOST_HEADING_ROWS + 1, len(rows)))
     for index in below:
         cells = _filled(rows[index]).values()
-        if len(numbered_columns(rows[index])) > 1:
+        if len(numbered_columns(rows[index])) > 1 or list(map(label_in, cells)) == ["1"]:
             return index + 1
         if any(not isinstance(c, str) or c[:1].isdigit() or is_total_word(c) for c in cells):
             return index
@@ -159,7 +159,7 @@ def _columns(headings: Sequence[Row]) -> dict[int, str]:
     """Where each column begins, and its label: the words of all the heading rows above it."""
     words: dict[int, dict[str, None]] = {}
     for row in headings:
-        for index, cell in _filled(row).items() if len(numbered_columns(row)) < 2 else ():
+        for index, cell in _filled(row).items() if not numbered_columns(row) else ():
             words.setdefault(index, {})[label_in(cell)] = None
     return {index: " ".join(words[index]) for index in sorted(words)}
 

@@ -1,1 +1,1 @@
-"""Stage 2: sheets of cells to tables, with their titles, column names, sections and totals."""
+"""Stage 2: sheets of cells to grids, each a table with its titles, column names and rows."""

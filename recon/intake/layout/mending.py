@@ -1,14 +1,14 @@
-"""Undoes what printing did to a table: names wrapped over rows, and rows that sum up a group."""
+"""Undoes what printing did to a table: names wrapped over rows, and kinds written once."""
 
 import re
-from decimal import Decimal
+from itertools import pairwise
 
-from recon.core.money import total
-from recon.core.statements.statement import Notice, Place
-from recon.intake.common import vocabulary
-from recon.intake.common.draft import CellError, Draft, Marker, Row, text_of
-from recon.intake.layout.row_roles import RowReader, is_signature, label_of
-from recon.intake.values.numbers import NumberColumn, is_blank, read_number
+from recon.core.statements.statement import Notice
+from recon.intake.common.draft import Draft, Row, text_of
+from recon.intake.common.fields import IDENTIFIERS
+from recon.intake.layout.grid import Grid
+from recon.intake.layout.row_roles import OF_WHICH, is_signature, label_of, whole_named
+from recon.intake.values.numbers import is_blank, looks_like_number
 
 _UNFINISHED = re.compile(r"(?:[,(–-]|«[^»]*|\b(?:и|с|по|за|на|от|для|в|к|of|and|for|to))$")
 
@@ -20,91 +20,107 @@ def joined_rows(first: Row, second: Row) -> Row:
     ]
 
 
-class Mender:
-    """Changes `lines`, which are keyed by their rows' numbers, and `markers` in place."""
+def join_wrapped_rows(grid: Grid, draft: Draft) -> Grid:
+    if not grid.wordy:
+        return grid
+    mender = _Mender(grid, {n for n, number in enumerate(grid.numbers) if number in grid.wordy})
+    mender.join_merged()
+    merged = len(mender.line_of)
+    mender.join_wrapped()
+    if wrapped := list(mender.line_of)[merged:]:
+        facts = {"count": str(len(wrapped))}
+        draft.warnings.append(Notice("names_wrapped", facts, (grid.place(min(wrapped)),)))
+        draft.is_guessed = True
+    return grid.without(set(mender.line_of), mender.rows)
 
-    def __init__(
-        self,
-        reader: RowReader,
-        lines: dict[int, Row],
-        markers: list[Marker],
-        sheet: str | None,
-        draft: Draft,
-    ) -> None:
-        self.reader, self.lines, self.markers = reader, lines, markers
-        self.sheet, self.draft = sheet, draft
 
-    def _warn(self, code: str, rows: list[int]) -> None:
-        if rows:
-            places = (Place(min(rows), self.sheet),)
-            self.draft.warnings.append(Notice(code, {"count": str(len(rows))}, places))
+def fill_kinds_down(grid: Grid, draft: Draft) -> Grid:
+    """Some reports write a kind once, on the first line of its group."""
+    kinds, names = grid.having("kind"), grid.having("name")
+    if not kinds or grid.headings[kinds[0]].rank == 0 or all(grid.columns[kinds[0]]):
+        return grid
+    at, rows = kinds[0], list(grid.rows)
+    lines = [
+        index
+        for index, number in enumerate(grid.numbers)
+        if number not in grid.wordy and index not in grid.said
+        if any(rows[index][other] for other in grid.having(*IDENTIFIERS))
+    ]
+    stated = [rows[index][at] for index in lines if rows[index][at]]
+    if not (len(set(stated)) == len(stated) > 1 and rows[lines[0]][at]):
+        return grid
+    filled = []
+    for above, index in pairwise(lines):
+        name = text_of(rows[index][names[0]]) if names else ""
+        has_own = not grid.has_inputs(index) and grid.named_kind(name)
+        if rows[above][at] and not (rows[index][at] or has_own) and index == above + 1:
+            rows[index] = [*rows[index][:at], rows[above][at], *rows[index][at + 1 :]]
+            filled.append(grid.place(index))
+    if filled:
+        facts = {"count": str(len(filled))}
+        draft.warnings.append(Notice("kind_from_above", facts, tuple(filled[:1])))
+        draft.is_guessed = True
+    return grid.without(set(), rows)
 
-    def _name(self, row: Row) -> str:
-        return (self.reader.names(row) or [""])[-1]
 
-    def join_wrapped(self, loose: dict[int, Row]) -> None:
+class _Mender:
+    def __init__(self, grid: Grid, loose: set[int]) -> None:
+        self.grid, self.loose, self.rows = grid, loose, list(grid.rows)
+        self.names = grid.having(*IDENTIFIERS)
+        # For each row that was joined to a line: that line.
+        self.line_of: dict[int, int] = {}
+
+    def _line_beside(self, index: int, step: int) -> int | None:
+        other, numbers = index + step, self.grid.numbers
+        if not 0 <= other < len(numbers) or numbers[other] != numbers[index] + step:
+            return None
+        return self.line_of.get(other) if other in self.loose else other
+
+    def _name(self, index: int) -> str:
+        cells = (self.rows[index][at] for at in sorted(self.names, reverse=True))
+        return next((text_of(c) for c in cells if not (is_blank(c) or looks_like_number(c))), "")
+
+    def join_merged(self) -> None:
+        """With an id of its own a row is another item, which must not share a merged value."""
+        grid = self.grid
+        for index in sorted(self.loose):
+            above = self._line_beside(index, -1)
+            if above is None or grid.numbers[index] - 1 not in grid.sheet.look.continued:
+                continue
+            row, line = self.rows[index], self.rows[above]
+            if all(row[at] in ("", line[at]) for at in grid.having("id", "isin")):
+                self.rows[above], self.line_of[index] = joined_rows(line, row), above
+
+    def join_wrapped(self) -> None:
         """Half a name must not be taken for a section's heading: that changes the kinds below."""
-        if not loose:
-            return
-        halves = {n: row for n, row in loose.items() if self._name(row) == label_of(row) != ""}
-        line_of = {number: number for number in self.lines} if halves else {}
+        labels = {n: label_of(self.rows[n]) for n in sorted(self.loose - self.line_of.keys())}
+        halves = {
+            index: label
+            for index, label in labels.items()
+            if label == self._name(index) and not (OF_WHICH.match(label) or whole_named(label))
+        }
         # Where the first heading is in small letters, a small letter says nothing.
-        first = min(loose)
-        by_case = not (first < min(self.lines, default=0) and label_of(loose[first])[:1].islower())
+        by_case = not labels.get(0, "")[:1].islower()
 
         def continues(start: str, rest: str) -> bool:
             is_small = by_case and rest[:1].islower() and not start[:1].islower()
             return bool(start and rest) and (is_small or _UNFINISHED.search(start) is not None)
 
-        for number, row in halves.items():
-            above = line_of.get(number - 1)
-            if (
-                above
-                and not is_signature(rest := label_of(row))
-                and continues(self._name(self.lines[above]), rest)
-            ):
-                self.lines[above], line_of[number] = joined_rows(self.lines[above], row), above
-        for number, row in reversed(halves.items()):
-            below, start = line_of.get(number + 1), label_of(row)
-            is_heading = self.reader.mapping.exact_kind(start) or vocabulary.group(start)
-            is_free = number not in line_of and not (is_heading or start.endswith(":"))
-            if below and is_free and continues(start, self._name(self.lines[below])):
-                self.lines[below], line_of[number] = joined_rows(row, self.lines[below]), below
-        self.markers[:] = (marker for marker in self.markers if marker.row not in line_of)
-        self._warn("names_wrapped", [number for number in halves if number in line_of])
+        for index, rest in halves.items():
+            above = self._line_beside(index, -1)
+            if above is not None and not is_signature(rest) and continues(self._name(above), rest):
+                self.rows[above] = joined_rows(self.rows[above], self.rows[index])
+                self.line_of[index] = above
+        for index, start in reversed(halves.items()):
+            below = self._line_beside(index, 1)
+            is_heading = self.grid.mapping.exact_kind(start) or start.endswith(":")
+            if below is None or index in self.line_of or is_heading:
+                continue
+            if continues(start, self._name(below)) and not self._lists_small(below):
+                self.rows[below] = joined_rows(self.rows[index], self.rows[below])
+                self.line_of[index] = below
 
-    def drop_group_rows(self, levels: dict[int, int]) -> None:
-        """In an outline, the row just above or below a group may be the group's sum."""
-        if not levels:
-            return
-        numbers, values = list(self.lines), self._values()
-        depths = [levels.get(number - 1, 0) for number in numbers]
-        sums = []
-        for index, number in enumerate(numbers):
-            if any(_sums_up(index, step, depths, values) for step in (1, -1)):
-                sums.append(number)
-        for number in sums:
-            words = self.reader.words(self.lines.pop(number))
-            if named := [w for w in words if self.reader.mapping.kind(w) or vocabulary.group(w)]:
-                self.markers.append(Marker(number, named[0]))
-        self._warn("group_rows", sums)
-
-    def _values(self) -> list[Decimal | None]:
-        cells = [row[self.reader.value_at] for row in self.lines.values()]
-        mark, values = NumberColumn(cells).mark, list[Decimal | None]()
-        for cell in cells:
-            try:
-                values.append(read_number(cell, mark)[0])
-            except CellError:
-                values.append(None)
-        return values
-
-
-def _sums_up(index: int, step: int, depths: list[int], values: list[Decimal | None]) -> bool:
-    inside, at = [], index + step
-    while 0 <= at < len(depths) and depths[at] > depths[index]:
-        inside.append(at)
-        at += step
-    top = min((depths[n] for n in inside), default=0)
-    parts = [values[n] or Decimal(0) for n in inside if depths[n] == top]
-    return bool(parts and values[index]) and total(parts) == values[index]
+    def _lists_small(self, index: int) -> bool:
+        """Several lines in small letters are a list under a heading, not the ends of its name."""
+        after = self._line_beside(index, 1)
+        return after is not None and self._name(after)[:1].islower()

@@ -1,51 +1,91 @@
-"""Decides whether a row is a line, a section heading, a total or a footer."""
+"""What a row's words say that it is. Whether it is so, the file's arithmetic decides."""
 
 import re
 from collections.abc import Sequence
-from functools import cache
-from operator import methodcaller
+from enum import StrEnum
+from functools import lru_cache
 
 from recon.intake.common import vocabulary
-from recon.intake.common.draft import Cell, Row, Unreadable, joined_text, text_of
-from recon.intake.common.fields import IDENTIFIERS, LINE_FIELDS
-from recon.intake.common.mapping import Mapping
-from recon.intake.layout.column_names import Headings
-from recon.intake.values.numbers import NumberColumn, is_blank, looks_like_number
+from recon.intake.common.draft import Cell, Row, text_of
+from recon.intake.common.vocabulary import spaced, stem
+from recon.intake.values.dates import without_dates
+from recon.intake.values.numbers import is_blank
 from recon.intake.values.texts import clean
 
-_RUSSIAN_TOTAL = r"(?:общий\s|под)?ит[оo]г[оo]?|вс[еe]г[оo]"
 
+class Said(StrEnum):
+    """The last five are named as the header's fields are."""
+
+    TOTAL = "sum"
+    # A page's total, which cuts across the sections.
+    CARRIED = "carried"
+    MEMO = "memo"
+    # «В том числе».
+    PART = "part"
+    # A figure about NAV that is not NAV, such as its yearly average.
+    STATISTIC = "statistic"
+    SKIP = "skip"
+    ASSETS = "total_assets"
+    LIABILITIES = "total_liabilities"
+    NAV = "nav"
+    UNITS = "units"
+    UNIT_VALUE = "unit_value"
+
+
+SIDE_TOTALS = (Said.ASSETS, Said.LIABILITIES)
+
+# A row says nothing unless its text has one of these, which are quick to look for in a whole column.
+MARKS_OF_TOTALS = (
+    *("итог", "итoг", "всег", "всeг", "total", "справочн", "баланс", "memo", "balance"),
+    *("т.ч", "т. ч", "числе", "из них", "which"),
+)
+MARKS_OF_HEADER = (
+    *("чист", "net", "nav", "сча", "рсп", "пае", "паё", "паи", "пая", "пай", "unit", "share"),
+    *(
+        "актив",
+        "обяз",
+        "пассив",
+        "имуществ",
+        "долг",
+        "asset",
+        "liab",
+        "перен",
+        "forward",
+        "контрол",
+    ),
+)
+
+_RUSSIAN_TOTAL = r"(?:общий\s|под|промежуточный\s)?ит[оo]г[оoи]?|вс[еe]г[оo]"
 _ENGLISH_TOTAL = r"(?:grand\s|sub[-\s]?)?totals?"
-
+_LEADING_TOTAL = rf"^[\W\d]*(?:{_RUSSIAN_TOTAL}|({_ENGLISH_TOTAL}))\b"
 _TOTAL_WORD = re.compile(
-    rf"^\W*(?:{_RUSSIAN_TOTAL}|({_ENGLISH_TOTAL}))\b(?:\s+(?:по|for)\b)?(?:\s+разделу\b)?"
-    rf"|\b(?:{_RUSSIAN_TOTAL}|({_ENGLISH_TOTAL}))\W*$",
+    rf"{_LEADING_TOTAL}(?:\s+(?:по|for)\b)?(?:\s+разделу\b)?"
+    rf"|\b(?:{_RUSSIAN_TOTAL}|({_ENGLISH_TOTAL}))\W*(?:в\s+т(?:ом|\.)\s*ч(?:исле)?\W*)?$",
     re.IGNORECASE,
 )
-
-# Every total, memo, header field or page counter has one of these in its label.
-_OF_TOTALS = ("итог", "итoг", "всег", "всeг", "total", "справочн", "забалансов", "memo", "balance")
-_OF_HEADERS = (
-    *("чист", "net", "nav", "сча", "рсп", "пае", "паё", "пая", "пай", "unit", "outst", "актив"),
-    *("обяз", "стр", "page", "лист"),
-)
-_NUMBERING = "0123456789()-–—абab "
 _PAGE_COUNTER = re.compile(
     r"(?:страница|стр\.?|лист|page)[\s:№]*[0-9]+(?:\s*(?:из|of|/)\s*[0-9]+)?", re.I
 )
 OF_WHICH = re.compile(r"\W*(?:в\s+т\.\s*ч\b|в\s+том\s+числе|из\s+них|of\s+which)\W*", re.I)
-
-_MEMO = re.compile(r"\W*(?:справочно|забалансов|memo\b|memorandum|off[-\s]balance)", re.I)
-
+_MEMO = re.compile(
+    r"[\W\d]*(?:(?:раздел|таблица)?\W*[IVX\d]+\W+)?"
+    r"(?:справочн|забалансов|за\s+балансом|memo\b|memorandum|off[-\s]balance)",
+    re.I,
+)
 _SIGNATURE = re.compile(
     r"_{3}|подпис|директор|бухгалтер|исполнитель|контрол[её]р|м\.\s?п\.|signat|страница|\bpage\b"
 )
-
+_ASIDE = re.compile(r"\([^()]*\)|«[^«»]*»+|\"[^\"]*\"|=.*")
 _LONGEST_LABEL = 300
 
 
 def without_total_word(label: str) -> str:
-    return _TOTAL_WORD.sub("", label).strip(' :-–—,«»"')
+    return _TOTAL_WORD.sub("", label).strip(" :-–—,")
+
+
+def begins_with_total(label: str) -> bool:
+    """«Итого акции» stands below its lines; «Акции – всего» may stand above them, or alone."""
+    return re.match(_LEADING_TOTAL, label, re.IGNORECASE) is not None
 
 
 def is_memo(label: str) -> bool:
@@ -72,112 +112,58 @@ def numbers_the_columns(row: Row) -> bool:
     return len(texts) > 1 and numbers == [str(n) for n in range(1, max(len(numbers), 1) + 1)]
 
 
-class RowReader:
-    """Questions about a row under the given headings. The row must be as wide as they are."""
-
-    def __init__(self, headings: Headings, mapping: Mapping) -> None:
-        self.mapping, self._named = mapping, cache(mapping.kind)
-        fields = list(enumerate(heading.field or "" for heading in headings.columns))
-        values = [index for index, field in fields if field == "value"]
-        self.value_at = min(values, key=lambda index: headings.columns[index].rank)
-        self.kinds_at = [index for index, field in fields if field == "kind"]
-        self.names_at = [index for index, field in fields if field in IDENTIFIERS]
-        self.labels_at = self.kinds_at + self.names_at
-        self.inputs_at = [
-            index
-            for index, field in fields
-            if LINE_FIELDS.get(field) == "number" and field != "value"
-        ]
-
-    def unusual(self, rows: Sequence[Row]) -> set[int]:
-        """The indexes of the few rows that may be something other than a line, by their shape."""
-        columns = list(zip(*rows, strict=True))
-        found = set(NumberColumn(columns[self.value_at]).other_than_numbers())
-        labels = [_lowered(columns[at]) for at in self.labels_at]
-        found.update(index for texts in labels for index in _having(texts, _OF_TOTALS))
-        if not any(all(map(methodcaller("strip", _NUMBERING), texts)) for texts in labels):
-            joined = map(" ".join, zip(*labels, strict=True))
-            found.update(n for n, label in enumerate(joined) if not label.strip(_NUMBERING))
-        # A header field has one figure and no kind of asset. «Пай ЗПИФ Актив» has more.
-        figured = any(all(columns[at]) for at in self.inputs_at)
-        kinds = (set(columns[at]) for at in self.kinds_at)
-        if not (figured or any(all(map(self._is_kind, words)) for words in kinds)):
-            worded = {index for texts in labels for index in _having(texts, _OF_HEADERS)}
-            found.update(index for index in worded if self._may_be_header(rows[index]))
-        return found
-
-    def _may_be_header(self, row: Row) -> bool:
-        return not self.has_inputs(row) and not self.has_kind(row)
-
-    def _is_kind(self, cell: Cell) -> bool:
-        return self._named(text_of(cell)) is not None and not vocabulary.header_field(text_of(cell))
-
-    def names(self, row: Row) -> list[str]:
-        return [text_of(row[index]) for index in self.names_at if not is_blank(row[index])]
-
-    def has_kind(self, row: Row) -> bool:
-        texts = (text_of(row[index]) for index in self.kinds_at)
-        return any(self._named(text) and not _says_total(text) for text in texts)
-
-    def is_named_item(self, row: Row) -> bool:
-        return bool(self.names(row)) and self.has_kind(row)
-
-    def has_inputs(self, row: Row) -> bool:
-        return any(_is_figure(row[index]) for index in self.inputs_at)
-
-    def has_figures(self, row: Row) -> bool:
-        return _is_figure(row[self.value_at]) or self.has_inputs(row)
-
-    def words(self, row: Row) -> list[str]:
-        """The row's texts, left to right, without its figures."""
-        return [
-            text_of(cell)
-            for index, cell in enumerate(row)
-            if not is_blank(cell)
-            and index != self.value_at
-            and (index in self.labels_at or not looks_like_number(cell))
-        ]
-
-    def is_total(self, row: Row) -> bool:
-        names, words = self.names(row), self.words(row)
-        if self.is_named_item(row):
-            return len(names) == 1 and _says_total(names[0])
-        if not words:
-            # A bare number under the value column can be nothing else.
-            return _is_figure(row[self.value_at]) and not self.has_inputs(row)
-        alone = len(words) == 1 and (bool(self.kinds_at) or not self.has_inputs(row))
-        return any(_says_total(text, alone=alone) for text in (words[0], *names[:1]))
-
-    def is_faulty_line(self, row: Row) -> bool:
-        """Whether a row without figures, found among the lines, was meant to be one of them."""
-        if not self.names(row) or is_signature(label_of(row)):
-            return False
-        return (
-            sum(row[index] != "" for index in (*self.labels_at, *self.inputs_at, self.value_at)) > 1
-        )
+@lru_cache(maxsize=4096)
+def whole_named(label: str) -> Said | None:
+    """NAV or a side of the balance, if the label names that and nothing more."""
+    filler = stem("rows", "filler")
+    label = without_dates(label)
+    # «Итого по разделу II (обязательства)» has its subject in the brackets.
+    for text in (_ASIDE.sub(" ", label), label):
+        words = spaced(text)
+        rest = " ".join(word for word in words.split() if not filler.fullmatch(word))
+        if stem("rows", "nav").match(rest) and not stem("rows", "nav").sub("", rest).strip():
+            return Said.NAV
+        if stem("rows", "assets").fullmatch(rest):
+            return Said.ASSETS
+        if stem("rows", "liabilities").fullmatch(rest):
+            return Said.LIABILITIES
+        if rest:
+            break
+    return None
 
 
-def _lowered(cells: Sequence[Cell]) -> list[str]:
-    joined = joined_text(cells, "\0")
-    texts = [] if joined is None else joined.lower().split("\0")
-    return texts if len(texts) == len(cells) else [text_of(cell).lower() for cell in cells]
+def said_of_total(label: str, *, is_item: bool) -> Said | None:
+    """What any row may say of itself. An item has an identifier and a kind, or a price."""
+    if is_memo(label):
+        return Said.MEMO
+    if OF_WHICH.match(label):
+        return Said.PART
+    word = _TOTAL_WORD.search(label)
+    if word is None:
+        return None
+    if is_item and (any(word.groups()) or not begins_with_total(label)):
+        # TOTAL SA is a company.
+        rest = without_total_word(label)
+        if rest and not (vocabulary.exact_kind(rest) or whole_named(rest)):
+            return None
+    return Said.TOTAL
 
 
-def _having(texts: list[str], words: Sequence[str]) -> list[int]:
-    joined = "\0".join(texts)
-    present = [word for word in words if word in joined]
-    return [index for word in present for index, text in enumerate(texts) if word in text]
-
-
-def _is_figure(cell: Cell) -> bool:
-    return looks_like_number(cell) or isinstance(cell, Unreadable)
-
-
-def _says_total(text: str, *, alone: bool = False) -> bool:
-    """Whether the words mean a total. `alone`: the row has no id or quantity, as a line would."""
-    word = _TOTAL_WORD.search(text)
-    if word is None or not any(word.groups()):
-        return word is not None
-    # TOTAL SA is a company, so in English the word is not enough.
-    rest = without_total_word(text)
-    return alone or not rest or bool(vocabulary.exact_kind(rest) or vocabulary.group(rest))
+def said_of_header(label: str) -> Said | None:
+    """What a row that is no item may say besides."""
+    words = spaced(_ASIDE.sub(" ", without_dates(label)))
+    words = re.sub(r"^(?:\d+ |[a-zа-я] |[ivx]+ )+", "", words)
+    heading = vocabulary.header_field(label)
+    if heading and heading.field in ("nav", "units", "unit_value", *SIDE_TOTALS):
+        return Said(heading.field)
+    if stem("rows", "statistic").search(spaced(label)) and stem("rows", "about_nav").match(words):
+        return Said.STATISTIC
+    for name, said in (
+        ("carried", Said.CARRIED),
+        ("balance", Said.TOTAL),
+        ("unit_value", Said.UNIT_VALUE),
+        ("units", Said.UNITS),
+    ):
+        if stem("rows", name).search(words):
+            return said
+    return whole_named(label)

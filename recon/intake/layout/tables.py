@@ -1,30 +1,39 @@
 """Finds the tables in sheets of cells, whichever format they came from."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
-from recon.core.statements.statement import Kind, Notice, Place
+from recon.core.statements.statement import Notice, Place
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
-from recon.intake.common.draft import CellError, Draft, Marker, Sheet
-from recon.intake.common.fields import IDENTIFIERS
-from recon.intake.common.mapping import Mapping
+from recon.intake.common.draft import CellError, Draft, Heading, Row, Sheet, text_of
+from recon.intake.common.mapping import MAPPED_RANK, Mapping
+from recon.intake.layout import titles
+from recon.intake.layout.column_cells import name_columns_by_cells
 from recon.intake.layout.column_names import Headings, headings_at
-from recon.intake.layout.row_roles import label_of
-from recon.intake.layout.table_rows import Body
-from recon.intake.layout.titles import apply_title_units, read_preamble_row
-from recon.intake.values.numbers import looks_like_number
+from recon.intake.layout.grid import Grid, Title
+from recon.intake.layout.mending import fill_kinds_down, join_wrapped_rows
+from recon.intake.layout.row_roles import (
+    is_page_counter,
+    is_signature,
+    label_of,
+    numbers_the_columns,
+)
+from recon.intake.layout.side_by_side import halves_of
+from recon.intake.values.numbers import is_blank, looks_like_number
 from recon.problems import refusal
 
-# A table's heading is looked for among this many non-blank rows at the top of a sheet.
-_LONGEST_PREAMBLE = 200
+_PLAIN_FIGURE = re.compile(r"-?[0-9][0-9 \xa0]{2,}(?:[.,][0-9]+)?").fullmatch
 
 
-def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draft:
+def find_grids(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> list[Grid]:
+    """The tables in the file's order. Header fields and titles go to the draft."""
     names = [sheet.name or "" for sheet in sheets]
     for wanted in mapping.sheets if any(names) else ():
         if wanted not in names:
             expected = _("a sheet of this workbook: {names}", names=", ".join(names))
             raise refusal("no_sheet", expected, wanted)
+    grids: list[Grid] = []
     for sheet in sheets:
         if max(map(len, sheet.rows), default=0) > limits.COLUMNS:
             raise limits.too_many_cells()
@@ -32,17 +41,13 @@ def find_tables(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> Draf
             if any(looks_like_number(cell) for row in sheet.rows for cell in row):
                 draft.warnings.append(Notice("sheet_skipped", {"sheet": sheet.name or ""}))
         elif not mapping.sheets or sheet.name is None or sheet.name in mapping.sheets:
-            _read_sheet(_without_skipped(sheet, mapping), draft, mapping)
-    if not draft.tables and not draft.problems:
-        expected = _(
-            "a row of column names with the value and an identifier, such as kind, id, value "
-            "(«Вид актива», «Наименование», «Стоимость»); describe any other layout in a mapping"
-        )
-        raise refusal("no_table", expected)
-    if not mapping.sheets and len({table.sheet for table in draft.tables}) > 1:
-        _refuse_operations(draft)
-    apply_title_units(draft)
-    return draft
+            grids += _grids_of(_without_skipped(sheet, mapping), draft, mapping)
+    if mapping.columns and not any(h.rank == MAPPED_RANK for grid in grids for h in grid.headings):
+        expected = _("a column of values (value, «Стоимость»); name any other in a mapping")
+        draft.complain(CellError("missing_column", expected), None, None, None)
+    grids = [grid for grid in grids if not titles.take_header_columns(grid, draft)]
+    titles.apply_units(grids, draft)
+    return grids
 
 
 def _without_skipped(sheet: Sheet, mapping: Mapping) -> Sheet:
@@ -57,114 +62,169 @@ def _without_skipped(sheet: Sheet, mapping: Mapping) -> Sheet:
     return Sheet(sheet.name, rows, sheet.hidden, sheet.look)
 
 
-def _refuse_operations(draft: Draft) -> None:
-    for table in draft.tables:
-        for name in (column.heading.text for column in table.columns):
-            if vocabulary.is_word("operations", name):
-                expected = _(
-                    "holdings, but this sheet seems to list operations; name the sheets to read "
-                    "under `sheets` in a mapping"
-                )
-                place = Place(table.heading_row or 1, table.sheet)
-                draft.complain(CellError("operations", expected), place, name, name)
+def _grids_of(sheet: Sheet, draft: Draft, mapping: Mapping) -> Iterator[Grid]:
+    for whole in _Splitter(sheet, draft, mapping).grids():
+        _even_out(whole, draft)
+        parts = [whole]
+        if halves := halves_of(whole):
+            parts = []
+            for left, half in halves:
+                found = _Splitter(half, draft, mapping, is_part=True).grids()
+                for grid in found:
+                    _even_out(grid, draft)
+                    grid.left = left
+                parts += found
+        for grid in parts:
+            name_columns_by_cells(grid)
+            yield fill_kinds_down(join_wrapped_rows(grid, draft), draft)
 
 
-def _read_sheet(sheet: Sheet, draft: Draft, mapping: Mapping) -> None:
-    titles_before = len(draft.titles)
-    start = _read_preamble(sheet, draft, mapping)
-    if start is None:
-        return
-    index, headings = start
-    body = Body(headings, Place(index + 1, sheet.name), draft, mapping)
-    # The sheet's name, or a title above the table, may say what its lines are.
-    openers = [(sheet.name or "", Place(0)), *draft.titles[titles_before:][-2:]]
-    body.markers += [
-        Marker(place.row, text)
-        for text, place in openers
-        # A title that merely begins with "Fund" says nothing about fund units.
-        if vocabulary.group(text)
-        or mapping.exact_kind(text)
-        or (place.row and mapping.kind(text) not in (None, Kind.FUND_UNIT))
-    ]
-    if headings.date:
-        draft.titles.append((f"на {headings.date}", body.place))
-    index += headings.height
-    while (index := body.take_lines(sheet.rows, index)) < len(sheet.rows):
-        row = sheet.rows[index]
-        if (again := headings_at(sheet.rows, index, mapping)) and _starts_table(again):
-            draft.header += body.header_of_next_table
-            if not again.complete:
-                _complain_of_heading(again, Place(index + 1, sheet.name), draft)
+class _Splitter:
+    """Goes down a sheet. Figures above the first column names make a table without any."""
+
+    def __init__(
+        self, sheet: Sheet, draft: Draft, mapping: Mapping, *, is_part: bool = False
+    ) -> None:
+        self.sheet, self.draft, self.mapping = sheet, draft, mapping
+        self.found = [Grid(sheet, (), None, mapping)]
+        # The rows of words since the last row of figures.
+        self.loose: list[tuple[int, Row]] = []
+        self.in_preamble = not is_part
+        self.is_break = True
+
+    def grids(self) -> list[Grid]:
+        rows, index = self.sheet.rows, 0
+        while index < len(rows):
+            index += self._take(index)
+            index = self._take_alike(index)
+        self._keep_loose()
+        return [grid for grid in self.found if grid.rows or grid.heading_row]
+
+    def _take_alike(self, start: int) -> int:
+        """Takes the rows that have a figure where the row above has one; returns the next index."""
+        grid, rows = self.found[-1], self.sheet.rows
+        if self.in_preamble or grid.numbers[-1:] != [start]:
+            return start
+        figures = [at for at, cell in enumerate(rows[start - 1]) if looks_like_number(cell)]
+        at, end = figures[-1], start
+        while end < len(rows) and at < len(rows[end]):
+            cell = rows[end][at]
+            if not (_PLAIN_FIGURE(cell) if type(cell) is str else _is_large(cell)):
                 break
-            if again.columns != body.headings.columns:
-                opening = body.trailing_headings()
-                draft.tables.append(body.table(sheet.look))
-                body = Body(again, Place(index + 1, sheet.name), draft, mapping)
-                body.markers += opening
-            body.in_footer = False
-            index += again.height
+            end += 1
+        grid.rows += rows[start:end]
+        grid.numbers += range(start + 1, end + 1)
+        return end
+
+    def _take(self, index: int) -> int:
+        """Takes one row, or the rows of a table's column names; returns how many."""
+        row = titles.with_figure_apart(self.sheet.rows[index])
+        place = Place(index + 1, self.sheet.name)
+        if all(map(is_blank, row)):
+            self.is_break = True
+        elif numbers_the_columns(row) or is_page_counter(row):
+            pass
+        elif headings := headings_at(
+            self.sheet.rows, index, self.mapping, is_expected=self._expects_table()
+        ):
+            self._begin(headings, index + 1)
+            return headings.height
+        elif self.in_preamble and titles.take_header_row(row, place, self.draft):
+            pass
+        elif any(map(looks_like_number, row)) and not titles.names_statement(row):
+            self._keep_loose()
+            self.found[-1].rows.append(row)
+            self.found[-1].numbers.append(index + 1)
+            self.is_break = False
         else:
-            body.take(row, index + 1, is_continued=index in sheet.look.continued)
-            index += 1
-    draft.tables.append(body.table(sheet.look))
+            self.loose.append((index + 1, row))
+        return 1
+
+    def _expects_table(self) -> bool:
+        grid = self.found[-1]
+        if self.is_break or not grid.heading_row or not grid.rows:
+            return True
+        return bool(self.loose) and len(self.loose[-1][1]) == 1
+
+    def _keep_loose(self) -> None:
+        grid = self.found[-1]
+        for number, row in self.loose:
+            place = Place(number, self.sheet.name)
+            if self.in_preamble:
+                titles.take_title(row, place, self.draft)
+            if grid.heading_row or grid.rows:
+                if not titles.take_canonical_row(row, place, self.draft):
+                    grid.rows.append(row)
+                    grid.numbers.append(number)
+                    grid.wordy.add(number)
+            else:
+                grid.titles.append(Title(label_of(row), place))
+        self.loose = []
+
+    def _begin(self, headings: Headings, number: int) -> None:
+        """The words since the last figures belong to the table that begins here."""
+        above = self.found[-1]
+        known = {text for text, _place in self.draft.titles}
+        loose = [
+            (at, row)
+            for at, row in self.loose
+            if self.in_preamble or not (label_of(row) in known or is_signature(label_of(row)))
+        ]
+        if not loose and list(headings.columns) == above.headings:
+            # The names were printed again after a page break.
+            self.loose = []
+            return
+        grid = Grid(self.sheet, headings.columns, number, self.mapping)
+        for at, row in loose:
+            place = Place(at, self.sheet.name)
+            if titles.take_header_row(row, place, self.draft):
+                continue
+            if self.in_preamble:
+                titles.take_title(row, place, self.draft)
+            if above.heading_row and sum(not is_blank(cell) for cell in row) > 2:
+                # A line whose figures are missing.
+                above.rows.append(row)
+                above.numbers.append(at)
+            else:
+                grid.titles.append(Title(label_of(row), place))
+        self.found.append(grid)
+        self.loose, self.in_preamble, self.is_break = [], False, False
 
 
-def _starts_table(headings: Headings) -> bool:
-    """Two known words («Акция», «Банк») may be a line, so ask for more, or for the value's name."""
-    return headings.complete or len(headings.fields) > 2
+def _is_large(cell: object) -> bool:
+    """A small whole number may be part of a row that numbers the columns, or of a page counter."""
+    return type(cell) is float and abs(cell) > limits.COLUMNS
 
 
-def _read_preamble(sheet: Sheet, draft: Draft, mapping: Mapping) -> tuple[int, Headings] | None:
-    """Read down to the table's heading, and return its index and columns."""
-    filled = (index for index, row in enumerate(sheet.rows) if any(cell != "" for cell in row))
-    top = [index for index, _count in zip(filled, range(_LONGEST_PREAMBLE), strict=False)]
-    partial: list[tuple[int, Headings]] = []
-    for position, index in enumerate(top):
-        if headings := headings_at(sheet.rows, index, mapping):
-            if headings.complete:
-                if all(not _starts_table(earlier) for _index, earlier in partial):
-                    _read_header(sheet, top[:position], draft)
-                    return index, headings
-                break
-            partial.append((index, headings))
-    tables = [found for found in partial if not found[1].fields.isdisjoint((*IDENTIFIERS, "value"))]
-    if tables:
-        index, headings = max(tables, key=lambda found: len(found[1].fields))
-        _complain_of_heading(headings, Place(index + 1, sheet.name), draft)
-    elif sheet.name is not None:
-        _read_sheet_without_table(sheet, top, draft, mapping)
-    return None
+def _even_out(grid: Grid, draft: Draft) -> None:
+    """Makes every row as wide as the headings. Cells beyond them are a sign of a broken row."""
+    named, widths = len(grid.headings), set(map(len, grid.rows))
+    width = max([named, *widths])
+    if width > named and grid.heading_row and draft.separator:
+        _report_overlong(grid, draft)
+    grid.headings += [Heading("")] * (width - named)
+    grid.headings = grid.mapping.by_letters(grid.headings)
+    if widths - {width}:
+        grid.rows = [[*row, *[""] * (width - len(row))] for row in grid.rows]
 
 
-def _read_header(sheet: Sheet, indexes: list[int], draft: Draft) -> None:
-    for index in indexes:
-        read_preamble_row(sheet.rows[index], Place(index + 1, sheet.name), draft)
-
-
-def _read_sheet_without_table(sheet: Sheet, top: list[int], draft: Draft, mapping: Mapping) -> None:
-    """A title sheet gives header fields; figures on any other sheet must not vanish unnoticed."""
-    name, found = sheet.name or "", Draft(format=draft.format)
-    _read_header(sheet, top, found)
-    header_rows = {cell.place.row - 1 for cell in found.header if cell.place}
-    figures = [
+def _report_overlong(grid: Grid, draft: Draft) -> None:
+    width = len(grid.headings)
+    overlong = [
         index
-        for index in top
-        if index not in header_rows and any(map(looks_like_number, sheet.rows[index]))
+        for index, row in enumerate(grid.rows)
+        if len(row) > width and any(map(looks_like_number, row))
     ]
-    if figures and (mapping.exact_kind(name) or vocabulary.group(name)):
-        error = CellError("no_table", _("a row of column names above these figures"))
-        draft.complain(error, Place(figures[0] + 1, name), None, label_of(sheet.rows[figures[0]]))
-    elif figures:
-        draft.warnings.append(Notice("sheet_skipped", {"sheet": name}))
-    if len(figures) <= len(found.header):
-        draft.header += found.header
-        draft.titles += found.titles
-
-
-def _complain_of_heading(headings: Headings, place: Place, draft: Draft) -> None:
-    if "value" in headings.fields:
-        expected = _("a column that identifies the item: id, isin, reg_number or name")
-    else:
-        expected = _("a column of values (value, «Стоимость»); name any other in a mapping")
-    found = ", ".join(heading.text for heading in headings.columns if heading.text)
-    draft.complain(CellError("missing_column", expected), place, None, found)
+    # Where other rows fit, even a spare blank cell may be what an unquoted 1,5 pushed out.
+    strict = draft.separator == "," and len(overlong) < len(grid.rows)
+    expected = _(
+        "{count} cells, as in the heading; put a value that contains the separator in quotes",
+        count=width,
+    )
+    for index in overlong:
+        row = grid.rows[index]
+        if strict or any(
+            cell != "" and not vocabulary.is_units(text_of(cell)) for cell in row[width:]
+        ):
+            found = (draft.separator or " ").join(map(text_of, row))
+            draft.doubt(CellError("extra_cells", expected), grid.place(index), None, found)

@@ -9,13 +9,23 @@ from recon.i18n import _
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, CellError, Draft, HeaderCell, Heading, Row, text_of
 from recon.intake.common.fields import HEADER_FIELDS
-from recon.intake.values.numbers import is_blank
+from recon.intake.layout.grid import Grid
+from recon.intake.layout.row_roles import label_of, said_of_header
+from recon.intake.values.numbers import is_blank, looks_like_number
 from recon.intake.values.texts import clean
 
 _LONGEST_TITLE = 1000
 _UNITS = re.compile(
     r"(?:единиц[аы]\s+измерения|ед\.\s*изм\.?|\bin|\bв|^|[(,])[\s:]*(?P<units>[^(),:]{1,30})\)?\.?$",
     re.IGNORECASE,
+)
+_SCALED = re.compile(
+    r"(?<![0-9])(?<![0-9] )\b(?:тыс|тысячах|млн|миллионах)\.?\s*(?:руб|р\.|₽|долл|rub|usd)"
+    r"|\bin\s+(?:thousands|millions)\b|\b(?:rub|usd)\s*(?:'000|thousands?|millions?|mln)\b",
+    re.IGNORECASE,
+)
+_FIGURE_IN_TEXT = re.compile(
+    r"(?<=[\s:=])(-?[0-9][0-9\s,]*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|\.$|руб|шт|RUB))"
 )
 _MONEY = frozenset({"value", "amount", "accrued", "nav", "total_assets", "total_liabilities"})
 
@@ -44,42 +54,123 @@ def header_cells(row: Row, place: Place) -> tuple[list[HeaderCell], list[Cell]]:
 
 
 def read_preamble_row(row: Row, place: Place, draft: Draft) -> None:
+    if not take_header_row(row, place, draft):
+        take_title(row, place, draft)
+
+
+def take_header_row(row: Row, place: Place, draft: Draft) -> bool:
+    """Whether the row states header fields. A total with several figures is left to its table."""
     found, rest = header_cells(row, place)
-    draft.header += found
-    if not rest:
-        return
-    text = clean(" ".join(map(text_of, rest))[:_LONGEST_TITLE])
     if not found:
-        draft.titles.append((text, place))
-        if len(rest) == 2 and not is_blank(rest[1]):
-            draft.warnings.append(Notice("unknown_header", {"text": text[:100]}, (place,)))
-    elif HEADER_FIELDS[found[-1].heading.field or ""] == "number" or draft.separator == ",":
+        return False
+    last = found[-1]
+    is_number = HEADER_FIELDS[last.heading.field or ""] == "number"
+    if rest and draft.separator == "," and (is_number or last.heading.text == last.heading.field):
         # An unquoted decimal comma leaves the kopecks in a cell of their own.
         expected = _("one value after the name; put a value that contains the separator in quotes")
-        draft.complain(CellError("extra_cells", expected), place, found[-1].heading.text, text)
+        draft.complain(CellError("extra_cells", expected), place, last.heading.text, label_of(rest))
+    elif is_number and (rest or (len(found) == 1 and _is_own_wording(last))):
+        return False
+    elif rest:
+        draft.titles.append((label_of(rest), place))
+    draft.header += found
+    return True
 
 
-def apply_title_units(draft: Draft) -> None:
-    with_tables = {table.sheet for table in draft.tables}
-    for text, place in draft.titles:
-        units = _units_in(text)
-        if units is None:
-            continue
-        if units.currency:
-            draft.header.append(HeaderCell(Heading(text, "currency"), units.currency, place))
-        if not units.scale:
-            continue
-        draft.warnings.append(Notice("scaled", {"text": text[:100]}, (place,)))
-        # A title sheet speaks for the whole workbook.
-        sheets = {place.sheet} if place.sheet in with_tables else {place.sheet, *with_tables}
-        for column in (c for table in draft.tables if table.sheet in sheets for c in table.columns):
-            column.heading = _scaled(column.heading, units.scale)
-        draft.header[:] = (
-            replace(cell, heading=_scaled(cell.heading, units.scale))
-            if cell.place and cell.place.sheet in sheets
-            else cell
-            for cell in draft.header
+def _is_own_wording(found: HeaderCell) -> bool:
+    """Only a field's own name is taken on trust. «Итого активы» is checked as any total is."""
+    is_total = found.heading.field in ("nav", "total_assets", "total_liabilities")
+    return is_total and looks_like_number(found.cell) and found.heading.text != found.heading.field
+
+
+def take_title(row: Row, place: Place, draft: Draft) -> None:
+    cells = [cell for cell in row if cell != ""]
+    text = clean(" ".join(map(text_of, cells))[:_LONGEST_TITLE])
+    draft.titles.append((text, place))
+    if len(cells) == 2 and not is_blank(cells[1]):
+        draft.warnings.append(Notice("unknown_header", {"text": text[:100]}, (place,)))
+
+
+def take_canonical_row(row: Row, place: Place, draft: Draft) -> bool:
+    """Below a table, only a field's own name states it: «Дата» there is a signature's."""
+    found, rest = header_cells(row, place)
+    if rest or not found or any(cell.heading.text != cell.heading.field for cell in found):
+        return False
+    draft.header += found
+    return True
+
+
+def names_statement(row: Row) -> bool:
+    """Whether the row gives a fund, a date or a currency, which may be written as a number."""
+    found, rest = header_cells(row, Place(0))
+    is_worded = all(HEADER_FIELDS[cell.heading.field or ""] != "number" for cell in found)
+    return bool(found) and is_worded and not rest
+
+
+def with_figure_apart(row: Row) -> Row:
+    """«Стоимость чистых активов: 1 234,50 руб.» in one cell, as a name and a figure."""
+    filled = [cell for cell in row if cell != ""]
+    if len(filled) != 1 or not isinstance(text := filled[0], str) or len(text) > _LONGEST_TITLE:
+        return row
+    for found in _FIGURE_IN_TEXT.finditer(text):
+        name = re.sub(
+            r"\s+(?:составляет|составила|равна)$", "", text[: found.start()].strip(" :=–—-")
         )
+        if said_of_header(name):
+            return [name, found[1]]
+    return row
+
+
+def take_header_columns(grid: Grid, draft: Draft) -> bool:
+    """Takes the totals that stand in columns of their own. True if the table has nothing else."""
+    is_one_row = len(grid.rows) - len(grid.wordy) == 1
+    numbers, others = [], []
+    for at, heading in enumerate(grid.headings):
+        said, named = said_of_header(heading.text), vocabulary.header_field(heading.text)
+        if not (said or named) or (heading.field and not is_one_row):
+            continue
+        if len(cells := set(grid.columns[at]) - {""}) != 1:
+            continue
+        cell, place = cells.pop(), grid.place(0)
+        if said and said in HEADER_FIELDS and looks_like_number(cell):
+            numbers.append(HeaderCell(vocabulary.with_units(heading.text, said.value), cell, place))
+        elif named and not said:
+            others.append(HeaderCell(named, cell, place))
+    has_nav = any(found.heading.field == "nav" for found in numbers)
+    is_all = is_one_row and has_nav and not grid.having("kind", "id", "isin", "name")
+    if is_all or (has_nav and not is_one_row):
+        draft.header += [*numbers, *others] if is_all else numbers
+    return is_all
+
+
+def apply_units(grids: list[Grid], draft: Draft) -> None:
+    """A title's «тыс. руб.» holds for the tables under it, and a title sheet's for all."""
+    with_tables = {grid.sheet.name for grid in grids if grid.heading_row}
+    notes = [
+        (label_of(row), Place(number, grid.sheet.name))
+        for grid in grids
+        for number, row in (zip(grid.numbers, grid.rows, strict=True) if grid.wordy else ())
+        if number in grid.wordy and _SCALED.search(label_of(row))
+    ]
+    own = [title for grid in grids for title in grid.titles]
+    for text, place in dict.fromkeys([*draft.titles, *notes, *own]):
+        if (units := _units_in(text)) is None:
+            continue
+        is_general = (text, place) in draft.titles or (text, place) in notes
+        if units.currency and (text, place) in draft.titles:
+            draft.header.append(HeaderCell(Heading(text, "currency"), units.currency, place))
+        sheets = {place.sheet} if place.sheet in with_tables else {place.sheet, *with_tables}
+        for grid in grids if units.scale or not is_general else ():
+            if (text, place) in grid.titles or (is_general and grid.sheet.name in sheets):
+                grid.scale = units.scale
+        if units.scale:
+            draft.warnings.append(Notice("scaled", {"text": text[:100]}, (place,)))
+            draft.header[:] = (
+                replace(cell, heading=scaled(cell.heading, units.scale))
+                if is_general and cell.place and cell.place.sheet in sheets
+                else cell
+                for cell in draft.header
+            )
 
 
 def _units_in(title: str) -> Heading | None:
@@ -88,10 +179,17 @@ def _units_in(title: str) -> Heading | None:
         found = _UNITS.match(tail, start)
         if found and vocabulary.is_units(found["units"]):
             return vocabulary.with_units(f"value {found['units']}", None)
-    return None
+    scale = scale_in(title)
+    return Heading(title, scale=scale) if scale else None
 
 
-def _scaled(heading: Heading, scale: int) -> Heading:
+def scale_in(text: str) -> int:
+    """The power of ten of «тыс. руб.» anywhere in the text, unless it is an amount's own."""
+    found = _SCALED.search(text)
+    return vocabulary.scale_of(vocabulary.words_of(found[0])) if found else 0
+
+
+def scaled(heading: Heading, scale: int) -> Heading:
     has_own_units = heading.scale or heading.currency
     return (
         heading if has_own_units or heading.field not in _MONEY else replace(heading, scale=scale)

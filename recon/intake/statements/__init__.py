@@ -1,1 +1,1 @@
-"""Stage 3: tables to a statement, or to a list of problems with their places."""
+"""Stage 4: tables to a statement, or to a list of problems with their places."""

@@ -8,7 +8,6 @@ from msgspec.structs import asdict, replace
 from recon.core.money import exact, total
 from recon.core.statements.statement import (
     LIABILITIES,
-    Gap,
     Line,
     Notice,
     SourceFile,
@@ -25,16 +24,9 @@ from recon.intake.statements.columns import Records, lines_of
 from recon.intake.statements.conventions import apply_conventions
 from recon.intake.statements.fund_and_date import Header
 from recon.intake.statements.isins import check_isins
-from recon.intake.statements.kinds import Sections
-from recon.intake.statements.sections import is_plain, outline_of
-from recon.intake.statements.subtotals import Subtotals, without_summaries
+from recon.intake.statements.kinds import kinds_of
 from recon.intake.values.converter import Converter
-from recon.problems import BadInputError
-
-# The warnings which show that the reader had to decide what a row is.
-_GUESSES = frozenset(
-    {"row_skipped", "names_wrapped", "group_rows", "like_subtotal", "kind_from_above", "part_row"}
-)
+from recon.problems import BadInputError, Problem
 
 
 class TableLayout(Struct, frozen=True):
@@ -59,81 +51,92 @@ class Reading(Struct, frozen=True):
     layout: Layout
     # The free text above its tables.
     titles: tuple[str, ...] = ()
+    # Whether its lines give the file's own NAV or, for want of one, its totals, to the kopeck.
+    proved: bool = False
 
     def as_json(self) -> dict[str, object]:
         """A JSON statement that can be read back, with the sums of its lines and its layout."""
         return asdict(self.statement) | {
             "totals": balance_of(self.statement),
+            "proved": self.proved,
             "layout": self.layout,
         }
 
 
 @exact
 def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> Reading:
-    if not draft.tables and draft.problems:
-        raise BadInputError(draft.problems)
+    if not draft.tables and (draft.problems or draft.doubts):
+        raise BadInputError(draft.problems + draft.doubts)
     if sum(len(table.rows) for table in draft.tables) > limits.LINES:
         raise limits.too_many_lines()
     converter = Converter(draft, mapping)
     header = Header(converter, given)
     tables = [Records(table, converter) for table in draft.tables]
-    lines, gaps = _lines_and_gaps(tables)
-    if len({table.sheet for table in draft.tables if table.outlined}) > 1:
-        lines = without_summaries(lines, converter)
+    lines = [line for records in tables for line in _lines(records)]
     if not lines and not draft.problems:
         error = CellError("no_lines", _("at least one line under the column names"))
         draft.complain(error, None, None, None)
     if draft.problems:
-        raise BadInputError(sorted(draft.problems, key=lambda p: (p.sheet or "", p.row or 0)))
-    lines = _with_positive_liabilities(lines, header, mapping)
+        raise _refusal(draft.problems + ([] if draft.adds_up else draft.doubts))
+    if not any(
+        placing.is_reversed for table in draft.tables for placing in set(table.placings or ())
+    ):
+        lines = _with_positive_liabilities(lines, header, mapping)
     if not header.currency_stated and _in_one_other_currency(lines, header.values["currency"]):
         draft.warnings.append(Notice("currency_assumed", {"currency": lines[0].currency or ""}))
-    if _is_unchecked_guess(draft, header):
-        draft.warnings.append(Notice("structure_unchecked"))
     statement = Statement(
         **header.values,
         lines=tuple(lines),
         file=file,
         header_places=header.places,
-        gaps=(*draft.gaps, *gaps),
-        warnings=tuple(draft.warnings),
+        gaps=tuple(draft.gaps),
     )
+    proved = _is_proved(statement, draft)
+    if draft.doubts and not (proved or draft.adds_up):
+        raise _refusal(draft.doubts)
+    if draft.is_guessed and not (proved or draft.adds_up or _has_totals(statement)):
+        draft.warnings.append(Notice("structure_unchecked"))
     layouts = tuple(
         TableLayout(records.table.sheet, records.table.heading_row, records.understood)
         for records in tables
     )
-    layout = Layout(draft.format, draft.encoding, draft.separator, converter.mark, layouts)
-    return Reading(statement, layout, tuple(text for text, _place in draft.titles))
-
-
-def _is_unchecked_guess(draft: Draft, header: Header) -> bool:
-    has_total = not header.values.keys().isdisjoint({"nav", "total_assets"}) or any(
-        marker.value != "" for table in draft.tables for marker in table.markers
+    return Reading(
+        replace(statement, warnings=tuple(draft.warnings)),
+        Layout(draft.format, draft.encoding, draft.separator, converter.mark, layouts),
+        tuple(text for text, _place in draft.titles),
+        proved,
     )
-    return not has_total and any(notice.code in _GUESSES for notice in draft.warnings)
 
 
-def _lines_and_gaps(tables: list[Records]) -> tuple[list[Line], list[Gap]]:
-    lines: list[Line] = []
-    gaps: list[Gap] = []
-    subtotals = Subtotals()
-    for records in tables:
-        if is_plain(records):
-            kinds, headings = Sections(records).stated_kinds(), set()
-            if records is not tables[-1]:
-                subtotals.skip(records, kinds)
-        else:
-            entries = outline_of(records)
-            kinds = Sections(records).kinds_along(entries)
-            headings = {e.index for e in entries if e.heads_section and e.index is not None}
-            gaps += subtotals.gaps(records, entries, kinds)
-        check_isins(records, kinds)
-        signs.apply_currency_signs(records)
-        signs.apply_minor_units(records)
-        apply_conventions(records, kinds)
-        signs.apply_direction(records, kinds)
-        lines += lines_of(records, kinds, headings)
-    return lines, gaps
+def _refusal(problems: list[Problem]) -> BadInputError:
+    return BadInputError(sorted(problems, key=lambda found: (found.sheet or "", found.row or 0)))
+
+
+def _has_totals(statement: Statement) -> bool:
+    sides = (statement.total_assets, statement.total_liabilities)
+    return statement.nav is not None or None not in sides
+
+
+def _is_proved(statement: Statement, draft: Draft) -> bool:
+    """By the finished lines, so that nothing done to them after the sums were found escapes it."""
+    sides = (statement.total_assets, statement.total_liabilities)
+    if statement.nav is None and sides == (None, None):
+        return draft.adds_up
+    balance = balance_of(statement)
+    if statement.nav is not None:
+        return statement.nav == balance.net
+    return (sides[0] or 0, sides[1] or 0) == (balance.assets, balance.liabilities)
+
+
+def _lines(records: Records) -> list[Line]:
+    kinds = kinds_of(records)
+    check_isins(records, kinds)
+    signs.apply_currency_signs(records)
+    signs.apply_minor_units(records)
+    apply_conventions(records, kinds)
+    signs.apply_direction(records, kinds)
+    signs.apply_placings(records)
+    return lines_of(records, kinds)
 
 
 def _with_positive_liabilities(lines: list[Line], header: Header, mapping: Mapping) -> list[Line]:

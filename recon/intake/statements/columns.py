@@ -1,23 +1,30 @@
 """Assigns a table's columns to the fields of a line, and builds the lines from them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
-from itertools import compress, repeat
+from itertools import compress, islice, pairwise, repeat
+from operator import attrgetter
 from typing import Any
 
 from msgspec.structs import replace
 
 from recon.core.statements.facts import NO_FACTS, Facts
+from recon.core.statements.identifiers import tells_apart
 from recon.core.statements.statement import Kind, Line, Notice, Place
 from recon.i18n import _
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import CellError, Column, Heading, Table, text_of
 from recon.intake.common.fields import FACT_FIELDS, IDENTIFIERS, LINE_FIELDS
+from recon.intake.layout.column_cells import identifier_in
 from recon.intake.values.converter import Converter
 from recon.intake.values.texts import clean, read_particular
 
 # Where a table has several columns for these, each line takes the best one that it fills.
 _COALESCED = frozenset({*IDENTIFIERS, "kind"})
+_CELLS_TRIED = 40
+_THOUSANDS_REST = re.compile(r"[0-9]{3}(?:\.[0-9]+)?").fullmatch
+_LONGEST_KEPT = 200
 
 
 class Records:
@@ -30,16 +37,13 @@ class Records:
         self.extras: dict[str, list[str | None]] = {}
         self.understood: dict[str, str | None] = {}
         self._names = _distinct_names(table.columns)
-        sides = _side_column(table.columns) if table.outlined else None
-        if sides is not None:
-            self.fields["side"] = [_side(text_of(cell)) for cell in sides.cells]
-            self._keep(sides, self._names[id(sides)])
         for column in sorted(table.columns, key=self._preference):
-            if column is not sides:
-                self._take(column)
+            self._take(column)
         for column in table.columns:
             self._take_particular(column)
+            self._take_identifiers(column)
             self._point_out_misspelling(column)
+        self._point_out_spills()
         for field, text in converter.mapping.constants.items():
             constant = converter.cell(Heading(f"constants.{field}", field), text, None)
             self.fields[field] = [constant if v is None else v for v in self[field]]
@@ -83,13 +87,15 @@ class Records:
         elif field not in self.headings:
             self.headings[field], self.understood[name] = heading, field
             self.columns[field] = column
-            self.fields[field] = self.converter.column(column, self.place)
+            self.fields[field] = self._converted(column, name)
             if field == "value" and self._preference(column)[0]:
                 expected = _("values in the fund's currency, {code}", code=self.converter.currency)
                 self._complain("other_currency", expected, heading)
         elif field in _COALESCED and heading.rank != 0:
             self._coalesce(column, name, field)
-        elif self._preference(column) == self._preference(Column(self.headings[field], ())):
+        elif self._preference(column) == self._preference(
+            self.columns[field]
+        ) and not self._may_yield(heading):
             expected = _(
                 "one column for {field}, but “{other}” is another; choose one in a mapping",
                 field=field,
@@ -98,6 +104,39 @@ class Records:
             self._complain("repeated_column", expected, heading)
         else:
             self._keep(column, name)
+
+    def _may_yield(self, heading: Heading) -> bool:
+        """A reading that adds up is not refused over a column that a synonym may have misnamed."""
+        return (
+            self.draft.adds_up and heading.rank > 0 and heading.field not in ("value", "recognized")
+        )
+
+    def _converted(self, column: Column, name: str) -> list[Any]:
+        problems, known = self.draft.problems, len(self.draft.problems)
+        values = self.converter.column(column, self.place)
+        if len(problems) > known and self._may_yield(column.heading):
+            rows = {problem.row for problem in problems[known:]}
+            del problems[known:]
+            cells = zip(self.table.rows, column.cells, strict=True)
+            self.extras[name] = [
+                clean(text_of(cell))[:_LONGEST_KEPT] if row in rows else None for row, cell in cells
+            ]
+            facts = {"column": name[:100], "count": str(len(rows))}
+            place = Place(min(filter(None, rows)), self.table.sheet)
+            self.draft.warnings.append(Notice("cells_kept", facts, (place,)))
+        return values
+
+    def _take_identifiers(self, column: Column) -> None:
+        """An ISIN or an account number is one, whatever its column is called."""
+        texts = self.extras.get(self._names[id(column)])
+        if column.heading.field or not texts or self.table.placings is None:
+            return
+        if self.converter.mapping.ignores(column.heading.text):
+            return
+        if any(map(identifier_in, islice(filter(None, texts), _CELLS_TRIED))):
+            for index, text in enumerate(texts):
+                if text and (field := identifier_in(text)) and self[field][index] is None:
+                    self[field][index] = text
 
     def _take_particular(self, column: Column) -> None:
         """A column of account numbers or debtors may be the line's id or name as well."""
@@ -119,6 +158,20 @@ class Records:
             facts = {"column": text[:100], "field": field}
             self.draft.warnings.append(Notice("misspelt_heading", facts, places))
 
+    def _point_out_spills(self) -> None:
+        """An unquoted 35,100.75 leaves 35 as the value, and the rest in the column of words after it."""
+        for before, column in pairwise(self.table.columns) if self.draft.separator == "," else ():
+            if before is self.columns.get("value") and column.heading.field in (None, "name"):
+                spilt = [n for n, cell in enumerate(column.cells) if _THOUSANDS_REST(text_of(cell))]
+                is_worded = any(any(map(str.isalpha, text_of(cell))) for cell in column.cells)
+                spilt = [n for n in spilt if re.fullmatch("-?[0-9]{1,3}", text_of(before.cells[n]))]
+                if spilt and is_worded:
+                    expected = _(
+                        "words, not the rest of a number; put a value that contains the separator in quotes"
+                    )
+                    error, cell = CellError("extra_cells", expected), column.cells[spilt[0]]
+                    self.draft.doubt(error, self.place(spilt[0]), column.heading.text, cell)
+
     def _coalesce(self, column: Column, name: str, field: str) -> None:
         values = self.fields[field]
         wanted = [
@@ -136,7 +189,8 @@ class Records:
             self.understood[name] = field
 
     def _keep(self, column: Column, name: str) -> None:
-        if vocabulary.is_word("private", column.heading.text):
+        text = column.heading.text
+        if vocabulary.is_word("private", text) or vocabulary.heading_hints("private", text):
             return
         texts = self.converter.column(replace(column, heading=Heading(name)), self.place)
         if any(texts):
@@ -149,23 +203,6 @@ class Records:
         self.draft.complain(CellError(code, expected), place, heading.text, heading.text)
 
 
-def _side(text: str) -> str | None:
-    return vocabulary.meaning("sides", text)
-
-
-def _side_column(columns: list[Column]) -> Column | None:
-    """A column that says «Актив» or «Пассив» on every line, beside another that gives the kind."""
-    several_kinds = sum(column.heading.field == "kind" for column in columns) > 1
-    for column in columns:
-        heading, cells = column.heading, column.cells
-        named = vocabulary.is_word("side", heading.text)
-        candidate = named or heading.field is None or (heading.field == "kind" and several_kinds)
-        # A lone «А» or «П» may mean anything, unless the column's name says what.
-        if candidate and cells and all(_side(t := text_of(c)) and (named or t[1:]) for c in cells):
-            return column
-    return None
-
-
 def _distinct_names(columns: list[Column]) -> dict[int, str]:
     """A name for each column; unnamed and repeated ones are told apart by their position."""
     uses = Counter(column.heading.text for column in columns)
@@ -176,9 +213,8 @@ def _distinct_names(columns: list[Column]) -> dict[int, str]:
     }
 
 
-def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> list[Line]:
-    """`headings` are the indexes of the records that turned out to head a section."""
-    _require_identifier_and_value(records, kinds, headings)
+def lines_of(records: Records, kinds: list[Kind | None]) -> list[Line]:
+    _require_identifier_and_value(records, kinds)
     recognized = [flag is not False for flag in records["recognized"]]
     columns: dict[str, Iterable[Any]] = {**records.fields, "kind": kinds, "recognized": recognized}
     extras = (
@@ -187,6 +223,11 @@ def lines_of(records: Records, kinds: list[Kind | None], headings: set[int]) -> 
     )
     places = zip(map(Place, records.table.rows, repeat(records.table.sheet)), strict=True)
     columns |= {"facts": _facts(records), "places": places}
+    columns["kind_guessed"] = map(bool, records["kind_guessed"])
+    if placings := records.table.placings:
+        columns["sections"] = map(attrgetter("sections"), placings)
+    else:
+        columns["sections"] = (sections or () for sections in records["sections"])
     columns |= {"extra": extras} if records.extras else {}
     arguments = [columns.get(name) or repeat(None) for name in Line.__struct_fields__]
     return list(compress(map(Line, *arguments), kinds))
@@ -200,9 +241,7 @@ def _facts(records: Records) -> Iterable[Facts | None]:
     return (None if found == NO_FACTS else found for found in facts)
 
 
-def _require_identifier_and_value(
-    records: Records, kinds: list[Kind | None], headings: set[int]
-) -> None:
+def _require_identifier_and_value(records: Records, kinds: list[Kind | None]) -> None:
     draft, sheet = records.draft, records.table.sheet
     reported = {
         (problem.row, problem.column) for problem in draft.problems if problem.sheet == sheet
@@ -211,15 +250,18 @@ def _require_identifier_and_value(
     def require(index: int, fields: tuple[str, ...], error: CellError) -> None:
         place = records.place(index)
         names = [records.name_of(field) for field in fields if field in records.headings]
-        if index not in headings and not any((place.row, name) in reported for name in names):
+        if not any((place.row, name) in reported for name in names):
             draft.complain(error, place, names[0] if names else fields[0], "")
 
     identified = map(any, zip(*(records[field] for field in IDENTIFIERS), strict=True))
     for index in [index for index, named in enumerate(identified) if not named]:
         kind, words = kinds[index], records["kind"][index]
+        texts = (column[index] for column in records.extras.values())
         if kind is not None and words and words != kind.value:
             # «Резерв на выплату вознаграждения» is a kind and a name at once.
             records["name"][index] = words
+        elif not words and (text := next(filter(tells_apart, filter(None, texts)), None)):
+            records["name"][index] = text
         else:
             expected = _("something that identifies the item: id, isin, reg_number or name")
             require(index, IDENTIFIERS, CellError("no_identifier", expected))

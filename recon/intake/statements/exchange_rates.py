@@ -62,7 +62,13 @@ def require_converted_values(records: Records) -> None:
     """A column that does not name its currency may hold each line's own."""
     heading = records.headings.get("value")
     is_all_own = set(records["currency"]) <= {None, records.converter.currency}
-    if heading is None or heading.rank <= 0 or heading.currency or is_all_own:
+    if (
+        heading is None
+        or heading.rank <= 0
+        or heading.currency
+        or is_all_own
+        or records.draft.adds_up
+    ):
         return
     foreign = [
         index

@@ -1,5 +1,6 @@
 """The fund, date, currency and totals: from the file's header rows, its titles and the caller."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 from recon.core.statements.statement import Notice, Place, same_fund
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
-from recon.intake.common.draft import CellError, Draft, HeaderCell, Heading
+from recon.intake.common.draft import CellError, Column, Draft, HeaderCell, Heading, text_of
 from recon.intake.common.fields import HEADER_FIELDS
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
 from recon.intake.values.converter import Converter
-from recon.intake.values.dates import dates_in
+from recon.intake.values.dates import dates_in, is_date
 from recon.problems import BadInputError
 
 DEFAULT_CURRENCY = "RUB"
@@ -34,8 +35,10 @@ _OTHER_EVENT = re.compile(
     r"|printed|generated|created|exported|inception|licen[cs]e",
     re.IGNORECASE,
 )
-_MADE_ON = re.compile(
-    r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$", re.I
+_OTHER_DAY = re.compile(
+    r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$"
+    r"|(?:предыдущ|прошл|сравнен|\bкурс|previous|prior|compar)[^.;]{0,40}$",
+    re.IGNORECASE,
 )
 
 
@@ -76,11 +79,14 @@ class Header:
 
     def _from_columns(self, fields: set[str]) -> Iterator[HeaderCell]:
         """A flat export repeats the fund and the date on every line."""
-        if any(dates_in(text) for text, _place in self.draft.titles):
+        if any(self._dates_in_titles()):
             fields = fields - {"date"}
         for table in self.draft.tables if fields else ():
-            for column in (c for c in table.columns if c.heading.field is None and table.rows):
+            free = [c for c in table.columns if c.heading.field is None and table.rows]
+            named = {h.field for c in free if (h := vocabulary.header_field(c.heading.text))}
+            for column in free:
                 heading = vocabulary.header_field(column.heading.text)
+                heading = heading or self._named_by_cells(column, named)
                 if heading is None or heading.field not in fields:
                     continue
                 place, distinct = Place(table.rows[0], table.sheet), set(column.cells) - {""}
@@ -89,6 +95,18 @@ class Header:
                 elif distinct:
                     facts = {"column": column.heading.text}
                     self.draft.warnings.append(Notice("column_varies", facts, (place,)))
+
+    def _named_by_cells(self, column: Column, named: set[str | None]) -> Heading | None:
+        """A column that holds one date throughout is the NAV date, and one fund's name the fund."""
+        first, name = column.cells[0], column.heading.text
+        if len(column.cells) < 3 or first != column.cells[-1] or len(set(column.cells)) > 1:
+            return None
+        if isinstance(first, dt.date) or is_date(text_of(first)):
+            is_other = "date" in named or _OTHER_EVENT.search(name) or column.heading.is_earlier
+            return None if is_other else Heading(name, "date")
+        if "fund" not in named and _FUND_IN_TITLE.search(text_of(first)):
+            self.draft.titles.append((text_of(first), Place(1)))
+        return None
 
     def _must_agree(self, field: str, given: object) -> None:
         stated = self.values.get(field)
@@ -150,16 +168,26 @@ class Header:
             "date", _("the NAV date, in a row `date` above the table or given separately")
         )
 
-    def _date_from_title(self) -> None:
+    def _dates_in_titles(self) -> tuple[list[tuple[str, Place]], list[tuple[str, Place]]]:
+        """Those that follow «на» or «as of», and the others that may be the NAV date."""
         as_of, others = [], []
         for text, place in self.draft.titles:
-            for found in dates_in(text):
-                before = text[: found.start()]
+            start = 0
+            for found in sorted(dates_in(text), key=lambda found: found.start()):
+                before, start = text[start : found.start()], found.end()
                 # «Exported on» is no date of valuation, although «valued on» is.
-                if _AS_OF.search(before) and not _MADE_ON.search(before):
+                if _OTHER_DAY.search(before):
+                    continue
+                if _AS_OF.search(before):
                     as_of.append((found[0], place))
-                elif not _OTHER_EVENT.search(before) and not re.search(r"\b(?:от|с)\s*$", before):
+                elif not _OTHER_EVENT.search(before) and not re.search(
+                    r"\b(?:от|с|до)\s*$", before
+                ):
                     others.append((found[0], place))
+        return as_of, others
+
+    def _date_from_title(self) -> None:
+        as_of, others = self._dates_in_titles()
         if (self.given.date or "date" in self.values) and not as_of:
             return
         heading = Heading("date", "date")

@@ -3,6 +3,7 @@
 import re
 from string import ascii_uppercase
 
+from recon.core.statements.identifiers import reg_number_of_code
 from recon.core.statements.statement import SECURITIES, Kind, Notice
 from recon.intake.statements.columns import Records
 
@@ -29,7 +30,7 @@ def check_isins(records: Records, kinds: list[Kind | None]) -> None:
         doubtful = {text for text in column if text and (field == "isin" or len(text) == _LENGTH)}
         doubtful -= _sound(list(filter(_SHAPE.fullmatch, doubtful)))
         for index, text in enumerate(column if doubtful else ()):
-            if text not in doubtful:
+            if text not in doubtful or reg_number_of_code(text):
                 continue
             latin = "".join(text.split()).upper().translate(_TO_LATIN)
             shaped = bool(_SHAPE.fullmatch(latin))

@@ -1,145 +1,107 @@
-"""A line's kind: from its own cell, from the section it stands in, or from its name."""
+"""A line's kind: from its own cell, from the sections it stands in, or else guessed from its text."""
 
+from collections.abc import Iterator
 from functools import cache
 
-from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind, Notice, Place
+from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind, Notice
 from recon.i18n import _
 from recon.intake.common import vocabulary
-from recon.intake.common.draft import CellError
-from recon.intake.layout.row_roles import is_signature, without_total_word
+from recon.intake.common.draft import CellError, Placing
 from recon.intake.statements.columns import Records
-from recon.intake.statements.sections import Entry
 
-# «Займы» or «Авансы» are owed by the fund when they stand among its liabilities.
-_EITHER_SIDE = frozenset(
-    {
-        *(Kind.LOAN, Kind.ADVANCE, Kind.ACCRUED_INTEREST, Kind.DERIVATIVE),
-        *(Kind.DIVIDEND_RECEIVABLE, Kind.COUPON_RECEIVABLE, Kind.LEASE_RIGHT),
-    }
-)
+# What a word for one side means on the other.
+_ACROSS = {Kind.TAX_PAYABLE: Kind.RECEIVABLE, Kind.FEE_PAYABLE: Kind.RECEIVABLE}
+_OF_SIDE = {False: Kind.OTHER_ASSET, True: Kind.OTHER_LIABILITY}
 
-_OWED_TO_FUND = frozenset({Kind.RECEIVABLE, Kind.ADVANCE, Kind.OTHER_ASSET})
-
-_OF_GROUP = {"assets": Kind.OTHER_ASSET, "liabilities": Kind.OTHER_LIABILITY}
+# A kind, and whether it is only guessed.
+Found = tuple[Kind, bool]
 
 
-class Sections:
-    """Walks a table downwards, knowing which section it is in."""
+def kinds_of(records: Records) -> list[Kind | None]:
+    """None for a line that has been reported. Marks the guessed ones in the records."""
+    placings = records.table.placings
+    if placings is None:
+        return _stated_kinds(records)
+    finder = _Finder(records)
+    found = list(map(cache(finder.by_group), records["kind"], placings))
+    for index in [n for n, kind in enumerate(found) if kind is None or not records["kind"][n]]:
+        found[index] = finder.by_name(index, placings[index], found[index])
+    kinds, guessed = zip(*found, strict=True)  # type: ignore[misc]
+    records.fields["kind_guessed"] = list(
+        map(any, zip(guessed, records["kind_guessed"], strict=True))
+    )
+    unknown = (
+        [n for n, kind in enumerate(kinds) if guessed[n] and kind in _OF_SIDE.values()]
+        if any(guessed)
+        else []
+    )
+    if unknown:
+        facts = {"count": str(len(unknown))}
+        records.draft.warnings.append(Notice("kind_assumed", facts, (records.place(unknown[0]),)))
+    return list(kinds)
 
-    def __init__(self, records: Records) -> None:
-        self.records = records
-        self.named = cache(records.converter.mapping.kind)
-        self.side: str | None = None
-        self.kind: Kind | None = None
-        self.unknown_heading: str | None = None
-        self.generic: list[Place] = []
 
-    def stated_kinds(self) -> list[Kind | None]:
-        """For a table without sections, where every line states its kind."""
-        kinds = list(map(self.named, self.records["kind"]))
-        for index in [index for index, kind in enumerate(kinds) if kind is None]:
-            kinds[index] = self._kind_of(Entry(self.records.place(index), "", index), index)
-        return self._reported(kinds)
-
-    def kinds_along(self, entries: list[Entry]) -> list[Kind | None]:
-        """One kind for each record; None for a section heading, and for a reported line."""
-        kinds: list[Kind | None] = [None] * self.records.count
-        self._fill_down()
-        last_line = self.records.table.rows[-1] if self.records.count else 0
-        for entry in entries:
-            if entry.heads_section:
-                self._enter(entry, in_table=entry.place.row <= last_line + 1)
-            elif entry.is_total:
-                name = without_total_word(entry.label)
-                if not name or self.named(name) or vocabulary.group(name):
-                    self.kind = None
-            elif entry.index is not None:
-                kinds[entry.index] = self._kind_of(entry, entry.index)
-        return self._reported(kinds)
-
-    def _fill_down(self) -> None:
-        """Some reports write a kind once, on the first line of its group."""
-        column, records = self.records["kind"], self.records
-        stated = [text for text in column if text]
-        once_each = len(set(stated)) == len(stated) > 1 and column[0] and None in column
-        if not (once_each and records.is_guessed("kind")):
-            return
-        filled = []
-        for index in range(1, len(column)):
-            bare = records["quantity"][index] is None and self.named(records["name"][index] or "")
-            if column[index] is None and column[index - 1] and not bare:
-                column[index] = column[index - 1]
-                filled.append(records.place(index))
-        if filled:
-            facts = {"count": str(len(filled))}
-            records.draft.warnings.append(Notice("kind_from_above", facts, tuple(filled[:1])))
-
-    def _reported(self, kinds: list[Kind | None]) -> list[Kind | None]:
-        if self.generic:
-            facts = {"count": str(len(self.generic))}
-            self.records.draft.warnings.append(Notice("kind_assumed", facts, (self.generic[0],)))
-        return kinds
-
-    def _enter(self, entry: Entry, *, in_table: bool) -> None:
-        label, draft = without_total_word(entry.label), self.records.draft
-        group, kind = vocabulary.group(label), self.named(label)
-        if entry.adds_up and not (group or kind):
-            # An issuer or a bank within the section, or a heading of several kinds.
-            self.kind = self.kind if entry.is_split else None
-            return
-        if not (group or kind) and label:
-            if is_signature(label) or any(label == title for title, _place in draft.titles):
-                return
-            if in_table:
-                draft.warnings.append(Notice("row_skipped", {"text": label[:100]}, (entry.place,)))
-        if group or not label:
-            self.side = "assets" if group == "securities" else group
-        self.kind = None if group else kind
-        self.unknown_heading = None if group or kind else label
-
-    def _kind_of(self, entry: Entry, index: int) -> Kind | None:
-        stated, own_side = self.records["kind"][index], self.records["side"][index]
-        if stated is None:
-            kind = self._unstated(entry, index, own_side or self.side)
-        elif (side := vocabulary.group(stated)) in _OF_GROUP:
-            kind = self._by_side(self._unstated(entry, index, side), side, stated=False)
-        else:
-            kind = self.named(stated)
-        if kind is not None and stated != kind.value:
-            kind = self._by_side(kind, own_side or self.side, stated=stated is not None)
-        if kind is not None and own_side and (kind in LIABILITIES) != (own_side == "liabilities"):
-            kind = Kind.RECEIVABLE if kind is Kind.TAX_PAYABLE else None
-        if kind is None:
+def _stated_kinds(records: Records) -> list[Kind | None]:
+    named = cache(records.converter.mapping.kind)
+    kinds = [named(text) if text else None for text in records["kind"]]
+    for index in [index for index, kind in enumerate(kinds) if kind is None]:
+        text = records["kind"][index]
+        kinds[index] = None if text else named(records["name"][index] or "")
+        if kinds[index] is None:
             expected = _(
                 "a kind of asset or liability, such as share, bond, cash, payable («Акции», "
                 "«Депозиты»); name any other under `kinds` in a mapping"
             )
-            found = stated or self.unknown_heading or ""
-            column = self.records.name_of("kind")
-            self.records.draft.complain(CellError("kind", expected), entry.place, column, found)
-        return kind
+            place, column = records.place(index), records.name_of("kind")
+            records.draft.complain(CellError("kind", expected), place, column, text or "")
+    return kinds
 
-    def _unstated(self, entry: Entry, index: int, side: str | None) -> Kind | None:
-        if own := self.records.converter.mapping.exact_kind(entry.label):
-            return own
-        by_name = self.named(self.records["name"][index] or "")
-        if self.kind is not None:
-            # A section may end without saying so.
-            outside = by_name is not None and self.records["quantity"][index] is None
-            owed = by_name in LIABILITIES and self.kind not in LIABILITIES | _OWED_TO_FUND
-            return by_name if outside and (owed or self.kind in SECURITIES) else self.kind
-        if by_name is not None:
-            return by_name
-        if side is None or (self.unknown_heading and side != "liabilities"):
-            return None
-        self.generic.append(entry.place)
-        return _OF_GROUP[side]
 
-    @staticmethod
-    def _by_side(kind: Kind | None, side: str | None, *, stated: bool) -> Kind | None:
-        """Corrects the kind by the section, assets or liabilities, that the line stands in."""
-        if side == "liabilities" and kind is not None and kind not in LIABILITIES:
-            return Kind.OTHER_LIABILITY if kind in _EITHER_SIDE else kind if stated else None
-        if side == "assets" and kind in (Kind.TAX_PAYABLE, Kind.FEE_PAYABLE) and not stated:
-            return None
-        return kind
+class _Finder:
+    def __init__(self, records: Records) -> None:
+        self.records, self.mapping = records, records.converter.mapping
+        self.named = cache(self.mapping.kind)
+
+    def by_group(self, stated: str | None, placing: Placing) -> Found | None:
+        """By the line's cell of kinds and the headings above it, the nearest first."""
+        texts = [text for text in (stated, *reversed(placing.sections)) if text]
+        for text in texts:
+            if (kind := self.named(text)) and _is_on_side(kind, placing):
+                return kind, bool(stated) and text != stated
+            if kind and text == stated:
+                return _ACROSS.get(kind, _OF_SIDE[placing.is_owed]), False
+            outer = (self.named(other) for other in texts[texts.index(text) + 1 :])
+            if not any(outer) and (hinted := next(_hints(text, placing), None)):
+                return hinted, True
+        return None
+
+    def by_name(self, index: int, placing: Placing, grouped: Found | None) -> Found:
+        records = self.records
+        name = records["name"][index] or ""
+        is_counted = records["quantity"][index] is not None
+        is_bare = not (is_counted or records["id"][index] or records["isin"][index])
+        exact = self.mapping.exact_kind(name) if is_bare else None
+        if exact and _is_on_side(exact, placing):
+            return exact, False
+        named = self.named(name)
+        named = named if named and _is_on_side(named, placing) else None
+        # Interest or cash may follow the securities with no heading of its own.
+        if grouped and not (named and grouped[0] in SECURITIES and not is_counted):
+            return grouped
+        texts = (name, *filter(None, (column[index] for column in records.extras.values())))
+        hints = (kind for text in texts for kind in _hints(text, placing))
+        if records["isin"][index] and is_counted:
+            hints = (kind for kind in hints if kind in SECURITIES)
+        return named or next(hints, _OF_SIDE[placing.is_owed]), True
+
+
+def _is_on_side(kind: Kind, placing: Placing) -> bool:
+    return (kind in LIABILITIES) == placing.is_owed
+
+
+def _hints(text: str, placing: Placing) -> Iterator[Kind]:
+    for kind in vocabulary.hinted_kinds(text):
+        if _is_on_side(kind, placing):
+            yield kind
+        elif kind in _ACROSS:
+            yield _ACROSS[kind]

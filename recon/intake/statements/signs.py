@@ -55,11 +55,10 @@ def apply_minor_units(records: Records) -> None:
 def apply_direction(records: Records, kinds: list[Kind | None]) -> None:
     """A short position, or a balance on the other side of its account, written without a minus."""
     for name, texts in records.extras.items():
-        if len(distinct := set(texts)) > _MOST_WORDS:
+        if not vocabulary.is_word("direction", name) or len(distinct := set(texts)) > _MOST_WORDS:
             continue
         words = {text: vocabulary.meaning("directions", text) for text in distinct if text}
-        is_named = vocabulary.is_word("direction", name)
-        if not all(words.values()) or not (is_named or all(len(text) > 2 for text in words)):
+        if not all(words.values()):
             continue
         reversed_ones = [
             index
@@ -72,3 +71,16 @@ def apply_direction(records: Records, kinds: list[Kind | None]) -> None:
                 if (records[field][index] or 0) > 0:
                     records[field][index] = Decimal(0) - records[field][index]
         _warn(records, "direction_applied", name, reversed_ones)
+
+
+def apply_placings(records: Records) -> None:
+    """Takes off the minus that only marks a liability, or a balance on the credit side."""
+    placings = records.table.placings or ()
+    if not any(placing.is_reversed for placing in set(placings)):
+        return
+    for index in (index for index, placing in enumerate(placings) if placing.is_reversed):
+        value, amount = records["value"][index], records["amount"][index]
+        if value is not None:
+            records["value"][index] = 0 - value
+        if amount is not None and (value is None or amount * value >= 0):
+            records["amount"][index] = 0 - amount

@@ -9,12 +9,12 @@ from typing import Any
 from recon.core.money import EXACT, trimmed
 from recon.core.statements.statement import Place
 from recon.i18n import _
-from recon.intake.common.draft import Cell, CellError, Column, Draft, Formatted, Heading
+from recon.intake.common.draft import Cell, CellError, Column, Draft, Heading
 from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS, POSITIVE_FIELDS
 from recon.intake.common.mapping import Mapping
 from recon.intake.values.cash_flows import read_flows
 from recon.intake.values.dates import DateStyle, day_comes_first, read_date
-from recon.intake.values.numbers import NumberColumn, read_number
+from recon.intake.values.numbers import NumberColumn, read_scaled
 from recon.intake.values.texts import WORD_READERS, read_plain_texts
 
 _BLOCK = 256
@@ -37,10 +37,9 @@ class Converter:
             for column in columns
             if _type_of(column.heading) in NUMBERS
         }
-        totals = [marker.value for table in draft.tables for marker in table.markers]
-        totals += [found.cell for found in draft.header if _type_of(found.heading) == "number"]
+        totals = [found.cell for found in draft.header if _type_of(found.heading) == "number"]
         marks = {column.mark for column in (*self.numbers.values(), NumberColumn(totals))} - {None}
-        self.mark = mapping.decimal or (marks.pop() if len(marks) == 1 else None)
+        self.mark = mapping.decimal or (marks.pop() if len(marks) == 1 else draft.decimal_mark)
         dates = {found.cell for found in draft.header}
         dates.update(*(column.cells for column in columns if _type_of(column.heading) == "date"))
         self.dates = DateStyle(day_comes_first(dates), draft.dates_from_1904, mapping.date_format)
@@ -116,7 +115,7 @@ class Converter:
     def _number(
         self, cell: Cell, heading: Heading, mark: str | None
     ) -> tuple[Decimal | None, str | None]:
-        number, unit = read_number(cell, mark)
+        number, unit = read_scaled(cell, mark, heading.scale)
         if number is None:
             return None, None
         if unit == "%" and heading.field != "price" and _type_of(heading) != "percent":
@@ -126,11 +125,7 @@ class Converter:
             raise CellError("other_currency", expected)
         if _breaks_sign_rule(heading, [number]):
             raise CellError("not_positive", _("a number above zero, or an empty cell"))
-        scale = heading.scale
-        if isinstance(cell, Formatted) and (scale or cell.named):
-            # The units speak of what the cell shows, which is not always what it holds.
-            scale = (scale or cell.named) - cell.divided
-        return trimmed(number.scaleb(scale, EXACT)) if scale else number, unit
+        return number, unit
 
 
 def _offset(place_of: Callable[[int], Place | None], start: int, index: int) -> Place | None:

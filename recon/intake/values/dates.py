@@ -97,6 +97,18 @@ def dates_in(text: str) -> list[re.Match[str]]:
     return [found for form in _FORMS for found in form.finditer(text)]
 
 
+def without_dates(text: str) -> str:
+    for form in _FORMS if any(map(str.isdigit, text)) else ():
+        text = form.sub(" ", text)
+    return text
+
+
+def is_date(text: str) -> bool:
+    """Whether the text is written as a date, and as nothing else."""
+    found = (form.match(text) for form in _FORMS)
+    return any(parts and _TAIL.fullmatch(text, parts.end()) for parts in found)
+
+
 def _by_pattern(text: str, pattern: str | None) -> dt.date | None:
     try:
         return dt.datetime.strptime(text, pattern).date() if pattern else None  # noqa: DTZ007

@@ -25,7 +25,7 @@ _FIFTEEN_DIGITS_HOLD_KOPECKS = 10**13
 _LONGEST = 80
 
 _SHORT_DECIMALS = 10
-_NOISY_DIGITS = 13
+_NOISY_DIGITS, _FLOAT_DIGITS = 13, 17
 # What a float's error can reach after a subtraction, for a figure with so many decimal places.
 _RESIDUES = {2: Decimal("1E-8"), 6: Decimal("1E-11"), _SHORT_DECIMALS: Decimal("1E-15")}
 _TO_SHAPE = bytes.maketrans(b"012345678z", b"9999999990")
@@ -76,7 +76,8 @@ def parse_written(text: str) -> Written | None:
     sign = _SIGNS.get((re.sub(r"[^-+()]", "", before), re.sub(r"[^-+()]", "", after)))
     suffix = re.sub(r"[-+()\s]", "", before + after).removeprefix("'")
     unit = "%" if suffix == "%" else vocabulary.meaning("currencies", suffix) if suffix else None
-    if sign is None or (suffix and unit is None):
+    # A Latin «p» may be pence as well as a mistyped «р».
+    if sign is None or (suffix and unit is None) or suffix == "p":
         return None
     exponent = f"E{parts['exponent']}" if parts["exponent"] else ""
     readings = {}
@@ -194,6 +195,15 @@ def read_number(cell: Cell, mark: str | None) -> tuple[Decimal | None, str | Non
     return _within_limits(number), written.unit
 
 
+def read_scaled(cell: Cell, mark: str | None, scale: int) -> tuple[Decimal | None, str | None]:
+    """As `read_number`, for a column in thousands or millions."""
+    number, unit = read_number(cell, mark)
+    if isinstance(cell, Formatted) and (scale or cell.named):
+        # The units speak of what the cell shows, which is not always what it holds.
+        scale = (scale or cell.named) - cell.divided
+    return number and trimmed(number.scaleb(scale, EXACT)) if scale else number, unit
+
+
 def unreadable() -> CellError:
     expected = _("a value, not an error or an uncalculated formula; recalculate and save again")
     return CellError("formula", expected)
@@ -226,12 +236,19 @@ def _from_float(number: float) -> Decimal:
 
 def _without_residue(number: Decimal) -> Decimal:
     """1234.5599999999999 is how a float writes 1234.56, and 5.68e-14 is what is left of a zero."""
-    if decimals(number) > _SHORT_DECIMALS and len(number.as_tuple().digits) >= _NOISY_DIGITS:
+    digits = len(number.as_tuple().digits)
+    # With more digits than a float prints, a number is exact unless it spells a float out.
+    may_be_float = digits <= _FLOAT_DIGITS or _spells_float(number)
+    if decimals(number) > _SHORT_DECIMALS and digits >= _NOISY_DIGITS and may_be_float:
         for places, residue in _RESIDUES.items():
             short = round_half_up(number, places)
             if abs(Fraction(number) - Fraction(short)) <= max(residue, abs(short).scaleb(-15)):
                 return trimmed(short)
     return number
+
+
+def _spells_float(number: Decimal) -> bool:
+    return round_half_up(Decimal(float(number)), decimals(number)) == number
 
 
 def _within_limits(number: Decimal) -> Decimal:

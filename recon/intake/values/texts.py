@@ -1,9 +1,11 @@
 """Cells that hold words: identifiers, currencies, sources, flags and levels."""
 
 import datetime as dt
+import json
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import cast
 
@@ -168,12 +170,22 @@ def read_choice(section: str, cell: Cell) -> str | None:
     raise CellError(section, _("one of: {names}", names=", ".join(vocabulary.choices(section))))
 
 
+def read_sections(cell: Cell) -> tuple[str, ...] | None:
+    """A JSON list of headings, as `recon read --json` writes it, or one heading."""
+    text = read_own_text(cell)
+    with suppress(ValueError, RecursionError):
+        if text and isinstance(listed := json.loads(text), list):
+            return tuple(clean(str(heading)) for heading in listed)
+    return (text,) if text else None
+
+
 WORD_READERS: dict[str, Callable[[Cell], object]] = {
     "text": read_own_text,
     "kind": read_text,
     "identifier": read_identifier,
     "particular": read_particular,
     "form_part": lambda cell: (name := read_choice("form_parts", cell)) and FormPart(name),
+    "sections": read_sections,
     "currency": read_currency,
     "source": read_source,
     "price_type": read_price_type,

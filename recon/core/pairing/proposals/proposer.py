@@ -16,7 +16,7 @@ from recon.core.pairing.pool import Pool, Refusals, closer, is_part_of, sides_of
 from recon.core.pairing.proposals.resemblance import Link, links_among, may_be_one
 from recon.core.pairing.proposals.totals import SHOWN_NET, Sums, adds_up_to, is_net_of, may_extend
 from recon.core.pairing.traits import (
-    FAMILIES_OF,
+    families_of,
     Match,
     Node,
     are_akin,
@@ -265,7 +265,7 @@ class _Proposer:
         """Each side splits a family in its own way, and only the sums agree."""
         for key in (*Kind, "money", "claims", "debts"):
             nodes = [
-                n for n in self.pool.free if key in (n.kind, *FAMILIES_OF[n.kind]) and not n.host
+                n for n in self.pool.free if key in (n.kind, *families_of(n.line)) and not n.host
             ]
             ours, theirs = sides_of(nodes)
             # As many lines on each side may be the same lines, with errors that cancel out.
@@ -301,7 +301,7 @@ class _Proposer:
 
     def _rest_of(self, whole: Node, parts: list[Node]) -> list[Node]:
         """Lines of a neighbouring kind, if they explain nearly all that the total still lacks."""
-        gap, keys = Match([whole, *parts], "").excess, {*FAMILIES_OF[whole.kind], "claims"}
+        gap, keys = Match([whole, *parts], "").excess, {*families_of(whole.line), "claims"}
         near = [
             node
             for node in self.pool.having(keys)
@@ -313,7 +313,7 @@ class _Proposer:
         return added if 10 * abs(gap + total(n.excess for n in added)) <= abs(gap) else []
 
     def _likely_parts(self, whole: Node, *, by_kind: bool) -> list[Node]:
-        near = self.pool.having(FAMILIES_OF[whole.kind])
+        near = self.pool.having(families_of(whole.line))
 
         def is_alike(node: Node) -> bool:
             if whole.is_interest or node.host:
@@ -344,7 +344,7 @@ def _has_remainder(match: Match) -> bool:
 def _differs_in_kind(match: Match) -> bool:
     ours, theirs = match.nodes
     is_told = not (ours.line.form_part or theirs.line.form_part)
-    return is_told and ours.kind is not theirs.kind and are_akin(ours.kind, theirs.kind)
+    return is_told and ours.kind is not theirs.kind and are_akin(ours.line, theirs.line)
 
 
 def _shares_id_by_chance(match: Match) -> bool:

@@ -49,7 +49,7 @@ def may_be_one(ours: Node, theirs: Node) -> bool:
     if (ours.kind in LIABILITIES) != (theirs.kind in LIABILITIES):
         # An overdraft, or a derivative out of the money, is a negative asset in some books.
         return ours.nav_share * theirs.nav_share > 0
-    return are_akin(ours.kind, theirs.kind)
+    return are_akin(ours.line, theirs.line)
 
 
 def links_among(nodes: Iterable[Node]) -> list[Link]:

@@ -9,7 +9,7 @@ from recon.core.money import total
 from recon.core.pairing import words
 from recon.core.pairing.pool import Pool, is_part_of
 from recon.core.pairing.sums import Subsets
-from recon.core.pairing.traits import FAMILIES_OF, Match, Node, are_akin, contradict, same_party
+from recon.core.pairing.traits import families_of, Match, Node, are_akin, contradict, same_party
 from recon.core.statements.statement import LIABILITIES, Kind
 
 # These are often shown net of what is owed on them, to whomever that is.
@@ -24,7 +24,7 @@ class Sums:
         self.pool = pool
         self.sets: dict[Hashable, list[Node]] = defaultdict(list)
         for node in nodes:
-            classes: list[Hashable] = [node.kind, *FAMILIES_OF[node.kind]]
+            classes: list[Hashable] = [node.kind, *families_of(node.line)]
             classes += (
                 ["interest", ("interest", node.host and node.host.kind)] if node.is_interest else []
             )
@@ -40,7 +40,7 @@ class Sums:
     def cancelling(self, whole: Node, searches: int, *, leniently: bool) -> Iterator[list[Node]]:
         exact = self.by_sum.get(-whole.excess, ())
         yield from sorted(exact, key=lambda found: (len(found), [n.order for n in found[:9]]))
-        for key in ("all",) if leniently else (whole.kind, *sorted(FAMILIES_OF[whole.kind])):
+        for key in ("all",) if leniently else (whole.kind, *sorted(families_of(whole.line))):
             if key not in self.subsets:
                 self.subsets[key] = Subsets(self.sets.get(key, []), self.pool.budget, searches)
             yield from self.subsets[key].cancelling(whole.excess)
@@ -53,7 +53,7 @@ def adds_up_to(parts: list[Node], whole: Node, *, leniently: bool) -> bool:
         return all(is_part_of(node, whole) for node in parts)
     if any(n.host or n.is_holding or contradict(n.numbers, whole.numbers) for n in parts):
         return False
-    unlike = [node for node in parts if not are_akin(node.kind, whole.kind)]
+    unlike = [node for node in parts if not are_akin(node.line, whole.line)]
     return is_net_of(parts, whole) and all(same_party(n, whole) is not False for n in unlike)
 
 
@@ -63,12 +63,12 @@ def is_net_of(parts: list[Node], whole: Node) -> bool:
     def fits(node: Node) -> bool:
         is_across = (node.kind in LIABILITIES) != (whole.kind in LIABILITIES)
         is_netted = is_across and Kind.FEE_RESERVE not in (node.kind, whole.kind)
-        is_its_interest = (
-            whole.kind in (Kind.DEPOSIT, Kind.BOND) and "claims" in FAMILIES_OF[node.kind]
+        is_its_interest = whole.kind in (Kind.DEPOSIT, Kind.BOND) and "claims" in families_of(
+            node.line
         )
-        return are_akin(node.kind, whole.kind) or is_netted or is_its_interest
+        return are_akin(node.line, whole.line) or is_netted or is_its_interest
 
-    return all(map(fits, parts)) and any(are_akin(node.kind, whole.kind) for node in parts)
+    return all(map(fits, parts)) and any(are_akin(node.line, whole.line) for node in parts)
 
 
 def may_extend(match: Match, node: Node, *, exactly: bool) -> bool:

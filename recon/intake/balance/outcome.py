@@ -1,0 +1,208 @@
+"""Writes the chosen reading into the draft: its tables of lines, its totals, and what is in doubt."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from recon.core.money import exact
+from recon.core.statements.statement import Gap, Notice, Place
+from recon.i18n import _
+from recon.intake.balance.attempt import Balance
+from recon.intake.balance.proof import Fit
+from recon.intake.balance.remarks import remark_on
+from recon.intake.balance.rows import Node, Role, lines_of, stated_cell
+from recon.intake.balance.search import Found, Search
+from recon.intake.balance.sides import side_column
+from recon.intake.balance.value_columns import Choice, Way, scale_of
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Cell, Column, Draft, HeaderCell, Heading, Placing, Table
+from recon.intake.common.fields import IDENTIFIERS
+from recon.intake.common.vocabulary import LAST_RANK
+from recon.intake.layout.column_names import split_date
+from recon.intake.layout.grid import Grid
+from recon.intake.layout.row_roles import Said, without_total_word
+from recon.intake.layout.titles import scaled
+from recon.problems import refusal
+
+
+@exact
+def read_grids(grids: list[Grid], draft: Draft) -> Found:
+    search = Search(grids, draft)
+    if not (search.grids or draft.problems or any(grid.heading_row for grid in grids)):
+        expected = _(
+            "a row of column names with the value and an identifier, such as kind, id, value "
+            "(«Вид актива», «Наименование», «Стоимость»); describe any other layout in a mapping"
+        )
+        raise refusal("no_table", expected)
+    found = search.best()
+    balance = found.attempt.balance
+    placings = placings_of(balance)
+    draft.adds_up = balance.division.fit > Fit.NONE or _has_grand_total(found)
+    if draft.adds_up:
+        # The total shows that a row without a value adds nothing.
+        for line in [n for n in placings if not n.has_figure and not _needs_value(n)]:
+            line.role = Role.SECTION
+            del placings[line]
+    by_grid: dict[Grid, list[Node]] = defaultdict(list)
+    for line in placings:
+        by_grid[line.grid].append(line)
+    for grid in grids:
+        if lines := sorted(by_grid[grid], key=lambda line: line.index):
+            draft.tables.append(_table(grid, found.plan.choices[grid], lines, placings, draft))
+    draft.header += _totals(found, draft)
+    draft.gaps += (
+        Gap(node.label, node.value, lines, node.grid.place(node.index))
+        for node, lines in found.attempt.gaps
+        if node.said not in (Said.ASSETS, Said.LIABILITIES)
+    )
+    remark_on(found, search, placings, draft)
+    return found
+
+
+def _has_grand_total(found: Found) -> bool:
+    """Whether one bare «Итого» stands for all the lines, and is their NAV."""
+    attempt, division = found.attempt, found.attempt.balance.division
+    if attempt.totals.nets or attempt.gaps or (any(division.owed) and not division.is_signed):
+        return (
+            any(node.value == division.net for node in attempt.loose_totals)
+            and not attempt.totals.nets
+        )
+    totals = (node for node in attempt.marked if node.role is Role.SUM and node.said is Said.TOTAL)
+    is_settled = all(attempt.leans[line].weight for line in division.lines) or division.is_signed
+    return is_settled and any(node.value == division.net for node in totals)
+
+
+def _needs_value(line: Node) -> bool:
+    """In the product's own format a blank is an error, and an unrecognised line needs no value."""
+    grid = line.grid
+    flags = (str(grid.rows[line.index][at]) for at in grid.having("recognized"))
+    is_left_out = any(vocabulary.flag(flag) is False for flag in flags if flag)
+    return is_left_out or any(grid.headings[at].text == "value" for at in grid.having("value"))
+
+
+def placings_of(balance: Balance) -> dict[Node, Placing]:
+    """Each line that counts. A breakdown's lines take the place and the side of their summary."""
+    division, leans, known = balance.division, balance.leans, dict[object, Placing]()
+    placings = {}
+    for line, owed in zip(division.lines, division.owed, strict=True):
+        key = owed, leans[line].sections
+        if (placing := known.get(key)) is None:
+            placing = known[key] = Placing(*key, is_reversed=owed and division.is_signed)
+        placings[line] = placing
+    for link in balance.links:
+        whole = [placings.pop(line) for line in link.wholes][0]
+        own = [without_total_word(line.label) for line in link.wholes[:1] if len(link.wholes) == 1]
+        for part in lines_of(link.parts):
+            sections = tuple(dict.fromkeys((*whole.sections, *own, *leans[part].sections)))
+            placings[part] = Placing(whole.is_owed, sections, whole.is_reversed != (link.sign < 0))
+    return placings
+
+
+def _table(
+    grid: Grid, choice: Choice, lines: list[Node], placings: dict[Node, Placing], draft: Draft
+) -> Table:
+    indexes = [line.index for line in lines]
+    is_whole = len(indexes) == len(grid.rows)
+    cells = (
+        grid.columns if is_whole else list(zip(*map(grid.rows.__getitem__, indexes), strict=True))
+    )
+    sides = side_column(grid)
+    columns = []
+    for at, heading in enumerate(grid.headings):
+        if (at,) == choice.columns:
+            columns.append(Column(_value_heading(grid, at), cells[at]))
+        elif at in choice.columns and choice.way is not Way.PLUS_INTEREST:
+            continue
+        elif heading.field == "value" or at in choice.columns[:1] or _is_no_field(grid, at, sides):
+            is_rival = heading.text == "value" == grid.headings[choice.columns[0]].text
+            columns.append(Column(heading if is_rival else Heading(heading.text), cells[at]))
+        else:
+            columns.append(Column(scaled(heading, grid.scale), cells[at]))
+    if choice.way is not Way.ALONE:
+        mark = {Way.EITHER: " / ", Way.DEBIT_LESS_CREDIT: " − ", Way.PLUS_INTEREST: " + "}[
+            choice.way
+        ]
+        name = mark.join(grid.headings[at].text for at in choice.columns)
+        values: list[Cell] = [line.value if line.has_figure else "" for line in lines]
+        columns.append(Column(Heading(name, "value", LAST_RANK), values))
+    if day := split_date(grid.headings[choice.columns[0]].text)[1]:
+        draft.titles.append((f"на {day}", grid.heading_place))
+    return Table(
+        sheet=grid.sheet.name,
+        heading_row=grid.heading_row,
+        columns=columns,
+        rows=grid.numbers if is_whole else [grid.numbers[index] for index in indexes],
+        placings=list(map(placings.__getitem__, lines)),
+    )
+
+
+def _is_no_field(grid: Grid, at: int, sides: int | None) -> bool:
+    """A column «Уровень» that the sums fill too is their depth, and «Тип» may give the side."""
+    heading = grid.headings[at]
+    if heading.field == "level" and heading.rank:
+        named = (index for index, said in grid.said.items() if said is not Said.PART)
+        return any(grid.rows[index][at] != "" for index in named) and bool(
+            grid.having(*IDENTIFIERS)
+        )
+    return at == sides and heading.field is not None
+
+
+def _value_heading(grid: Grid, at: int) -> Heading:
+    heading, scale = grid.headings[at], scale_of(grid, at)
+    if heading.field == "value":
+        return replace(heading, scale=scale)
+    currency = vocabulary.with_units(heading.bare_name or heading.text, None).currency
+    return Heading(heading.text, "value", LAST_RANK, scale, currency)
+
+
+def _totals(found: Found, draft: Draft) -> Iterator[HeaderCell]:
+    """Of several rows that give one total, the one that the lines bear out is taken."""
+    attempt, division = found.attempt, found.attempt.balance.division
+    computed = {
+        Said.NAV: division.net,
+        Said.ASSETS: division.assets,
+        Said.LIABILITIES: division.liabilities,
+    }
+    stated: dict[Said, list[Node]] = defaultdict(list)
+    for node in attempt.marked:
+        if node.said and node.has_figure and node.role in (Role.HEADER, Role.SUM):
+            stated[node.said].append(node)
+    for said, figure in computed.items():
+        nodes = [
+            n
+            for n in stated[said]
+            if said is not Said.LIABILITIES or n.value in attempt.totals.liabilities
+        ]
+        right = [node for node in nodes if abs(node.value) == abs(figure)]
+        wrong = [node for node in nodes if node not in right]
+        if division.fit is Fit.EXACT and said is not Said.NAV:
+            # «Итого обязательства» may leave out the reserve, and be a true sum of what it has.
+            broken = {node for node, _lines in attempt.gaps}
+            wrong = [node for node in wrong if not node.parts or node in broken]
+        for node in (right or wrong)[:1]:
+            is_reversed = said is Said.LIABILITIES and node.value * figure < 0
+            is_reversed |= said is Said.NAV and bool(right) and node.value != figure
+            value = -node.value if is_reversed else node.value
+            yield HeaderCell(Heading(node.label, said.value), value, _place(node))
+        for node in wrong if right else wrong[1:]:
+            _report_other_total(node, figure, draft, is_proved=bool(right))
+    for said in (Said.UNITS, Said.UNIT_VALUE):
+        for node in stated[said][:1]:
+            cell, scale = stated_cell(node, found.plan.choices[node.grid]) or (node.value, 0)
+            yield HeaderCell(Heading(node.label, said.value, scale=scale), cell, _place(node))
+
+
+def _report_other_total(node: Node, figure: Decimal, draft: Draft, *, is_proved: bool) -> None:
+    if node.said is Said.NAV and is_proved:
+        facts = {"text": node.label[:100], "count": "1"}
+        draft.warnings.append(Notice("row_unexplained", facts, (_place(node),)))
+    elif node.said is Said.NAV:
+        draft.header.append(HeaderCell(Heading(node.label, "nav"), node.value, _place(node)))
+    else:
+        draft.gaps.append(Gap(node.label, node.value, figure.copy_sign(node.value), _place(node)))
+
+
+def _place(node: Node) -> Place:
+    return node.grid.place(node.index)

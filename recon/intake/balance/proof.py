@@ -1,0 +1,212 @@
+"""Puts a set of lines on the two sides so that they give the file's own totals."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from enum import IntEnum
+from itertools import accumulate, combinations, compress, islice
+
+from msgspec import Struct
+
+from recon.intake.balance.rows import NOTHING, Node
+from recon.intake.balance.sides import Lean, Weight
+from recon.intake.balance.sums import is_near
+from recon.intake.common.vocabulary import spaced, stem
+
+# Trying more sets of lines than this would sooner or later hit a total by chance.
+_MOST_TRIED = 5000
+_MOST_CATEGORIES = 12
+_MOST_LINES_TO_SEARCH = 5000
+
+
+class Fit(IntEnum):
+    NONE = 0
+    # Off by a slip in the kopecks, or by rounding.
+    NEAR = 1
+    EXACT = 2
+
+
+class Totals(Struct):
+    """Every figure that the file's words give as its NAV, its assets or its liabilities."""
+
+    navs: list[Decimal]
+    assets: list[Decimal]
+    liabilities: list[Decimal]
+
+    @property
+    def nets(self) -> list[Decimal]:
+        pairs = [assets - abs(owed) for assets in self.assets[:5] for owed in self.liabilities[:5]]
+        return list(dict.fromkeys([*self.navs[:10], *pairs]))
+
+
+class Division(Struct):
+    """Lines with their sides."""
+
+    lines: list[Node]
+    owed: list[bool]
+    # Whether the liabilities are written with a minus.
+    is_signed: bool
+    assets: Decimal
+    liabilities: Decimal
+    fit: Fit = Fit.NONE
+    # How many of the stated totals it gives.
+    hits: int = 0
+
+    @property
+    def net(self) -> Decimal:
+        return self.assets - self.liabilities
+
+
+def divide(
+    lines: list[Node],
+    leans: Sequence[Lean],
+    totals: Totals,
+    *,
+    is_signed: bool | None,
+    tries_all: bool,
+) -> Division:
+    """The first division that gives all the totals; else the best; else what the words say."""
+    values = [line.value for line in lines]
+    worded = _by_words(leans)
+    best = _checked(lines, values, worded, totals, is_signed=bool(is_signed))
+    if is_signed:
+        worded = _by_signs(lines, leans, Weight.STATED)
+        best = _checked(lines, values, worded, totals, is_signed=True)
+    wanted = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
+    others = _others(lines, leans, worded, totals, is_signed=is_signed, tries_all=tries_all)
+    while not (best.fit is Fit.EXACT and best.hits == wanted) and (other := next(others, None)):
+        found = _checked(lines, values, other[0], totals, is_signed=other[1])
+        if found.fit and (found.fit, found.hits) > (best.fit, best.hits):
+            best = found
+    return best
+
+
+def _by_words(leans: Sequence[Lean]) -> list[bool]:
+    """A line that says nothing is taken to be what the line above it is."""
+    owed, last = [], False
+    for lean in leans:
+        last = lean.is_owed if lean.weight else last
+        owed.append(last)
+    return owed
+
+
+def _by_signs(lines: list[Node], leans: Sequence[Lean], least: Weight) -> list[bool]:
+    def is_owed(line: Node, lean: Lean) -> bool:
+        if lean.weight >= least or not line.value:
+            return lean.is_owed
+        if line.value > 0:
+            return False
+        return least is Weight.FIRM or not stem("rows", "correction").search(spaced(line.label))
+
+    return list(map(is_owed, lines, leans))
+
+
+def _checked(
+    lines: list[Node], values: list[Decimal], owed: list[bool], totals: Totals, *, is_signed: bool
+) -> Division:
+    written = sum(compress(values, owed), NOTHING)
+    assets = sum(values, NOTHING) - written
+    found = Division(lines, owed, is_signed, assets, -written if is_signed else written)
+    owed_stated = [abs(figure) for figure in totals.liabilities]
+    checks = [(found.net, totals.navs), (assets, totals.assets), (abs(written), owed_stated)]
+    hits = [figure in stated for figure, stated in checks]
+    found.hits = sum(hits)
+    if is_signed and written > 0:
+        return found
+    # Without a NAV, the total of the only side that has lines stands for it.
+    nets = totals.nets or ([] if written else totals.assets)
+    if hits[0] or (hits[1] and hits[2]) or (hits[1] and not written and not totals.nets):
+        found.fit = Fit.EXACT
+    elif lines and any(is_near(net - found.net, net, len(lines), lines[0].grid) for net in nets):
+        found.fit = Fit.NEAR
+    return found
+
+
+def _others(
+    lines: list[Node],
+    leans: Sequence[Lean],
+    worded: list[bool],
+    totals: Totals,
+    *,
+    is_signed: bool | None,
+    tries_all: bool,
+) -> Iterator[tuple[list[bool], bool]]:
+    if not totals.nets:
+        return
+    values = [line.value for line in lines]
+    whole = sum(values, NOTHING)
+    may_be_signed = is_signed is not False and any(value < 0 for value in values)
+    if may_be_signed:
+        yield _by_signs(lines, leans, Weight.STATED), True
+        yield worded, True
+        yield _by_signs(lines, leans, Weight.FIRM), True
+        yield [value < 0 for value in values], True
+    # What the liabilities must come to as they are written.
+    wanted = [] if is_signed else [((whole - net) / 2, False) for net in totals.nets]
+    if may_be_signed and whole in totals.nets:
+        wanted += [(-abs(figure), True) for figure in totals.liabilities[:2]]
+        wanted += [(whole - figure, True) for figure in totals.assets[:2]]
+    for amount, signed in wanted:
+        found = _runs(lines, amount)
+        for owed in (*found, *(_regrouped(lines, leans, worded, amount) if tries_all else ())):
+            pairs = zip(leans, owed, strict=True)
+            if all(lean.is_owed == side for lean, side in pairs if lean.weight is Weight.FIRM):
+                yield owed, signed
+
+
+def _runs(lines: list[Node], amount: Decimal) -> Iterator[list[bool]]:
+    """The liabilities as the last lines or, more rarely, as the first."""
+    count, running = len(lines), [NOTHING, *accumulate(line.value for line in lines)]
+    if not amount:
+        yield [False] * count
+    for is_last, wanted in ((True, running[-1] - amount), (False, amount)):
+        if count > 1:
+            cut = min(range(1, count), key=lambda at: (abs(running[at] - wanted), -at))
+            if is_near(running[cut] - wanted, running[-1], count, lines[0].grid):
+                yield [(at >= cut) == is_last for at in range(count)]
+
+
+def _regrouped(
+    lines: list[Node], leans: Sequence[Lean], worded: list[bool], amount: Decimal
+) -> Iterator[list[bool]]:
+    """The sides by some column's codes, or by the words with a few groups on the other side."""
+    if len(lines) > _MOST_LINES_TO_SEARCH:
+        return
+    cells = [line.grid.rows[line.index] for line in lines]
+    for at in range(min(map(len, cells), default=0)):
+        keys = [row[at] for row in cells]
+        if 1 < len(set(keys)) <= min(_MOST_CATEGORIES, len(lines) // 2):
+            yield from _flipped(lines, [False] * len(lines), enumerate(keys), amount)
+    start = [side and bool(lean.weight) for side, lean in zip(worded, leans, strict=True)]
+    for most in (Weight.NONE, Weight.HINT, Weight.STATED):
+        doubtful = [(at, lean) for at, lean in enumerate(leans) if lean.weight <= most]
+        yield from _flipped(
+            lines, start, ((at, (lean.sections, lean.group)) for at, lean in doubtful), amount
+        )
+        yield from _flipped(lines, start, ((at, at) for at, _lean in doubtful), amount)
+
+
+def _flipped(
+    lines: list[Node], start: list[bool], keys: Iterable[tuple[int, Hashable]], amount: Decimal
+) -> Iterator[list[bool]]:
+    """Moves the fewest groups to the other side that give the amount, if only one choice does."""
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for at, key in keys:
+        groups[key].append(at)
+    shifts = [
+        (sum(-lines[at].value if start[at] else lines[at].value for at in group), group)
+        for group in groups.values()
+    ]
+    shifts = [(shift, group) for shift, group in shifts if shift]
+    missing = amount - sum(line.value for line in compress(lines, start))
+    allowance = _MOST_TRIED
+    for size in range(len(shifts) + 1):
+        tried = list(islice(combinations(shifts, size), allowance + 1))
+        if (allowance := allowance - len(tried)) < 0:
+            return
+        fitting = [chosen for chosen in tried if sum(shift for shift, _ in chosen) == missing]
+        if len(fitting) == 1:
+            moved = {at for _shift, group in fitting[0] for at in group}
+            yield [side != (at in moved) for at, side in enumerate(start)]
+        if fitting:
+            return

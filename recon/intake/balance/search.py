@@ -1,0 +1,198 @@
+"""Tries readings of a file, the likeliest first, until one gives the file's own totals."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import combinations, islice
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from recon.intake.balance.attempt import Attempt
+from recon.intake.balance.proof import Fit, Totals
+from recon.intake.balance.rows import NOTHING, Node, Role, nodes_of
+from recon.intake.balance.sides import Weight
+from recon.intake.balance.sums import Belief, Question, Sums, is_distinctive
+from recon.intake.balance.value_columns import Choice, Figures, Way
+from recon.intake.common import vocabulary
+from recon.intake.common.draft import Draft
+from recon.intake.common.vocabulary import lowered, stem
+from recon.intake.layout.grid import Grid
+from recon.intake.layout.row_roles import SIDE_TOTALS, Said, is_signature, whole_named
+
+# The search ends when this many rows have been read in all, or after this many readings.
+_ROWS_READ = 60_000
+_MOST_ATTEMPTS = 150
+_LEAST_ATTEMPTS = 3
+# A NAV that no word names is looked for among this many rows at either end of the file.
+_LAST_ROWS, _FIRST_ROWS = 6, 3
+
+
+class Plan(Struct, frozen=True):
+    """All that one reading takes for granted."""
+
+    choices: dict[Grid, Choice]
+    answers: dict[Question, bool] = {}
+    least: Belief = Belief.LIKELY
+    # The rows that are taken as the file's totals although their words do not say so.
+    totals: dict[tuple[Grid, int], Said] = {}
+
+
+class Found(Struct, frozen=True):
+    plan: Plan
+    attempt: Attempt
+    asked: dict[Question, tuple[Belief, bool]]
+
+    @property
+    def is_exact(self) -> bool:
+        return self.attempt.balance.division.fit is Fit.EXACT
+
+
+class Search:
+    def __init__(self, grids: list[Grid], draft: Draft) -> None:
+        self.figures = Figures(grids, draft)
+        self.options = {grid: self.figures.choices(grid) for grid in grids}
+        self.grids = [grid for grid in grids if self.options[grid] and grid.rows]
+        self.stated = Totals(*(self._stated(draft, said) for said in (Said.NAV, *SIDE_TOTALS)))
+        size = sum(len(grid.rows) for grid in grids) * (1 + len(grids) // 8)
+        self.allowance = max(_LEAST_ATTEMPTS, min(_MOST_ATTEMPTS, _ROWS_READ // (size + 1)))
+
+    def _stated(self, draft: Draft, said: Said) -> list[Decimal]:
+        """The totals that stand in header rows, or in the mapping."""
+        cells = [(f.cell, f.heading.scale) for f in draft.header if f.heading.field == said]
+        cells += [(grid.mapping.header.get(said, ""), 0) for grid in self.grids[:1]]
+        figures = (self.figures.cell(cell, scale) for cell, scale in cells)
+        return [figure for figure in figures if figure is not None]
+
+    def best(self) -> Found:
+        best = self.read(Plan({grid: self.options[grid][0] for grid in self.grids}), tries_all=True)
+        while not best.attempt.is_flawless and (better := self._better(best)):
+            best = better
+        if not best.is_exact and best.attempt.totals.nets and self.allowance > 0:
+            best = max(best, self.read(best.plan, tries_all=True), key=lambda f: f.attempt.rank)
+        return best
+
+    def _better(self, best: Found) -> Found | None:
+        """A reading that is one change away, and fits better."""
+        leader = best
+        for plan in islice(self._changes(best), max(self.allowance, 0)):
+            self.allowance -= 1
+            found = self.read(plan)
+            is_warranted = plan.totals == best.plan.totals or _bears_out_guess(found)
+            if is_warranted and found.attempt.rank > leader.attempt.rank:
+                leader = found
+                if found.is_exact:
+                    break
+        return None if leader is best else leader
+
+    def _changes(self, best: Found) -> Iterator[Plan]:
+        plan, attempt = best.plan, best.attempt
+        has_totals = attempt.totals.nets or attempt.totals.assets or attempt.gaps
+        if not plan.totals:
+            yield from (replace(plan, totals=totals) for totals in _unnamed_totals(attempt))
+        if not has_totals:
+            return
+        if plan.least is not Belief.SLIGHT:
+            yield replace(plan, least=Belief.SLIGHT)
+        for place in range(max(map(len, self.options.values()), default=0)):
+            for grid in self.grids:
+                for choice in self.options[grid][place : place + 1]:
+                    if choice != plan.choices[grid]:
+                        yield replace(plan, choices=plan.choices | {grid: choice})
+        if plan.least is not Belief.SURE and best.asked:
+            yield replace(plan, least=Belief.SURE)
+        questions = sorted(best.asked, key=lambda question: best.asked[question][0])
+        for size in (1, 2, 3):
+            for chosen in combinations(questions, size):
+                turned = {question: not best.asked[question][1] for question in chosen}
+                yield replace(plan, answers=plan.answers | turned)
+
+    def read(self, plan: Plan, *, tries_all: bool = False) -> Found:
+        tables = []
+        for grid in self.grids:
+            nodes = nodes_of(grid, plan.choices[grid], self.figures)
+            for (where, index), said in plan.totals.items():
+                if where is grid:
+                    nodes[index].said = said
+                    nodes[index].role = Role.HEADER if said is Said.NAV else Role.LINE
+            tables.append([*_titles(grid, is_only=len(self.grids) == 1), *nodes])
+        sums = Sums(plan.answers, plan.least)
+        is_signed = _is_signed(plan)
+        attempt = Attempt(sums.roots(tables), self.stated, is_signed=is_signed, tries_all=tries_all)
+        return Found(plan, attempt, sums.asked)
+
+
+def _bears_out_guess(found: Found) -> bool:
+    """A row is NAV by arithmetic alone only if chance cannot account for it."""
+    balance = found.attempt.balance
+    division = balance.division
+    owed = sum(division.owed)
+    is_ample = 0 < owed < len(division.lines) > 2 and is_distinctive(division.net)
+    leans = zip(map(balance.leans.__getitem__, division.lines), division.owed, strict=True)
+    agrees = not any(lean.weight > Weight.HINT and lean.is_owed != side for lean, side in leans)
+    return found.is_exact and is_ample and (agrees or division.hits > 1)
+
+
+def _is_signed(plan: Plan) -> bool | None:
+    """Whether liabilities have a minus. None where only the totals can tell."""
+    for grid, choice in plan.choices.items():
+        if choice.way is Way.DEBIT_LESS_CREDIT and len(plan.choices) == 1:
+            return True
+        if grid.mapping.liabilities:
+            return grid.mapping.liabilities == "negative"
+    return None
+
+
+def _titles(grid: Grid, *, is_only: bool) -> Iterator[Node]:
+    """The sheet's name, the titles above the table and its first heading may say what it lists."""
+    first = [grid.headings[at].text for at in grid.text_columns[:1]]
+    own = [
+        text
+        for text in first
+        if whole_named(text) is Said.LIABILITIES or (not is_only and grid.mapping.exact_kind(text))
+    ]
+    for text in dict.fromkeys(
+        filter(None, (grid.sheet.name, *(t.text for t in grid.titles[-3:]), *own))
+    ):
+        is_known = (
+            whole_named(text) in SIDE_TOTALS
+            or vocabulary.group(text)
+            or grid.mapping.exact_kind(text)
+        )
+        is_general = stem("rows", "report").search(lowered(text)) or is_signature(text)
+        is_named = (
+            grid.named_kind(text)
+            and text != grid.sheet.name
+            and not lowered(text).startswith("fund")
+        )
+        is_own = not is_only and text in (
+            grid.sheet.name,
+            *(title.text for title in grid.titles[-1:]),
+        )
+        if is_known or is_named or (is_own and not is_general):
+            yield Node(grid, -1, NOTHING, Role.SECTION, has_figure=False, title=text)
+
+
+def _unnamed_totals(attempt: Attempt) -> Iterator[dict[tuple[Grid, int], Said]]:
+    """Rows that may be NAV by their place, with the two beside them whose difference it is."""
+    if attempt.balance.division.fit is Fit.EXACT and not attempt.balance.unexplained:
+        return
+    grids = list(dict.fromkeys(node.grid for node in attempt.roots))
+    rows = sorted(
+        (node for node in attempt.rows if node.value and not node.grid.items[node.index]),
+        key=lambda node: (grids.index(node.grid) if node.grid in grids else 0, node.index),
+    )
+    named = [node for node in rows if node.said is Said.NAV]
+    plain = [node for node in rows if node.said in (None, Said.TOTAL)]
+    for nav in named[:2] or dict.fromkeys([*plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]):
+        at = rows.index(nav)
+        near = [node for node in rows[max(at - 3, 0) : at + 4] if node is not nav]
+        own = {(nav.grid, nav.index): Said.NAV}
+        for assets, owed in combinations(near, 2):
+            if assets.value - abs(owed.value) == nav.value and len(rows) > 4:
+                sides = {
+                    (assets.grid, assets.index): Said.ASSETS,
+                    (owed.grid, owed.index): Said.LIABILITIES,
+                }
+                yield own | sides
+        if not named:
+            yield own
