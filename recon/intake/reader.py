@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from recon.core.comparison.compare import incomparable_fields
 from recon.core.comparison.totals import own_findings, totals_of
-from recon.core.statements.statement import Notice, SourceFile, Statement
+from recon.core.statements.statement import Notice, SourceFile, Statement, core_of_fund, same_fund
 from recon.i18n import _
 from recon.intake.balance.outcome import read_grids
 from recon.intake.common import limits
@@ -187,19 +187,22 @@ def read_pair(
             if len(file().entries) <= 1 < len(other().entries):
                 read = file().read(given).statement
                 given = replace(given, date=read.date, fund_names=(*given.fund_names, read.fund))
-    likenesses = []
+    likenesses, cores = [], []
 
     def finish(side: int) -> Statement:
         file = files[side]()
         # Its cells take as much memory as its statement, and need not outlive the reading.
         files[side].cache_clear()
-        statement = file.read(given).statement
+        reading = file.read(given)
+        statement = reading.statement
+        cores.append(set(map(core_of_fund, (statement.fund, *reading.fund_names))) - {""})
         if file.entries:
             likenesses.append(file.entry_for(given).likeness(given))
         return statement
 
     ours, theirs = all_or_problems(lambda: finish(0), lambda: finish(1))
-    if likenesses == [Likeness.RULES_NUMBER] * 2:
+    is_respelt = not (same_fund(ours.fund, theirs.fund) or cores[0].isdisjoint(cores[1]))
+    if likenesses == [Likeness.RULES_NUMBER] * 2 or is_respelt:
         # Each party spells the fund's name in its own way.
         ours = replace(ours, fund=theirs.fund)
     require_comparable(ours, theirs)

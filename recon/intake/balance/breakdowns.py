@@ -216,7 +216,7 @@ def _detail(lines: list[Node]) -> int:
 
 def _groupings(nodes: list[Node]) -> Iterator[list[list[Node]]]:
     """The rows by each column that sorts them into a few groups."""
-    for at in nodes[0].grid.text_columns if nodes else ():
+    for at in range(len(nodes[0].grid.headings)) if nodes else ():
         groups: dict[Cell, list[Node]] = defaultdict(list)
         for node in nodes:
             if node.grid is nodes[0].grid:

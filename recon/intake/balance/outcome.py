@@ -185,9 +185,12 @@ def _totals(found: Found, draft: Draft) -> Iterator[HeaderCell]:
             is_reversed = said is Said.LIABILITIES and node.value * figure < 0
             is_reversed |= said is Said.NAV and bool(right) and node.value != figure
             value = -node.value if is_reversed else node.value
+            draft.notes.append((node.label, _place(node)))
             yield HeaderCell(Heading(node.label, said.value), value, _place(node))
         for node in wrong if right else wrong[1:]:
             _report_other_total(node, figure, draft, is_proved=bool(right))
+    if (capital := attempt.balance.capital) and not attempt.totals.navs:
+        yield HeaderCell(Heading(capital[0].label, "nav"), division.net, _place(capital[0]))
     for said in (Said.UNITS, Said.UNIT_VALUE):
         for node in stated[said][:1]:
             cell, scale = stated_cell(node, found.plan.choices[node.grid]) or (node.value, 0)

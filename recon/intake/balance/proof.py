@@ -69,9 +69,11 @@ def divide(
     values = [line.value for line in lines]
     worded = _by_words(leans)
     best = _checked(lines, values, worded, totals, is_signed=bool(is_signed))
-    if is_signed:
-        worded = _by_signs(lines, leans, Weight.STATED)
-        best = _checked(lines, values, worded, totals, is_signed=True)
+    if is_signed is not False and (is_signed or min(values, default=0) < 0):
+        by_signs = _by_signs(lines, leans, Weight.STATED)
+        signed = _checked(lines, values, by_signs, totals, is_signed=True)
+        if is_signed or (signed.fit and (signed.fit, signed.hits) >= (best.fit, best.hits)):
+            best = signed
     wanted = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
     others = _others(lines, leans, worded, totals, is_signed=is_signed, tries_all=tries_all)
     while not (best.fit is Fit.EXACT and best.hits == wanted) and (other := next(others, None)):
@@ -137,7 +139,6 @@ def _others(
     whole = sum(values, NOTHING)
     may_be_signed = is_signed is not False and any(value < 0 for value in values)
     if may_be_signed:
-        yield _by_signs(lines, leans, Weight.STATED), True
         yield worded, True
         yield _by_signs(lines, leans, Weight.FIRM), True
         yield [value < 0 for value in values], True

@@ -149,7 +149,7 @@ def _guessed_sums(found: Found, draft: Draft) -> None:
     taken = [
         (grid, max(index, ~index))
         for (grid, index, _above), (belief, answer) in found.asked.items()
-        if answer and (belief is Belief.SLIGHT or not draft.adds_up)
+        if answer and (belief <= Belief.SLIGHT or not draft.adds_up)
         if max(index, ~index) not in grid.said
     ]
     if taken:

@@ -41,6 +41,12 @@ class Found(Struct, frozen=True):
     plan: Plan
     attempt: Attempt
     asked: dict[Question, tuple[Belief, bool]]
+    # How many rows have no value, and yet an amount in another column that might be it.
+    passed_over: int
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        return *self.attempt.rank, -self.passed_over
 
     @property
     def is_exact(self) -> bool:
@@ -65,10 +71,10 @@ class Search:
 
     def best(self) -> Found:
         best = self.read(Plan({grid: self.options[grid][0] for grid in self.grids}), tries_all=True)
-        while not best.attempt.is_flawless and (better := self._better(best)):
+        while (best.passed_over or not best.attempt.is_flawless) and (better := self._better(best)):
             best = better
         if not best.is_exact and best.attempt.totals.nets and self.allowance > 0:
-            best = max(best, self.read(best.plan, tries_all=True), key=lambda f: f.attempt.rank)
+            best = max(best, self.read(best.plan, tries_all=True), key=lambda f: f.rank)
         return best
 
     def _better(self, best: Found) -> Found | None:
@@ -78,7 +84,7 @@ class Search:
             self.allowance -= 1
             found = self.read(plan)
             is_warranted = plan.totals == best.plan.totals or _bears_out_guess(found)
-            if is_warranted and found.attempt.rank > leader.attempt.rank:
+            if is_warranted and found.rank > leader.rank:
                 leader = found
                 if found.is_exact:
                     break
@@ -100,7 +106,9 @@ class Search:
                         yield replace(plan, choices=plan.choices | {grid: choice})
         if plan.least is not Belief.SURE and best.asked:
             yield replace(plan, least=Belief.SURE)
-        questions = sorted(best.asked, key=lambda question: best.asked[question][0])
+        questions = sorted(
+            best.asked, key=lambda question: abs(best.asked[question][0] - Belief.SLIGHT)
+        )
         for size in (1, 2, 3):
             for chosen in combinations(questions, size):
                 turned = {question: not best.asked[question][1] for question in chosen}
@@ -118,7 +126,13 @@ class Search:
         sums = Sums(plan.answers, plan.least)
         is_signed = _is_signed(plan)
         attempt = Attempt(sums.roots(tables), self.stated, is_signed=is_signed, tries_all=tries_all)
-        return Found(plan, attempt, sums.asked)
+        return Found(plan, attempt, sums.asked, sum(map(self._has_other_amount, attempt.marked)))
+
+    def _has_other_amount(self, node: Node) -> bool:
+        if node.role is not Role.SECTION or node.index < 0:
+            return False
+        columns = (choice.columns[0] for choice in self.options[node.grid] if choice.score > 0)
+        return any(self.figures.column(node.grid, at)[node.index] for at in columns)
 
 
 def _bears_out_guess(found: Found) -> bool:

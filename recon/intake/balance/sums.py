@@ -24,10 +24,11 @@ Question = tuple[Grid, int, bool]
 
 class Belief(IntEnum):
     NONE = 0
-    # Believed only if the file's totals need it.
-    SLIGHT = 1
-    LIKELY = 2
-    SURE = 3
+    # These two are believed only if the file's totals need it, and the first only one at a time.
+    FAINT = 1
+    SLIGHT = 2
+    LIKELY = 3
+    SURE = 4
 
 
 class _Stage(IntEnum):
@@ -139,7 +140,8 @@ class Sums:
         if node.grid.items[node.index] and level is not Standing.ABOVE:
             return Belief.SLIGHT if len(parts) > 1 and not _states_kind(node) else Belief.NONE
         if len(parts) == 1:
-            if level is not Standing.ABOVE and self._stage is _Stage.EVIDENT:
+            waits = level <= Standing.LEVEL and self.least is not Belief.SLIGHT
+            if waits and self._stage is _Stage.EVIDENT:
                 return Belief.NONE
             return self._belief_in_twin(node, nearest, level, above=above)
         if level is Standing.BELOW:
@@ -194,8 +196,9 @@ class Sums:
             is_other_habit = (node.grid, not above) in self._habits and not is_habit
             is_usual = is_habit or (above and not is_other_habit)
             return Belief.LIKELY if is_usual else Belief.SLIGHT
-        is_repeat = node.label == twin.label and not is_habit
-        return Belief.SLIGHT if (above or is_habit) and not is_repeat else Belief.NONE
+        if not (above or is_habit) or (node.label == twin.label and not is_habit):
+            return Belief.NONE
+        return Belief.FAINT if are_alike(node, twin) else Belief.SLIGHT
 
     def _accepts(self, node: Node, belief: Belief, *, above: bool) -> bool:
         if belief in (Belief.NONE, Belief.SURE):
@@ -267,6 +270,11 @@ class Sums:
                 break
         parts = stack[-count:]
         del stack[-count:]
+        if above and stack and _closes_too(stack[-1], node):
+            closing = stack.pop()
+            closing.parts, closing.role = parts[::-1], Role.SUM
+            self._habits.add((node.grid, True))
+            parts = [closing]
         node.parts, node.is_heading = parts[::-1] if above else parts, above
         if above and _is_counted_whole(node, node.parts):
             for part in _all_under(node):
@@ -299,6 +307,18 @@ def may_be_line(node: Node) -> bool:
 def _states_kind(node: Node) -> bool:
     cells = (text_of(node.grid.rows[node.index][at]) for at in node.grid.having("kind"))
     return not set(Kind).isdisjoint(cells)
+
+
+def _closes_too(total: Node, heading: Node) -> bool:
+    """A section may have its sum both in its heading and in an «Итого» under it."""
+    is_same = total.value == heading.value and total.grid is heading.grid
+    return (
+        is_same and total.is_open_total and total.said is Said.TOTAL and not may_be_heading(total)
+    )
+
+
+def may_be_heading(node: Node) -> bool:
+    return bool(node.label) and not begins_with_total(node.label)
 
 
 def _goes_with(node: Node, other: Node, *, above: bool) -> bool:

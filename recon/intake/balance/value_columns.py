@@ -151,7 +151,7 @@ class Figures:
                 for choice in found
                 if any(looks_like_number(row[at]) for row in rows for at in choice.columns)
             ]
-            columns = {c.columns for c in filled if c.way is Way.ALONE and c.score >= 0}
+            columns = {c.columns for c in filled if c.way is Way.ALONE}
             if len(columns) > 1:
                 return [
                     c for c in filled if c.columns[0] == filled[0].columns[0] or _ties(c, filled)
@@ -211,6 +211,9 @@ def _score_of_words(heading: Heading) -> int:
         return -3
     if heading.field == "amount":
         return 3
+    if heading.bare_name is not None and not heading.bare_name.strip(" ,."):
+        # The heading is only the reporting date.
+        return KNOWN + preferred
     return 6 + preferred if heading_hints("value", text) else preferred
 
 

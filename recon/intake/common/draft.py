@@ -152,6 +152,8 @@ class Draft(Struct, kw_only=True):
     # Further names or codes that the file gives its fund.
     fund_names: list[str] = field(default_factory=list)
     titles: list[tuple[str, Place]] = field(default_factory=list)
+    # The rest of its free text, which may name the fund or the date where no title does.
+    notes: list[tuple[str, Place]] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)

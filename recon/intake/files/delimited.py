@@ -109,7 +109,10 @@ def _fitness(text: str, separator: str, mapping: Mapping) -> tuple[int, int]:
         named = {mapping.column(cell).field for cell in line.split(separator)[: limits.COLUMNS]}
         if (most := max(most, len(named - {None}))) >= _SURELY_A_HEADING:
             break
-    return most, sample.count(separator)
+    # A comma inside a number may be a decimal one.
+    return most, sample.count(separator) - len(re.findall("[0-9],[0-9]", sample)) * (
+        separator == ","
+    )
 
 
 def _reader(stream: io.StringIO, separator: str) -> Iterator[list[str]]:

@@ -97,16 +97,16 @@ class _Splitter:
         while index < len(rows):
             index += self._take(index)
             index = self._take_alike(index)
-        self._keep_loose()
+        self._keep_loose(is_last=True)
         return [grid for grid in self.found if grid.rows or grid.heading_row]
 
     def _take_alike(self, start: int) -> int:
         """Takes the rows that have a figure where the row above has one; returns the next index."""
         grid, rows = self.found[-1], self.sheet.rows
-        if self.in_preamble or grid.numbers[-1:] != [start]:
+        if self.in_preamble or grid.numbers[-1:] != [start] or start in grid.wordy:
             return start
-        figures = [at for at, cell in enumerate(rows[start - 1]) if looks_like_number(cell)]
-        at, end = figures[-1], start
+        at = max(n for n, cell in enumerate(grid.rows[-1]) if looks_like_number(cell))
+        end = start
         while end < len(rows) and at < len(rows[end]):
             cell = rows[end][at]
             if not (_PLAIN_FIGURE(cell) if type(cell) is str else _is_large(cell)):
@@ -146,14 +146,14 @@ class _Splitter:
             return True
         return bool(self.loose) and len(self.loose[-1][1]) == 1
 
-    def _keep_loose(self) -> None:
+    def _keep_loose(self, *, is_last: bool = False) -> None:
         grid = self.found[-1]
         for number, row in self.loose:
             place = Place(number, self.sheet.name)
             if self.in_preamble:
                 titles.take_title(row, place, self.draft)
             if grid.heading_row or grid.rows:
-                if not titles.take_canonical_row(row, place, self.draft):
+                if not titles.take_later_row(row, place, self.draft, is_last=is_last):
                     grid.rows.append(row)
                     grid.numbers.append(number)
                     grid.wordy.add(number)
@@ -181,12 +181,15 @@ class _Splitter:
                 continue
             if self.in_preamble:
                 titles.take_title(row, place, self.draft)
+            else:
+                self.draft.notes.append((label_of(row), place))
             if above.heading_row and sum(not is_blank(cell) for cell in row) > 2:
                 # A line whose figures are missing.
                 above.rows.append(row)
                 above.numbers.append(at)
             else:
                 grid.titles.append(Title(label_of(row), place))
+        self.draft.notes += ((h.text, grid.heading_place) for h in grid.headings[:2] if h.text)
         self.found.append(grid)
         self.loose, self.in_preamble, self.is_break = [], False, False
 

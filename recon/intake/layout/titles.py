@@ -11,6 +11,7 @@ from recon.intake.common.draft import Cell, CellError, Draft, HeaderCell, Headin
 from recon.intake.common.fields import HEADER_FIELDS
 from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import label_of, said_of_header
+from recon.intake.values.dates import dates_in, is_date
 from recon.intake.values.numbers import is_blank, looks_like_number
 from recon.intake.values.texts import clean
 
@@ -27,6 +28,7 @@ _SCALED = re.compile(
 _FIGURE_IN_TEXT = re.compile(
     r"(?<=[\s:=])(-?[0-9][0-9\s,]*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|\.$|руб|шт|RUB))"
 )
+_SAID_AS = {"date": "на", "fund": "Фонд:"}
 _MONEY = frozenset({"value", "amount", "accrued", "nav", "total_assets", "total_liabilities"})
 
 
@@ -73,8 +75,27 @@ def take_header_row(row: Row, place: Place, draft: Draft) -> bool:
         return False
     elif rest:
         draft.titles.append((label_of(rest), place))
-    draft.header += found
+    for cell in found:
+        _take_header_cell(cell, draft)
     return True
+
+
+def _take_header_cell(found: HeaderCell, draft: Draft) -> None:
+    """Beside a name that people wrote there may be more than the value."""
+    heading, text, place = found.heading, text_of(found.cell), found.place or Place(0)
+    if (
+        heading.text != heading.field
+        and heading.field == "date"
+        and dates_in(text)
+        and not is_date(text)
+    ):
+        draft.titles.append((f"{heading.text} на {text}", place))
+    elif heading.field == "currency" and scale_in(text):
+        draft.titles.append((f"{heading.text}: {text}", place))
+    else:
+        draft.header.append(found)
+        if heading.field == "fund":
+            draft.notes.append((text, place))
 
 
 def _is_own_wording(found: HeaderCell) -> bool:
@@ -91,13 +112,27 @@ def take_title(row: Row, place: Place, draft: Draft) -> None:
         draft.warnings.append(Notice("unknown_header", {"text": text[:100]}, (place,)))
 
 
-def take_canonical_row(row: Row, place: Place, draft: Draft) -> bool:
-    """Below a table, only a field's own name states it: «Дата» there is a signature's."""
+def take_later_row(row: Row, place: Place, draft: Draft, *, is_last: bool) -> bool:
+    """Whether a row of words in or under a table states header fields.
+
+    `is_last`: no figures follow it, so that «Дата» in it is that of a signature.
+    """
     found, rest = header_cells(row, place)
-    if rest or not found or any(cell.heading.text != cell.heading.field for cell in found):
-        return False
-    draft.header += found
-    return True
+    is_canonical = all(cell.heading.text == cell.heading.field for cell in found)
+    if found and not rest and is_canonical:
+        draft.header += found
+        return True
+    is_stated = bool(found) and all(cell.cell != "" for cell in found) and names_statement(row)
+    if not (
+        is_last
+        and is_stated
+        and vocabulary.key_of(found[0].heading.text) == vocabulary.key_of("дата")
+    ):
+        names = (
+            f"{_SAID_AS.get(cell.heading.field or '', '')} {text_of(cell.cell)}" for cell in found
+        )
+        draft.notes.append((" ".join(names) if is_stated else label_of(row), place))
+    return is_stated
 
 
 def names_statement(row: Row) -> bool:

@@ -53,6 +53,8 @@ class Reading(Struct, frozen=True):
     titles: tuple[str, ...] = ()
     # Whether its lines give the file's own NAV or, for want of one, its totals, to the kopeck.
     proved: bool = False
+    # Further names or codes that the file gives its fund.
+    fund_names: tuple[str, ...] = ()
 
     def as_json(self) -> dict[str, object]:
         """A JSON statement that can be read back, with the sums of its lines and its layout."""
@@ -105,6 +107,7 @@ def assemble(draft: Draft, file: SourceFile, given: Given, mapping: Mapping) -> 
         Layout(draft.format, draft.encoding, draft.separator, converter.mark, layouts),
         tuple(text for text, _place in draft.titles),
         proved,
+        tuple(draft.fund_names),
     )
 
 

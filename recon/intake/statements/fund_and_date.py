@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from recon.core.statements.statement import Notice, Place, same_fund
+from recon.core.statements.statement import Notice, Place, core_of_fund, same_fund
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
 from recon.intake.common.draft import CellError, Column, Draft, HeaderCell, Heading, text_of
@@ -21,10 +21,12 @@ DEFAULT_CURRENCY = "RUB"
 _FUND_IN_TITLE = re.compile(
     r"(?:\b[ОЗИБ]?ПИФ|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонд|\bфонд)[^«\"“]{0,80}"
     r"[«\"“][^»\"”]+[»\"”]+"
-    r"|\b[ОЗИБ]?ПИФ\s.+?(?=\s+(?:на|по состоянию|за)\s|[,(]|$)"
+    r"|(?:\b[ОЗИБ]?ПИФ\w?|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонда?)\s.+?"
+    r"(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)"
     r"|[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))",
     re.IGNORECASE,
 )
+_FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
 
 _AS_OF = re.compile(
     r"(?:\bна|\bза|\bпо|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец\s+дня)?[\s:«\"]*$", re.IGNORECASE
@@ -47,6 +49,8 @@ class Header:
         self.converter, self.draft, self.given = converter, converter.draft, given
         self.values: dict[str, Any] = {}
         self.places: dict[str, Place] = {}
+        # The label that each field was stated under.
+        self.named: dict[str, str] = {}
         self.unreadable: set[str] = set()
         # The currency comes first, as amounts are checked against it.
         self._read({"currency"})
@@ -67,10 +71,19 @@ class Header:
             value = self.converter.cell(found.heading, found.cell, found.place)
             if len(self.draft.problems) > problems:
                 self.unreadable.add(field)
-            elif value is not None and field not in self.values:
-                self.values[field] = value
+            elif value is None:
+                continue
+            elif field not in self.values:
+                self.values[field], self.named[field] = value, found.heading.text
                 self.places |= {field: found.place} if found.place else {}
-            elif value is not None and not _same(field, value, self.values[field]):
+            elif field == "fund" and found.heading.text != self.named[field]:
+                # «Код фонда» beside «Фонд».
+                self.draft.fund_names.append(value)
+            elif field == "date" and _is_bare(found.heading.text) != _is_bare(self.named[field]):
+                # Beside «Дата СЧА», «Дата» is that of the report.
+                if not _is_bare(found.heading.text):
+                    self.values[field] = value
+            elif not _same(field, value, self.values[field]):
                 expected = _(
                     "{value}, as stated above: a file holds one statement", value=self.values[field]
                 )
@@ -79,7 +92,7 @@ class Header:
 
     def _from_columns(self, fields: set[str]) -> Iterator[HeaderCell]:
         """A flat export repeats the fund and the date on every line."""
-        if any(self._dates_in_titles()):
+        if any(self._dates_in(self.draft.titles)):
             fields = fields - {"date"}
         for table in self.draft.tables if fields else ():
             free = [c for c in table.columns if c.heading.field is None and table.rows]
@@ -154,11 +167,16 @@ class Header:
         self._missing("fund", _("the fund, in a row `fund` above the table or given separately"))
 
     def _fund_from_title(self) -> bool:
-        for text, place in self.draft.titles:
-            if name := _FUND_IN_TITLE.search(text):
-                self.values["fund"], self.places["fund"] = name[0].strip(), place
-                return True
-        return False
+        texts = [*self.draft.titles, *self.draft.notes]
+        found = [
+            (name[0].strip(), place)
+            for pattern in (_FUND_IN_TITLE, _FUND_BY_LABEL)
+            for text, place in texts
+            if (name := pattern.search(text)) and core_of_fund(name[0])
+        ]
+        if found:
+            self.values["fund"], self.places["fund"] = found[0]
+        return bool(found)
 
     def _settle_date(self) -> None:
         if "date" not in self.unreadable:
@@ -168,10 +186,12 @@ class Header:
             "date", _("the NAV date, in a row `date` above the table or given separately")
         )
 
-    def _dates_in_titles(self) -> tuple[list[tuple[str, Place]], list[tuple[str, Place]]]:
+    def _dates_in(
+        self, texts: list[tuple[str, Place]]
+    ) -> tuple[list[tuple[str, Place]], list[tuple[str, Place]]]:
         """Those that follow «на» or «as of», and the others that may be the NAV date."""
         as_of, others = [], []
-        for text, place in self.draft.titles:
+        for text, place in texts:
             start = 0
             for found in sorted(dates_in(text), key=lambda found: found.start()):
                 before, start = text[start : found.start()], found.end()
@@ -187,7 +207,9 @@ class Header:
         return as_of, others
 
     def _date_from_title(self) -> None:
-        as_of, others = self._dates_in_titles()
+        as_of, others = self._dates_in(self.draft.titles)
+        if not (as_of or others or self.given.date or "date" in self.values):
+            as_of = self._dates_in(self.draft.notes)[0]
         if (self.given.date or "date" in self.values) and not as_of:
             return
         heading = Heading("date", "date")
@@ -206,6 +228,10 @@ class Header:
             self.unreadable.add("date")
         elif len(days) == 1 and None not in days and "date" not in self.values:
             ((self.values["date"], self.places["date"]),) = days.items()
+
+
+def _is_bare(label: str) -> bool:
+    return vocabulary.key_of(label) == vocabulary.key_of("дата")
 
 
 def _same(field: str, first: Any, second: Any) -> bool:

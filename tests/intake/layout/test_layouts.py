@@ -114,9 +114,12 @@ def test_a_line_without_a_value_is_not_taken_for_a_heading():
     assert (problem.code, problem.row) == ("no_value", 2)
 
 
-def test_an_unknown_kind_is_refused_rather_than_guessed():
-    (problem,) = problems("Вид;Код;Стоимость\nРЕПО;A;5")
-    assert (problem.code, problem.found) == ("kind", "РЕПО")
+def test_a_kind_that_gives_no_side_is_refused_unless_a_total_does():
+    table = "Вид;Код;Стоимость\nДеньги;A;50\nКСУ;B;5"
+    (problem,) = problems(table)
+    assert (problem.code, problem.found) == ("kind", "КСУ")
+    assert read(table + "\nСЧА;;45").lines[1].kind is Kind.OTHER_LIABILITY
+    assert read(table + "\nСЧА;;55").lines[1].kind is Kind.OTHER_ASSET
 
 
 def test_negative_liabilities_are_turned_only_when_a_total_proves_it():

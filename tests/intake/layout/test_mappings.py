@@ -71,11 +71,11 @@ def test_every_mistyped_key_is_reported():
 
 
 def test_a_starting_mapping_states_what_is_known_and_asks_the_rest():
-    text = starting_mapping('Вид;Код;Стоимость;Гр. "1"\nРЕПО;A;5;x'.encode(), Mapping())
+    text = starting_mapping('Вид;Код;Стоимость;Гр. "1"\nКСУ;A;5;x'.encode(), Mapping())
     columns = {"kind": "Вид", "id": "Код", "value": "Стоимость"}
     assert parse_mapping(text.encode()) == Mapping(columns=columns)
     assert '# … = "Гр. \\"1\\""' in text
-    assert '# "РЕПО" = "other_asset"' in text
+    assert '# "КСУ" = "other_asset"' in text
 
 
 def test_the_command_writes_a_mapping_for_a_file_that_it_cannot_read(tmp_path):

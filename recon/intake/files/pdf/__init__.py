@@ -1,1 +1,1 @@
-"""A PDF's text layer as a sheet of cells: `pages` finds the text, `rows` and `columns` lay it out."""
+"""A PDF's text layer as a sheet of cells: `pages` finds the text, and the others lay it out."""

@@ -29,7 +29,7 @@ def _tables(rows: list[Row]) -> Iterator[list[Row]]:
     has_figures = False
     for row in rows:
         if row.edges:
-            begins = not _share_edges(row.edges, edges)
+            begins = not all(any(abs(c.left - x) < _NEAR for x in edges) for c in row.cells)
         else:
             is_heading = not row.has_figures and len(row.cells) > 1 and has_figures
             begins = len(row.cells) > 1 and (
@@ -38,17 +38,12 @@ def _tables(rows: list[Row]) -> Iterator[list[Row]]:
         if begins and table:
             yield table
             table, has_figures = [], False
-        if len(row.cells) > 1 or row.edges:
+        if begins or not edges:
             edges = row.edges
-        has_figures |= row.has_figures
+        has_figures |= row.has_figures and row.texts[:2] != ["1", "2"]
         table.append(row)
     if table:
         yield table
-
-
-def _share_edges(ours: tuple[float, ...], theirs: tuple[float, ...]) -> bool:
-    fewer, more = sorted((ours, theirs), key=len)
-    return bool(fewer) and all(any(abs(x - y) < _NEAR for y in more) for x in fewer)
 
 
 def _stands_over_figures(row: Row, table: list[Row]) -> bool:

@@ -18,20 +18,20 @@ class Run(Struct, array_like=True):
         return self.top + self.size
 
 
-class Box(Struct, array_like=True):
-    left: float
-    top: float
-    right: float
-    bottom: float
+class Rule(Struct, array_like=True):
+    """A drawn line. A horizontal one is `at` a height, and runs from `start` to `end` across."""
+
+    at: float
+    start: float
+    end: float
 
 
 class Page(Struct):
     height: float
     runs: list[Run]
-    # The cells of each ruled table.
-    tables: list[list[Box]]
-    # The horizontal lines.
-    rules: list[Box]
+    # Each sorted by `at`, with the pieces of one line joined.
+    horizontals: list[Rule]
+    verticals: list[Rule]
 
 
 class Document(Struct):

@@ -7,12 +7,14 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from recon.intake.files.pdf.model import Box, Page, Run
+from recon.intake.files.pdf.boxes import Box, ruled_tables
+from recon.intake.files.pdf.model import Page, Run
 from recon.intake.values.numbers import looks_like_number
 
 # In shares of the font's size: the lines of one cell are no further apart than this.
 _LEADING = 1.45
 _CODE = re.compile(r"[0-9A-Z:.,/-]+")
+_BROKEN_AMOUNT = re.compile(r"-?[0-9]{1,3}(?: [0-9]{3})*\n[0-9]{3}(?: [0-9]{3})*[.,][0-9]+")
 _SHORTEST_BROKEN_CODE = 6
 
 
@@ -50,13 +52,13 @@ def rows_of(pages: list[Page]) -> list[list[Row]]:
     """Each page's rows, from the top."""
     ruled, lines = [], []
     for page in pages:
-        free = _without_doubles(page.runs)
-        rows: list[Row] = []
-        for boxes in page.tables:
-            found, free = _ruled_rows(boxes, free, page)
-            rows += found
+        runs, rows, taken = _without_doubles(page.runs), list[Row](), set[int]()
+        for table in ruled_tables(runs, page):
+            if _is_table(table, runs):
+                rows += _ruled_rows(table)
+                taken.update(id(run) for own in table.values() for run in own)
         ruled.append(rows)
-        lines.append(_lines(free))
+        lines.append(_lines([run for run in runs if id(run) not in taken]))
     spacing = _Spacing(pages, lines)
     return [
         sorted([*rows, *spacing.rows(found, page)], key=lambda row: row.top)
@@ -69,7 +71,7 @@ def joined(first: str, second: str) -> str:
     start, end = first.rpartition(" ")[2], second.partition(" ")[0]
     is_code = _CODE.fullmatch(start) and _CODE.fullmatch(end) and any(map(str.isdigit, start))
     is_broken = is_code and len(start) >= _SHORTEST_BROKEN_CODE and start == first and end == second
-    is_hyphenated = start[-1:] in "-/" and len(start) > 1
+    is_hyphenated = (start[-1:] in "-/" and len(start) > 1) or second[:1] in "»),"
     return first + second if is_broken or is_hyphenated else f"{first} {second}".strip()
 
 
@@ -94,33 +96,27 @@ def _text(runs: list[Run]) -> str:
     return text
 
 
-def _ruled_rows(boxes: list[Box], runs: list[Run], page: Page) -> tuple[list[Row], list[Run]]:
-    """The table's rows, and the runs outside it. A frame or a shading is no table."""
+def _is_table(table: dict[Box, list[Run]], runs: list[Run]) -> bool:
+    """A frame around several cells is none, nor are column names boxed above free rows."""
+    crowded = sum(map(_holds_several_cells, table.values()))
+    if len({box.left for box in table}) < 2 or 10 * crowded > len(table) or crowded > 2:
+        return False
+    bottom = max(box.bottom for box in table)
+    under = [run for run in runs if 0 < run.top + run.size / 2 - bottom < 3 * run.size]
+    has_figures = any(looks_like_number(run.text) for own in table.values() for run in own)
+    return has_figures or not any(len(line) > 1 for line in _lines(under))
+
+
+def _ruled_rows(table: dict[Box, list[Run]]) -> Iterator[Row]:
     by_top: dict[float, list[Box]] = defaultdict(list)
-    for box in boxes:
+    for box in sorted(table):
         by_top[box.top].append(box)
-    inside: dict[tuple[float, float], list[Run]] = defaultdict(list)
-    free = []
-    for run in runs:
-        # A figure that overflows its cell still ends in it.
-        x = run.right - 1 if looks_like_number(run.text) else run.left + 1
-        y = run.top + run.size / 2
-        near = (box for top, found in by_top.items() if top <= y for box in found if y < box.bottom)
-        box = next((box for box in near if box.left <= x < box.right), None)
-        (inside[box.top, box.left] if box else free).append(run)
-    crowded = sum(map(_holds_several_cells, inside.values()))
-    if len({left for _top, left in inside}) < 2 or 10 * crowded > len(inside) or crowded > 2:
-        return [], runs
-    edges, rows = tuple(sorted({box.left for box in boxes})), []
-    for top, found in sorted(by_top.items()):
-        filled = [(box, inside[top, box.left]) for box in sorted(found, key=lambda box: box.left)]
-        cells = [Cell(_text(own), box.left, box.right) for box, own in filled if own]
-        if cells:
-            bottom = min(box.bottom for box in found)
-            first = _first_words([run for _box, own in filled for run in own])
-            is_cut = not all(any(abs(r.top - y) < 3 for r in page.rules) for y in (top, bottom))
-            rows.append(Row(cells, top, bottom, first, edges, is_cut))
-    return rows, free
+    edges = tuple(sorted({edge for box in table for edge in (box.left, box.right)}))
+    for top, boxes in by_top.items():
+        cells = [Cell(_text(table[box]), box.left, box.right) for box in boxes]
+        first = _first_words([run for box in boxes for run in table[box]])
+        bottom = min(box.bottom for box in boxes)
+        yield Row(cells, top, bottom, first, edges, any(box.is_open for box in boxes))
 
 
 def _holds_several_cells(runs: list[Run]) -> bool:
@@ -147,7 +143,8 @@ class _Spacing:
             for upper, lower in pairwise(found)
             if _clash(upper, lower)
         ]
-        self.row_pitch = min((pitch for pitch, _is_ruled in pairs), default=2 * _LEADING)
+        pitches = sorted(pitch for pitch, _is_ruled in pairs) or [2 * _LEADING]
+        self.row_pitch = pitches[len(pitches) // 5]
         self.rules_rows = 4 * sum(is_ruled for _pitch, is_ruled in pairs) > 3 * len(pairs)
 
     def rows(self, lines: list[list[Run]], page: Page) -> Iterator[Row]:
@@ -176,10 +173,8 @@ def _pitch(upper: list[Run], lower: list[Run]) -> float:
 
 def _is_ruled_between(upper: list[Run], lower: list[Run], page: Page) -> bool:
     top, bottom = (line[0].top + line[0].size / 2 for line in (upper, lower))
-    return any(
-        top < r.top < bottom and r.left < lower[-1].right and lower[0].left < r.right
-        for r in page.rules
-    )
+    between = (rule for rule in page.horizontals if top < rule.at < bottom)
+    return any(rule.start < lower[-1].right and lower[0].left < rule.end for rule in between)
 
 
 def _clash(upper: list[Run], lower: list[Run]) -> bool:
@@ -187,8 +182,15 @@ def _clash(upper: list[Run], lower: list[Run]) -> bool:
         [run for run in line[1:] if looks_like_number(run.text)] for line in (upper, lower)
     )
     return any(
-        one.left < other.right and other.left < one.right for one in ours for other in theirs
+        one.left < other.right and other.left < one.right and not _is_broken(one, other)
+        for one in ours
+        for other in theirs
     )
+
+
+def _is_broken(upper: Run, lower: Run) -> bool:
+    """Whether these are the halves of one amount, wrapped at a space between its thousands."""
+    return bool(_BROKEN_AMOUNT.fullmatch(f"{upper.text}\n{lower.text}"))
 
 
 def _cells(runs: list[Run]) -> list[Cell]:
