@@ -16,7 +16,7 @@ from recon.intake.statements.fund_and_date import given_from
 from recon.rules.rulebook import DEFAULT, preset
 from recon.wording.figures import day, money, number
 from recon.wording.names import KINDS, field_name, rows
-from recon.wording.notices import finding_text, notice_text
+from recon.wording.notices import finding_text, notice_text, proof_text
 from recon.wording.sides import value_of
 
 _LINES_SHOWN = 30
@@ -80,7 +80,8 @@ def _print_statement(reading: Reading) -> None:
     for line in statement.lines[:_LINES_SHOWN]:
         figures = number(line.quantity), number(line.price), value_of(line)
         label = " ".join(dict.fromkeys(filter(None, (line.label, line.name))))
-        lines.add_row(rows(line.places), _(KINDS[line.kind]), label, *figures)
+        kind = _(KINDS[line.kind]) + (f" ({_('guessed')})" if line.kind_guessed else "")
+        lines.add_row(rows(line.places), kind, label, *figures)
     screen.line()
     screen.print(lines)
     if len(statement.lines) > _LINES_SHOWN:
@@ -105,5 +106,6 @@ def _print_statement(reading: Reading) -> None:
     header.add_row(field_name("units"), number(statement.units), "")
     screen.line()
     screen.print(header)
+    screen.print(proof_text(reading.proved), style="green" if reading.proved else "yellow")
     for text in (*map(finding_text, own_findings(totals)), *map(notice_text, statement.warnings)):
         screen.print(text, style="yellow")

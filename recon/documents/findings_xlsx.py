@@ -19,9 +19,8 @@ _ITEM_CAUSES = [
 ]
 # A longer list leaves out the fields on which the sides never differ, and takes half the time.
 _MOST_IN_FULL = 10_000
-_DETAILS = [
-    f for f in Line.__struct_fields__ if f in LINE_FIELDS and f not in ("value", "recognized")
-]
+_NOT_LISTED = ("value", "recognized", "kind_guessed", "sections")
+_DETAILS = [f for f in Line.__struct_fields__ if f in LINE_FIELDS and f not in _NOT_LISTED]
 
 
 def findings_xlsx(result: Result, issued_on: dt.date) -> bytes:

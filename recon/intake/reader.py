@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from recon.core.comparison.compare import incomparable_fields
 from recon.core.comparison.totals import own_findings, totals_of
-from recon.core.statements.statement import Notice, SourceFile, Statement, core_of_fund, same_fund
+from recon.core.statements.fund_names import core_of_fund, may_be_translation
+from recon.core.statements.statement import Notice, SourceFile, Statement, same_fund
 from recon.i18n import _
 from recon.intake.balance.outcome import read_grids
 from recon.intake.common import limits
@@ -205,6 +206,10 @@ def read_pair(
     if likenesses == [Likeness.RULES_NUMBER] * 2 or is_respelt:
         # Each party spells the fund's name in its own way.
         ours = replace(ours, fund=theirs.fund)
+    elif may_be_translation(ours.fund, theirs.fund):
+        place = ours.header_places.get("fund")
+        notice = Notice("other_fund_in_title", {"text": ours.fund}, (place,) if place else ())
+        ours = replace(ours, fund=theirs.fund, warnings=(*ours.warnings, notice))
     require_comparable(ours, theirs)
     return ours, theirs
 

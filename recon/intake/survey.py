@@ -1,27 +1,29 @@
-"""A first look at an unknown layout: its headings, and a mapping to start from."""
+"""A first look at an unknown layout: its headings and rows, and a mapping to start from."""
 
 import json
 from collections.abc import Sequence
 from contextlib import suppress
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from recon.i18n import _
-from recon.intake.common.draft import Heading, Row, Sheet, Workbook, text_of
+from recon.intake.balance.outcome import read_grids
+from recon.intake.common.draft import Heading, Sheet, Workbook, draft_for, text_of
 from recon.intake.common.fields import DERIVED_FIELDS, LINE_FIELDS
 from recon.intake.common.mapping import Mapping, mapping_text
-from recon.intake.layout.column_names import headings_at
+from recon.intake.layout.tables import find_grids
+from recon.intake.outline import OutlineTable, outline_of
 from recon.intake.reader import StatementFile, read_statement
-from recon.intake.values.numbers import looks_like_number
 from recon.intake.values.texts import clean
 from recon.problems import BadInputError, refusal
 
-_TOP_ROWS = 200
+_TOP_ROWS = 10
 
 
 class SurveyedSheet(Struct, frozen=True):
     sheet: Sheet
-    # Counted from 1; 0 for a sheet without words.
+    # Counted from 1; 0 for a sheet without column names.
     heading_row: int
     headings: Sequence[Heading]
 
@@ -30,32 +32,30 @@ class Survey(Struct, frozen=True):
     sheets: list[SurveyedSheet]
     # The headings of every sheet's table, each once, with the fields that they seem to name.
     headings: list[Heading]
+    tables: Sequence[OutlineTable] = ()
 
 
 def survey(content: bytes, mapping: Mapping) -> Survey:
     book = StatementFile(content, "", mapping).plain
     if not isinstance(book, Workbook):
         raise refusal("no_table", _("a table with column names: JSON and XML need no mapping"))
-    sheets = [SurveyedSheet(s, *_headings(s.rows, mapping)) for s in book.sheets if not s.hidden]
-    found = {
-        heading.text: heading for sheet in sheets for heading in sheet.headings if heading.text
-    }
-    return Survey(sheets, list(found.values()))
+    draft, outcome = draft_for(book), None
+    is_there = any(sheet.name in mapping.sheets for sheet in book.sheets)
+    grids = find_grids(book.sheets, draft, mapping if is_there else replace(mapping, sheets=()))
+    with suppress(BadInputError):
+        outcome = read_grids(grids, draft)
+    tables = outline_of(grids, outcome, draft)
+    sheets = [_surveyed(sheet, tables) for sheet in book.sheets if not sheet.hidden]
+    headings = {h.text: h for table in reversed(tables) for h in table.headings if h.text}
+    in_order = dict.fromkeys(h.text for table in tables for h in table.headings if h.text)
+    return Survey(sheets, [headings[text] for text in in_order], tables)
 
 
-def _headings(rows: Sequence[Row], mapping: Mapping) -> tuple[int, Sequence[Heading]]:
-    """The row of column names, or else the widest row of words at the top."""
-    top = range(min(len(rows), _TOP_ROWS))
-    for index in top:
-        if known := headings_at(rows, index, mapping, is_expected=True):
-            return index + 1, known.columns
-    worded = [index for index in top if not any(map(looks_like_number, rows[index]))]
-    widest = max(worded, key=lambda n: sum(cell != "" for cell in rows[n]), default=None)
-    if widest is None:
-        return 0, ()
-    if known := headings_at(rows, widest, mapping, is_expected=True):
-        return widest + 1, known.columns
-    return widest + 1, [mapping.column(clean(text_of(c)[:200]).strip()) for c in rows[widest]]
+def _surveyed(sheet: Sheet, tables: list[OutlineTable]) -> SurveyedSheet:
+    for table in tables:
+        if table.grid.sheet.name == sheet.name and table.grid.heading_row:
+            return SurveyedSheet(sheet, table.grid.heading_row, table.headings)
+    return SurveyedSheet(sheet, 0, ())
 
 
 def opening_words(content: bytes) -> list[str]:
@@ -65,7 +65,11 @@ def opening_words(content: bytes) -> list[str]:
     with suppress(BadInputError):
         sheets = survey(content, Mapping()).sheets
         return [
-            text_of(c) for s in sheets for row in s.sheet.rows[: s.heading_row] for c in row if c
+            text_of(c)
+            for s in sheets
+            for row in s.sheet.rows[: s.heading_row or _TOP_ROWS]
+            for c in row
+            if c
         ]
     return []
 

@@ -145,6 +145,7 @@ def web_environment() -> Environment:
         duty=lambda duty: _(event_texts.DUTIES[duty]),
         finding_text=notices.finding_text,
         notice_text=notices.notice_text,
+        proof_text=notices.proof_text,
         side_by_side=sides.side_by_side,
         value_of=sides.value_of,
         written=sides.written,

@@ -132,6 +132,8 @@ FIELDS = {
     "inn": later("Counterparty INN"),
     "ogrn": later("Counterparty OGRN"),
     "form_part": later("Part of the form"),
+    "kind_guessed": later("The kind is guessed"),
+    "sections": later("Sections"),
     "nature": later("Nature"),
     "contract_rate": later("Contract rate, %"),
     "market_rate": later("Market rate, %"),

@@ -137,6 +137,12 @@ def notice_text(notice: Notice) -> str:
     return _located(_(NOTICES[notice.code], **facts), notice.side, notice.places)
 
 
+def proof_text(is_proved: bool) -> str:
+    if is_proved:
+        return _("The lines give the file's own totals to the kopeck.")
+    return _("The file's totals do not prove this reading. Check the lines against the file.")
+
+
 def finding_text(finding: Finding) -> str:
     name = finding.label or field_name(finding.field if finding.label is None else "value")
     if finding.stated is None:

@@ -77,12 +77,6 @@ LIABILITIES = frozenset(
 
 
 _QUOTED = re.compile('[«"“](.+)[»"”]')
-_LAST_QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД)[^«"“]*[«"“]([^»"”]+)')
-_SORT_OF_FUND = re.compile(
-    r"[озиб]?пиф\w?|рфи|фонда?|недвижимости|fund|the|etf"
-    r"|(?:открыт|закрыт|интервальн|биржев|паев|инвестиционн|комбинированн|рыночн|финансов)[ыо]\w+"
-    r"|инструментов"
-)
 
 
 def folded(text: str) -> str:
@@ -93,13 +87,6 @@ def folded(text: str) -> str:
 def same_fund(first: str, second: str) -> bool:
     """Whether two names are one: «Север» is ОПИФ «Север», but not ОПИФ «Север-2»."""
     return not spellings(first).isdisjoint(spellings(second))
-
-
-def core_of_fund(name: str) -> str:
-    """A fund's own name, without the words that say what sort of fund it is."""
-    quoted = _LAST_QUOTED.search(name)
-    words = re.findall(r"[^\W_]+", (quoted[1] if quoted else name).casefold().replace("ё", "е"))
-    return "".join(word for word in words if not _SORT_OF_FUND.fullmatch(word))
 
 
 def spellings(name: str) -> set[str]:

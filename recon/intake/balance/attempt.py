@@ -9,15 +9,16 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.intake.balance.breakdowns import Breakdowns, Link, run_adding_to
-from recon.intake.balance.proof import Division, Fit, Totals, divide
+from recon.intake.balance.proof import Division, Fit, Signs, Totals, divide
 from recon.intake.balance.rows import NOTHING, Node, Role, lines_of, sum_of_lines, walk
 from recon.intake.balance.sides import Lean, Weight, leans_of
-from recon.intake.balance.sums import may_be_line
-from recon.intake.common.vocabulary import spaced, stem
+from recon.intake.balance.sums import is_distinctive, may_be_line
+from recon.intake.common.vocabulary import spaced, stem, unnumbered
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
 _MOST_SEGMENTS = 60
 _MOST_BALANCES = 4
+_MOST_CAPITAL_SOUGHT = 2000
 
 
 class Balance(Struct):
@@ -40,10 +41,8 @@ class Balance(Struct):
 
 
 class Attempt:
-    def __init__(
-        self, roots: list[Node], stated: Totals, *, is_signed: bool | None, tries_all: bool
-    ) -> None:
-        self.roots, self.is_signed = roots, is_signed
+    def __init__(self, roots: list[Node], stated: Totals, *, signs: Signs, tries_all: bool) -> None:
+        self.roots, self.signs = roots, signs
         self.rows = list(walk(roots))
         # The rows that are no plain lines, which are few.
         self.marked = [n for n in self.rows if n.said or n.role is not Role.LINE]
@@ -126,7 +125,7 @@ class Attempt:
         self, lines: list[Node], leans: dict[Node, Lean], totals: Totals, tries_all: bool = False
     ) -> Division:
         own = list(map(leans.__getitem__, lines))
-        return divide(lines, own, totals, is_signed=self.is_signed, tries_all=tries_all)
+        return divide(lines, own, totals, signs=self.signs, tries_all=tries_all)
 
     def _with_others(
         self, balance: Balance, segments: list["_Segment"], scope: list[int]
@@ -146,28 +145,32 @@ class Attempt:
 
     def _without_capital(self, lines: list[Node]) -> Balance | None:
         """In a balance sheet or a trial balance the two sides are equal, and NAV is the capital."""
-        is_capital = stem("rows", "capital").search
+        others = [line for line in lines if not line.grid.items[line.index]]
+        others = [
+            line
+            for line in others
+            if self.leans[line].is_owed or self.leans[line].weight < Weight.FIRM
+        ]
         named = [
             line
-            for line in lines
-            if not line.grid.items[line.index]
-            and (self.leans[line].is_owed or self.leans[line].weight < Weight.FIRM)
-            if any(
-                is_capital(spaced(text))
-                for text in (*line.grid.words(line.index), *self.leans[line].sections)
-            )
+            for line in others[-_MOST_CAPITAL_SOUGHT:]
+            if _is_called_capital(line, self.leans[line])
         ]
-        runs = (run_adding_to(lines, nav) for nav in self.totals.navs[:2]) if named else ()
-        for capital in filter(None, (named, *runs)):
+        navs = [nav for nav in self.totals.navs[:2] if named or is_distinctive(nav)]
+        for capital in filter(None, (named, *(run_adding_to(others, nav) for nav in navs))):
+            is_named = not set(named).isdisjoint(capital)
+            if not (is_named or all(self.leans[n].is_owed or n.value < 0 for n in capital[:1])):
+                continue
             amount = abs(sum((line.value for line in capital), NOTHING))
             owed = [
                 figure for figure in self.totals.liabilities if figure not in self.totals.assets
             ]
             totals = Totals(self.totals.navs or [amount], self.totals.assets, owed)
+            left_out = set(capital)
             division = self._divide(
-                [line for line in lines if line not in capital], self.leans, totals
+                [line for line in lines if line not in left_out], self.leans, totals
             )
-            if division.fit is Fit.EXACT and not set(named).isdisjoint(capital):
+            if division.fit is Fit.EXACT:
                 return Balance(division, self.leans, capital=capital)
         return None
 
@@ -176,7 +179,7 @@ class Attempt:
         for at in usual if 1 < len(usual) <= _MOST_SEGMENTS else ():
             others = [node for other in usual if other != at for node in segments[other].roots]
             found = Breakdowns(segments[at].roots, self.leans, []).take(others)
-            if not any(len(lines_of(link.parts)) > len(link.wholes) for link in found.links):
+            if not any(len(lines_of(link.parts)) > len(link.wholes) == 1 for link in found.links):
                 continue
             lines = segments[at].lines + found.unexplained
             unusual = [line for s in segments if not s.is_usual for line in s.lines]
@@ -219,6 +222,11 @@ class _Segment(Struct):
     # Whether its lines count when no total says otherwise.
     is_usual: bool
     lines: list[Node] = []
+
+
+def _is_called_capital(line: Node, lean: Lean) -> bool:
+    texts = (*line.grid.words(line.index), *lean.sections)
+    return any(stem("rows", "capital").search(spaced(unnumbered(text))) for text in texts)
 
 
 def _segments(roots: list[Node]) -> list[_Segment]:

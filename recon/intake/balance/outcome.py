@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.money import exact
@@ -15,7 +16,7 @@ from recon.intake.balance.remarks import remark_on
 from recon.intake.balance.rows import Node, Role, lines_of, stated_cell
 from recon.intake.balance.search import Found, Search
 from recon.intake.balance.sides import side_column
-from recon.intake.balance.value_columns import Choice, Way, scale_of
+from recon.intake.balance.value_columns import Choice, Figures, Way, scale_of
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, Column, Draft, HeaderCell, Heading, Placing, Table
 from recon.intake.common.fields import IDENTIFIERS
@@ -27,8 +28,14 @@ from recon.intake.layout.titles import scaled
 from recon.problems import refusal
 
 
+class Outcome(Struct, frozen=True):
+    found: Found
+    # Each line that counts.
+    placings: dict[Node, Placing]
+
+
 @exact
-def read_grids(grids: list[Grid], draft: Draft) -> Found:
+def read_grids(grids: list[Grid], draft: Draft) -> Outcome:
     search = Search(grids, draft)
     if not (search.grids or draft.problems or any(grid.heading_row for grid in grids)):
         expected = _(
@@ -38,13 +45,14 @@ def read_grids(grids: list[Grid], draft: Draft) -> Found:
         raise refusal("no_table", expected)
     found = search.best()
     balance = found.attempt.balance
-    placings = placings_of(balance)
+    placings = _placings_of(balance)
     draft.adds_up = balance.division.fit > Fit.NONE or _has_grand_total(found)
     if draft.adds_up:
         # The total shows that a row without a value adds nothing.
         for line in [n for n in placings if not n.has_figure and not _needs_value(n)]:
             line.role = Role.SECTION
             del placings[line]
+    _part_debits_from_credits(placings, found, search.figures)
     by_grid: dict[Grid, list[Node]] = defaultdict(list)
     for line in placings:
         by_grid[line.grid].append(line)
@@ -58,7 +66,22 @@ def read_grids(grids: list[Grid], draft: Draft) -> Found:
         if node.said not in (Said.ASSETS, Said.LIABILITIES)
     )
     remark_on(found, search, placings, draft)
-    return found
+    return Outcome(found, placings)
+
+
+def _part_debits_from_credits(
+    placings: dict[Node, Placing], found: Found, figures: Figures
+) -> None:
+    """An account with a balance on both sides is an asset and a liability, not their difference."""
+    pairs = {g: c.columns for g, c in found.plan.choices.items() if c.way is Way.DEBIT_LESS_CREDIT}
+    for line in [line for line in placings if line.grid in pairs] if pairs else ():
+        debit, credit = (figures.column(line.grid, at)[line.index] for at in pairs[line.grid])
+        placing = placings[line]
+        if debit and credit and placing.is_owed == placing.is_reversed:
+            placings[Node(line.grid, line.index, line.value - debit)] = Placing(
+                True, placing.sections, True
+            )
+            line.value, placings[line] = debit, Placing(False, placing.sections)
 
 
 def _has_grand_total(found: Found) -> bool:
@@ -82,7 +105,7 @@ def _needs_value(line: Node) -> bool:
     return is_left_out or any(grid.headings[at].text == "value" for at in grid.having("value"))
 
 
-def placings_of(balance: Balance) -> dict[Node, Placing]:
+def _placings_of(balance: Balance) -> dict[Node, Placing]:
     """Each line that counts. A breakdown's lines take the place and the side of their summary."""
     division, leans, known = balance.division, balance.leans, dict[object, Placing]()
     placings = {}
@@ -104,7 +127,7 @@ def _table(
     grid: Grid, choice: Choice, lines: list[Node], placings: dict[Node, Placing], draft: Draft
 ) -> Table:
     indexes = [line.index for line in lines]
-    is_whole = len(indexes) == len(grid.rows)
+    is_whole = len(indexes) == len(grid.rows) and choice.way is Way.ALONE
     cells = (
         grid.columns if is_whole else list(zip(*map(grid.rows.__getitem__, indexes), strict=True))
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from itertools import accumulate, combinations, compress, islice
 
 from msgspec import Struct
@@ -24,6 +24,16 @@ class Fit(IntEnum):
     # Off by a slip in the kopecks, or by rounding.
     NEAR = 1
     EXACT = 2
+
+
+class Signs(Enum):
+    """How the file marks a liability."""
+
+    UNKNOWN = auto()
+    UNMARKED = auto()
+    MINUS = auto()
+    # By the credit column, which no word outranks.
+    CREDIT = auto()
 
 
 class Totals(Struct):
@@ -62,20 +72,21 @@ def divide(
     leans: Sequence[Lean],
     totals: Totals,
     *,
-    is_signed: bool | None,
+    signs: Signs,
     tries_all: bool,
 ) -> Division:
     """The first division that gives all the totals; else the best; else what the words say."""
     values = [line.value for line in lines]
     worded = _by_words(leans)
-    best = _checked(lines, values, worded, totals, is_signed=bool(is_signed))
-    if is_signed is not False and (is_signed or min(values, default=0) < 0):
-        by_signs = _by_signs(lines, leans, Weight.STATED)
+    is_signed = signs in (Signs.MINUS, Signs.CREDIT)
+    best = _checked(lines, values, worded, totals, is_signed=is_signed)
+    if is_signed or (signs is Signs.UNKNOWN and min(values, default=0) < 0):
+        by_signs = _by_signs(lines, leans, heeds_words=signs is not Signs.CREDIT)
         signed = _checked(lines, values, by_signs, totals, is_signed=True)
         if is_signed or (signed.fit and (signed.fit, signed.hits) >= (best.fit, best.hits)):
             best = signed
     wanted = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
-    others = _others(lines, leans, worded, totals, is_signed=is_signed, tries_all=tries_all)
+    others = _others(lines, leans, worded, totals, signs=signs, tries_all=tries_all)
     while not (best.fit is Fit.EXACT and best.hits == wanted) and (other := next(others, None)):
         found = _checked(lines, values, other[0], totals, is_signed=other[1])
         if found.fit and (found.fit, found.hits) > (best.fit, best.hits):
@@ -92,13 +103,15 @@ def _by_words(leans: Sequence[Lean]) -> list[bool]:
     return owed
 
 
-def _by_signs(lines: list[Node], leans: Sequence[Lean], least: Weight) -> list[bool]:
+def _by_signs(lines: list[Node], leans: Sequence[Lean], *, heeds_words: bool) -> list[bool]:
+    """A minus marks a liability, unless the line is surely an asset or only lessens one."""
+
     def is_owed(line: Node, lean: Lean) -> bool:
-        if lean.weight >= least or not line.value:
+        is_stated = lean.weight is Weight.FIRM or (lean.weight is Weight.STATED and lean.is_of_kind)
+        if (heeds_words and is_stated) or not line.value:
             return lean.is_owed
-        if line.value > 0:
-            return False
-        return least is Weight.FIRM or not stem("rows", "correction").search(spaced(line.label))
+        texts = (line.label, *lean.sections[-1:]) if line.value < 0 else ()
+        return bool(texts) and not stem("rows", "correction").search(spaced(" ".join(texts)))
 
     return list(map(is_owed, lines, leans))
 
@@ -130,20 +143,21 @@ def _others(
     worded: list[bool],
     totals: Totals,
     *,
-    is_signed: bool | None,
+    signs: Signs,
     tries_all: bool,
 ) -> Iterator[tuple[list[bool], bool]]:
     if not totals.nets:
         return
     values = [line.value for line in lines]
     whole = sum(values, NOTHING)
-    may_be_signed = is_signed is not False and any(value < 0 for value in values)
+    may_be_signed = signs is not Signs.UNMARKED and any(value < 0 for value in values)
     if may_be_signed:
-        yield worded, True
-        yield _by_signs(lines, leans, Weight.FIRM), True
         yield [value < 0 for value in values], True
+        yield _by_signs(lines, leans, heeds_words=True), True
+        yield worded, True
     # What the liabilities must come to as they are written.
-    wanted = [] if is_signed else [((whole - net) / 2, False) for net in totals.nets]
+    may_be_unsigned = signs in (Signs.UNKNOWN, Signs.UNMARKED)
+    wanted = [((whole - net) / 2, False) for net in totals.nets if may_be_unsigned]
     if may_be_signed and whole in totals.nets:
         wanted += [(-abs(figure), True) for figure in totals.liabilities[:2]]
         wanted += [(whole - figure, True) for figure in totals.assets[:2]]

@@ -161,17 +161,25 @@ def _is_meant_as_line(node: Node, choice: Choice, *, is_among_lines: bool) -> bo
 
 def _set_aside(nodes: list[Node]) -> None:
     """Marks what takes no part in the sums: the header, and «Справочно» with the rows under it."""
-    in_memo = False
+    grid = nodes[0].grid
     roles = {Said.SKIP: Role.SKIPPED, Said.STATISTIC: Role.MEMO, Said.CARRIED: Role.SUM}
     roles |= dict.fromkeys((Said.NAV, Said.UNITS, Said.UNIT_VALUE), Role.HEADER)
-    if nodes and any(is_memo(title.text) for title in nodes[0].grid.titles[-2:]):
-        in_memo = True
-    for node in nodes if in_memo or (nodes and nodes[0].grid.said) else ():
+    last_total = max(
+        (n for n, said in grid.said.items() if said in (Said.NAV, *SIDE_TOTALS)), default=-1
+    )
+    is_memo_table = last_total < 0 and any(
+        map(is_memo, (grid.sheet.name or "", *(t.text for t in grid.titles[-2:])))
+    )
+    in_memo = is_memo_table
+    for node in nodes if in_memo or grid.said else ():
         if node.said in roles and (node.has_figure or node.said is Said.SKIP):
             node.role = roles[node.said]
         elif node.said is Said.MEMO:
             node.role, in_memo = Role.MEMO, in_memo or not node.has_figure
         elif in_memo:
-            opens = node.role is Role.SECTION and node.grid.named_kind(node.label)
-            in_memo = not (opens or whole_named(node.label))
+            # Above the totals any heading ends it, and below them only a known one.
+            opens = node.role is Role.SECTION and (
+                node.index < last_total or grid.named_kind(node.label)
+            )
+            in_memo = is_memo_table or not (opens or whole_named(node.label))
             node.role = Role.MEMO if in_memo else node.role

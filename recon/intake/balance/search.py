@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import combinations, islice
+from operator import itemgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.intake.balance.attempt import Attempt
-from recon.intake.balance.proof import Fit, Totals
+from recon.intake.balance.proof import Fit, Signs, Totals
 from recon.intake.balance.rows import NOTHING, Node, Role, nodes_of
 from recon.intake.balance.sides import Weight
 from recon.intake.balance.sums import Belief, Question, Sums, is_distinctive
@@ -99,11 +100,13 @@ class Search:
             return
         if plan.least is not Belief.SLIGHT:
             yield replace(plan, least=Belief.SLIGHT)
-        for place in range(max(map(len, self.options.values()), default=0)):
-            for grid in self.grids:
-                for choice in self.options[grid][place : place + 1]:
-                    if choice != plan.choices[grid]:
-                        yield replace(plan, choices=plan.choices | {grid: choice})
+        columns = self._other_columns(plan)
+        yield from (
+            replace(plan, choices=plan.choices | {grid: choice}) for grid, choice in columns
+        )
+        with_interest = {g: c for g, c in columns if c.way is Way.PLUS_INTEREST}
+        if len(with_interest) > 1:
+            yield replace(plan, choices=plan.choices | with_interest)
         if plan.least is not Belief.SURE and best.asked:
             yield replace(plan, least=Belief.SURE)
         questions = sorted(
@@ -113,6 +116,19 @@ class Search:
             for chosen in combinations(questions, size):
                 turned = {question: not best.asked[question][1] for question in chosen}
                 yield replace(plan, answers=plan.answers | turned)
+            for pair in combinations(columns, 2) if size == 1 else ():
+                if pair[0][0] is not pair[1][0]:
+                    yield replace(plan, choices=plan.choices | dict(pair))
+
+    def _other_columns(self, plan: Plan) -> list[tuple[Grid, Choice]]:
+        """Each grid's second choice, then each one's third, and so on."""
+        ranked = [
+            (place, grid, choice)
+            for grid in self.grids
+            for place, choice in enumerate(self.options[grid])
+            if choice != plan.choices[grid]
+        ]
+        return [(grid, choice) for _place, grid, choice in sorted(ranked, key=itemgetter(0))]
 
     def read(self, plan: Plan, *, tries_all: bool = False) -> Found:
         tables = []
@@ -124,14 +140,13 @@ class Search:
                     nodes[index].role = Role.HEADER if said is Said.NAV else Role.LINE
             tables.append([*_titles(grid, is_only=len(self.grids) == 1), *nodes])
         sums = Sums(plan.answers, plan.least)
-        is_signed = _is_signed(plan)
-        attempt = Attempt(sums.roots(tables), self.stated, is_signed=is_signed, tries_all=tries_all)
+        attempt = Attempt(sums.roots(tables), self.stated, signs=_signs(plan), tries_all=tries_all)
         return Found(plan, attempt, sums.asked, sum(map(self._has_other_amount, attempt.marked)))
 
     def _has_other_amount(self, node: Node) -> bool:
         if node.role is not Role.SECTION or node.index < 0:
             return False
-        columns = (choice.columns[0] for choice in self.options[node.grid] if choice.score > 0)
+        columns = (choice.columns[0] for choice in self.options[node.grid] if choice.score >= 0)
         return any(self.figures.column(node.grid, at)[node.index] for at in columns)
 
 
@@ -146,14 +161,17 @@ def _bears_out_guess(found: Found) -> bool:
     return found.is_exact and is_ample and (agrees or division.hits > 1)
 
 
-def _is_signed(plan: Plan) -> bool | None:
-    """Whether liabilities have a minus. None where only the totals can tell."""
+def _signs(plan: Plan) -> Signs:
     for grid, choice in plan.choices.items():
-        if choice.way is Way.DEBIT_LESS_CREDIT and len(plan.choices) == 1:
-            return True
         if grid.mapping.liabilities:
-            return grid.mapping.liabilities == "negative"
-    return None
+            return Signs.MINUS if grid.mapping.liabilities == "negative" else Signs.UNMARKED
+        others = (other for other in plan.choices if other is not grid and other.heading_row)
+        if choice.way is Way.DEBIT_LESS_CREDIT and all(
+            plan.choices[g].way is choice.way or len(g.said) >= len(g.rows) - len(g.wordy)
+            for g in others
+        ):
+            return Signs.CREDIT
+    return Signs.UNKNOWN
 
 
 def _titles(grid: Grid, *, is_only: bool) -> Iterator[Node]:

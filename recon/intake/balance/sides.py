@@ -45,6 +45,8 @@ class Lean(Struct, frozen=True):
     sections: tuple[str, ...] = ()
     # The line's cell of kinds.
     group: str = ""
+    # Whether it follows from the very name of a kind, not from a word in a longer text.
+    is_of_kind: bool = False
 
 
 class _Context(Struct, frozen=True):
@@ -260,14 +262,15 @@ def _lean_by_group(grid: Grid, kind: Cell, side: Cell, context: _Context) -> Lea
             if not (
                 yields and around and (around.is_owed or grid.named_kind(text) in _EITHER_SIDE)
             ):
-                return lean(found.is_owed, found.weight)
+                return replace(found, sections=context.sections, group=group)
     return lean(around.is_owed, Weight.STATED) if around else lean(False, Weight.NONE)
 
 
 def _lean_of_text(grid: Grid, text: str) -> Lean:
     if kind := grid.named_kind(text):
-        is_firm = kind not in _EITHER_SIDE and grid.mapping.exact_kind(text) is not None
-        return Lean(kind in LIABILITIES, Weight.FIRM if is_firm else Weight.STATED)
+        is_exact = grid.mapping.exact_kind(text) is not None
+        weight = Weight.FIRM if is_exact and kind not in _EITHER_SIDE else Weight.STATED
+        return Lean(kind in LIABILITIES, weight, is_of_kind=is_exact)
     if vocabulary.group(text) == "securities":
         return Lean(False, Weight.STATED)
     words = spaced(text)

@@ -49,12 +49,18 @@ class Sums:
         self.asked: dict[Question, tuple[Belief, bool]] = {}
         # The grids that have sums without a word for it, above their parts or below them.
         self._habits: set[tuple[Grid, bool]] = set()
+        # What the file gives as its assets, liabilities and NAV.
+        self._wholes: set[Decimal] = set()
         self._shows_depth = cache(shows_depth)
         self._stage = _Stage.EVIDENT
 
     def roots(self, tables: list[list[Node]]) -> list[Node]:
         """The nodes that are part of no sum. A sum is first looked for in its own table."""
         self._stage = _Stage.EVIDENT
+        wholes = (*SIDE_TOTALS, Said.NAV)
+        self._wholes = {
+            abs(node.value) for table in tables for node in table if node.said in wholes
+        }
         nodes = [node for table in tables for node in self._reduced(table)]
         for stage in list(_Stage)[len(tables) == 1 :]:
             self._stage = stage
@@ -221,7 +227,8 @@ class Sums:
             if self._accepts(node, self._belief(node, run, above=above), above=above):
                 return count
         if node.is_total_by_words and not above:
-            return _count_closed(node, stack)
+            # «Итого обязательства и капитал» repeats the assets.
+            return 0 if abs(node.value) in self._wholes else _count_closed(node, stack)
         if not above or begins_with_total(node.label):
             return 0
         marked = _count_below(node, stack, Standing.ABOVE)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from enum import Enum, auto
-from itertools import permutations
+from itertools import combinations
 
 from msgspec import Struct
 
@@ -17,7 +17,7 @@ from recon.intake.common.vocabulary import heading_hints
 from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said
 from recon.intake.layout.titles import scale_in
-from recon.intake.values.numbers import NumberColumn, is_blank, looks_like_number, read_scaled
+from recon.intake.values.numbers import NumberColumn, looks_like_number, read_scaled
 
 _ROWS_TRIED = 200
 _MOST_COLUMNS = 12
@@ -134,7 +134,9 @@ class Figures:
             pair = (debits[-1], credits_[-1])
             yield Choice(pair, Way.DEBIT_LESS_CREDIT, max(best + 2, KNOWN))
         apart = [
-            pair for pair in permutations(columns, 2) if pair[0] < pair[1] and _apart(grid, *pair)
+            pair
+            for pair in combinations(columns, 2)
+            if _apart(grid, *(self.column(grid, at) for at in pair))
         ]
         if steps := sorted({at for pair in apart for at in pair}):
             if len(apart) == len(steps) * (len(steps) - 1) // 2:
@@ -226,13 +228,11 @@ def _is_balance(heading: Heading, side: str) -> bool:
     )
 
 
-def _apart(grid: Grid, first: int, second: int) -> bool:
+def _apart(grid: Grid, first: list[Decimal | None], second: list[Decimal | None]) -> bool:
     """Whether lines fill one of these columns, or at times both with one figure."""
-    pairs = enumerate(zip(grid.columns[first][:_ROWS_TRIED], grid.columns[second], strict=False))
-    filled = [
-        cells for index, cells in pairs if index not in grid.said and not all(map(is_blank, cells))
-    ]
-    both = [cells for cells in filled if not any(map(is_blank, cells))]
+    pairs = enumerate(zip(first[:_ROWS_TRIED], second, strict=False))
+    filled = [values for index, values in pairs if index not in grid.said and any(values)]
+    both = [values for values in filled if all(values)]
     return all(one == other for one, other in both) and 3 * len(both) <= len(filled)
 
 

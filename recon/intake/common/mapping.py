@@ -100,6 +100,11 @@ class Mapping(
         return self.exact_kind(text) or vocabulary.kind(text)
 
 
+def column_letter(index: int) -> str:
+    first, last = divmod(index, 26)
+    return (chr(ord("A") + first - 1) if first else "") + chr(ord("A") + last)
+
+
 def parse_mapping(content: bytes) -> Mapping:
     mapping = convert(parse_toml(content), Mapping)
     if problems := list(_problems(mapping)):
@@ -122,6 +127,8 @@ def _problems(mapping: Mapping) -> Iterator[Problem]:
     for (field, heading), key in zip(mapping.columns.items(), headings, strict=True):
         if not key or headings.count(key) > 1:
             yield bad_setting(f"columns.{field}", heading, _("a heading used for one field only"))
+    if not all(map(vocabulary.key_of, mapping.rows)):
+        yield bad_setting("rows", "", _("text in quotes"))
     if not all(text.strip() for text in mapping.skip_starting):
         yield bad_setting("skip_starting", "", _("text in quotes"))
     separator = mapping.separator

@@ -16,7 +16,7 @@ _FOOTNOTE = re.compile(r"[*¹²³⁰⁴-⁹†‡]+|[\[<(]\d{1,2}[\]>)]|(?<=[^\W
 _WORD = re.compile(r"[^\W_]+|[%№+$€£₽]")
 
 _NUMBERING = re.compile(
-    r"^\s*(?:раздел|подраздел|section)?\s*(?:\d[\d.]*[.)\s]|[IVX]+[.)])\s*", re.I
+    r"^\s*(?:раздел|подраздел|section)?\s*(?:\d[\d.]*[.),\s]|[IVX]+[.)])\s*", re.I
 )
 
 # Cyrillic letters that look like Latin ones are mixed up in typing, so both are one here.
@@ -59,8 +59,12 @@ def heading_hints(name: str, heading: str) -> bool:
 
 def hinted_kinds(text: str) -> Iterator[Kind]:
     """The kinds that some part of the text suggests, the likeliest first."""
-    words = spaced(_NUMBERING.sub("", text))
+    words = spaced(unnumbered(text))
     return (Kind(name) for name in _stems()["kinds"] if stem("kinds", name).search(words))
+
+
+def unnumbered(text: str) -> str:
+    return _NUMBERING.sub("", text)
 
 
 def words_of(text: str) -> list[str]:
@@ -190,24 +194,24 @@ def value_of_last_resort(text: str) -> Heading | None:
 
 @lru_cache(maxsize=4096)
 def header_field(text: str) -> Heading | None:
-    for name, units in _readings(_NUMBERING.sub("", text)):
+    for name, units in _readings(unnumbered(text)):
         if (field := _meanings("header").get(name)) and "%" not in units:
             return with_units(text, field)
     return None
 
 
 def group(text: str) -> str | None:
-    return meaning("groups", _NUMBERING.sub("", text))
+    return meaning("groups", unnumbered(text))
 
 
 def exact_kind(text: str) -> Kind | None:
-    name = meaning("kinds", _NUMBERING.sub("", text))
+    name = meaning("kinds", unnumbered(text))
     return Kind(name) if name else None
 
 
 def kind(text: str) -> Kind | None:
     """The kind that the text names, or begins with."""
-    words = words_of(_NUMBERING.sub("", text))
+    words = words_of(unnumbered(text))
     # «АО» alone is a share, and before a name a company.
     shortest = 2 if words[1:] and words[0] == key_of("ао") else 1
     for cut in range(min(len(words), _MOST_WORDS), shortest - 1, -1):

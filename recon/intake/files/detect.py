@@ -34,6 +34,11 @@ _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w-]{1,30})
 
 _HTML = re.compile(r"<(?:!doctype\s+html|html|table|body|meta|head)\b", re.IGNORECASE)
 
+_SET_OFF = re.compile(
+    r"[^\s,](?:  |[│║¦]) *+[-(]?[0-9](?:[0-9,.']| (?=[0-9]))*+\)?(?:$|  | ?[│║¦])"
+)
+_LONGEST_ALIGNED = 2_000_000
+
 _EXCEL_XML = re.compile(r"<(?:\w+:)?Workbook\b")
 
 
@@ -80,9 +85,24 @@ def _open_text(text: str, encoding: str, mapping: Mapping) -> Workbook | JsonTex
         return JsonText(text, encoding)
     if re.match("<[?!A-Za-z]", start):
         return _open_markup(text.lstrip(), start, encoding)
+    if not mapping.separator and _is_aligned(text):
+        from recon.intake.files.aligned import read_aligned
+
+        return Workbook("text", [read_aligned(text)], encoding=encoding)
     rows, separator = split_rows(text, mapping)
     sheet = Sheet(None, rows, look=Look(indents=indents_in(text, separator, len(rows))))
     return Workbook("csv", [sheet], encoding=encoding, separator=separator)
+
+
+def _is_aligned(text: str) -> bool:
+    """Whether most rows with digits have no separator, and an amount that stands apart."""
+    if len(text) > _LONGEST_ALIGNED:
+        return False
+    lines = [line for line in text.splitlines()[:200] if re.search("[0-9]", line)]
+    aligned = [
+        line for line in lines if _SET_OFF.search(line) and not re.search(r'[;\t|]|",|,"', line)
+    ]
+    return len(aligned) > 2 and 2 * len(aligned) > len(lines)
 
 
 def _open_markup(text: str, start: str, encoding: str) -> Workbook | XmlTree:

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from recon.core.statements import identifiers
 from recon.intake.common import vocabulary
-from recon.intake.common.draft import Cell, text_of
+from recon.intake.common.draft import Cell, Heading, text_of
 from recon.intake.common.fields import IDENTIFIERS
 from recon.intake.common.vocabulary import LAST_RANK, heading_hints
 from recon.intake.layout.grid import Grid
@@ -18,7 +18,7 @@ _FINDERS: dict[str, Callable[[str], str | None]] = {
     "bank_account": identifiers.account_in,
     "cadastral_no": identifiers.cadastral_in,
 }
-_LONGEST_IDENTIFIER = 26
+_LONGEST_IDENTIFIER, _LONGEST_CODE = 26, 5
 # «Эмитент» and «Контрагент» serve as a name only for want of a better one.
 _WEAK_NAME_RANK = 4
 
@@ -32,6 +32,18 @@ def identifier_in(cell: Cell) -> str | None:
         if (found := find(cell)) and len(bare) == sum(map(str.isalnum, found)):
             return field
     return None
+
+
+def unname_amounts(grid: Grid) -> None:
+    for at in grid.having("name", "kind"):
+        # «Актив» may stand over names, or over amounts.
+        cells = grid.sample(at)
+        if (
+            grid.headings[at].rank > 0
+            and 2 * sum(map(looks_like_number, cells)) > len(cells)
+            and any(map(_is_amount, cells))
+        ):
+            grid.headings[at] = Heading(grid.headings[at].text)
 
 
 def name_columns_by_cells(grid: Grid) -> None:
@@ -66,6 +78,12 @@ def name_columns_by_cells(grid: Grid) -> None:
     if len(kinds) == 1 and grid.headings[kinds[0]].rank > 0 and not grid.having(*IDENTIFIERS):
         # Alone, «Вид имущества» holds the sections and their items alike.
         grid.headings[kinds[0]] = replace(grid.headings[kinds[0]], field="name")
+
+
+def _is_amount(cell: Cell) -> bool:
+    return (
+        looks_like_number(cell) and len(text_of(cell)) > _LONGEST_CODE and not identifier_in(cell)
+    )
 
 
 def _gives_sides(grid: Grid, at: int) -> bool:

@@ -17,6 +17,9 @@ from recon.intake.values.dates import is_date
 from recon.intake.values.numbers import is_blank, looks_like_number
 
 _SAMPLE = 120
+_ISIN_LENGTH = 12
+# Words in these columns are codes, and no part of what a row is called.
+_CODED = ("currency", "price_source", "price_type", "fx_source", "recognized", "level")
 _CODE = re.compile(r"(?:[0-9]{1,5}|[IVX]{1,4}|[А-ЯA-Z])(?:[.\-][0-9А-ЯA-Z]{1,4})*[.)]?")
 _LEADING_CODE = re.compile(r"[0-9]{1,3}(?:\.[0-9]{1,3})*(?=[.),]?\s)")
 
@@ -107,7 +110,8 @@ class Grid:
             text_of(cell)
             for at, cell in enumerate(row)
             if at in self.varying_columns
-            or not (at in self.text_columns or self.headings[at].field)
+            or not (at in self.text_columns or (self.headings[at].field and self.items[index]))
+            if self.headings[at].field not in _CODED or at == 0
             if _is_wording(cell) or (at in names and text_of(cell).isalpha())
         ]
         return found or [text_of(cell) for cell in row if _is_wording(cell)][:1]
@@ -118,7 +122,9 @@ class Grid:
     @cached_property
     def items(self) -> list[bool]:
         """Which rows have what only a line has: a price, an ISIN, or a kind and an identifier."""
-        filled = [self.columns[at] for at in self.having("price", "isin")]
+        # Where they do not apply, these columns hold a dash, a cross or the words of a total.
+        filled = [list(map(_is_price, self.columns[at])) for at in self.having("price")]
+        filled += [list(map(_is_isin, self.columns[at])) for at in self.having("isin")]
         names = [self.columns[at] for at in self.having(*IDENTIFIERS)]
         for at in self.having("kind") if names else ():
             known = {cell: self._is_kind(cell) for cell in set(self.columns[at])}
@@ -126,12 +132,7 @@ class Grid:
             filled.append(list(map(min, kinds, map(any, zip(*names, strict=True)))))
         if not filled:
             return [False] * len(self.rows)
-        marked = list(map(any, zip(*filled, strict=True)))
-        # A dash or a cross fills the cells of a total that do not apply to it.
-        for column in filled:
-            for index in _where(column, {"-", "–", "—", "x", "х", "X", "Х"}):
-                marked[index] = any(len(text_of(cells[index] or "")) > 1 for cells in filled)
-        return marked
+        return list(map(any, zip(*filled, strict=True)))
 
     def _is_kind(self, cell: Cell) -> bool:
         text = text_of(cell)
@@ -176,6 +177,9 @@ class Grid:
         said = next(filter(None, totals), None)
         if is_item and not names and len(self.words(index)) > 1:
             said = row_roles.said_of_total(self.words(index)[1], is_item=True)
+        if said is None and not all(map(row_roles.without_total_word, self.words(index))):
+            # A column of a flat export says which rows are totals.
+            said = Said.TOTAL
         if said is Said.TOTAL or not (is_item or said is Said.PART):
             header = row_roles.said_of_header(label)
             if header is None and not (main != label and _is_side_word(main)):
@@ -220,10 +224,14 @@ def _is_wording(cell: Cell) -> bool:
     return any(map(str.isalpha, cell)) and not is_date(cell)
 
 
-def _where(cells: Sequence[Cell], wanted: set[str]) -> list[int]:
-    if wanted.isdisjoint(cell for cell in cells if type(cell) is str):
-        return []
-    return [index for index, cell in enumerate(cells) if cell in wanted]
+def _is_price(cell: Cell) -> bool:
+    return type(cell) is not str or cell[-1:].isdigit()
+
+
+def _is_isin(cell: Cell) -> bool:
+    return (
+        type(cell) is str and len(cell) == _ISIN_LENGTH and cell[-1].isdigit() and cell[0].isalpha()
+    )
 
 
 def _marked(cells: Sequence[Cell], marks: Sequence[str]) -> list[int]:

@@ -10,6 +10,7 @@ from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import OF_WHICH, is_signature, label_of, whole_named
 from recon.intake.values.numbers import is_blank, looks_like_number
 
+_KOPECKS = re.compile(r"\bкоп(?:\.|еек|ейки)?$", re.IGNORECASE)
 _UNFINISHED = re.compile(r"(?:[,(–-]|«[^»]*|\b(?:и|с|по|за|на|от|для|в|к|of|and|for|to))$")
 
 
@@ -32,6 +33,25 @@ def join_wrapped_rows(grid: Grid, draft: Draft) -> Grid:
         draft.warnings.append(Notice("names_wrapped", facts, (grid.place(min(wrapped)),)))
         draft.is_guessed = True
     return grid.without(set(mender.line_of), mender.rows)
+
+
+def join_kopecks(grid: Grid) -> None:
+    """Old forms have one column for the roubles and the next for the kopecks."""
+    for at, heading in enumerate(grid.headings):
+        cells = list(map(text_of, grid.sample(at))) if at and _KOPECKS.search(heading.text) else []
+        if (
+            cells
+            and all(len(text) <= 2 for text in cells if text.isdecimal())
+            and not any("," in t or "." in t for t in cells)
+        ):
+            grid.rows = [_with_kopecks(row, at) for row in grid.rows]
+
+
+def _with_kopecks(row: Row, at: int) -> Row:
+    roubles, kopecks = text_of(row[at - 1]), text_of(row[at])
+    if not (kopecks.isdecimal() and roubles[-1:].isdecimal()):
+        return row
+    return [*row[: at - 1], f"{roubles}-{kopecks:0>2}", "", *row[at + 1 :]]
 
 
 def fill_kinds_down(grid: Grid, draft: Draft) -> Grid:

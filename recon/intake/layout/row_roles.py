@@ -41,18 +41,8 @@ MARKS_OF_TOTALS = (
 )
 MARKS_OF_HEADER = (
     *("чист", "net", "nav", "сча", "рсп", "пае", "паё", "паи", "пая", "пай", "unit", "share"),
-    *(
-        "актив",
-        "обяз",
-        "пассив",
-        "имуществ",
-        "долг",
-        "asset",
-        "liab",
-        "перен",
-        "forward",
-        "контрол",
-    ),
+    *("актив", "обяз", "пассив", "имуществ", "долг", "asset", "liab", "перен", "forward"),
+    *("контрол", "а к т", "о б я", "и т о", "в с е"),
 )
 
 _RUSSIAN_TOTAL = r"(?:общий\s|под|промежуточный\s)?ит[оo]г[оoи]?|вс[еe]г[оo]"
@@ -75,6 +65,8 @@ _MEMO = re.compile(
 _SIGNATURE = re.compile(
     r"_{3}|подпис|директор|бухгалтер|исполнитель|контрол[её]р|м\.\s?п\.|signat|страница|\bpage\b"
 )
+# «А К Т И В Ы».
+_SPACED_OUT = re.compile(r"\b(?:[^\W\d] ){4,}[^\W\d]\b")
 _ASIDE = re.compile(r"\([^()]*\)|«[^«»]*»+|\"[^\"]*\"|=.*")
 _LONGEST_LABEL = 300
 
@@ -102,7 +94,8 @@ def is_signature(label: str) -> bool:
 
 
 def label_of(cells: Sequence[Cell]) -> str:
-    return clean(" ".join(text_of(cell) for cell in cells if not is_blank(cell))[:_LONGEST_LABEL])
+    label = clean(" ".join(text_of(cell) for cell in cells if not is_blank(cell))[:_LONGEST_LABEL])
+    return _SPACED_OUT.sub(lambda word: word[0].replace(" ", ""), label)
 
 
 def numbers_the_columns(row: Row) -> bool:

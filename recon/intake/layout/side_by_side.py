@@ -68,7 +68,8 @@ def _begins_table(grid: Grid, start: int, before: list[int]) -> bool:
             for label in labels
         )
 
-    return has_total(range(start, start + 1)) and has_total(range(before[0]))
+    is_parted = any(not grid.sample(at) for at in range(before[0], start))
+    return has_total(range(start, start + 1)) and (is_parted or has_total(range(before[0])))
 
 
 def _edge(grid: Grid, start: int, before: list[int]) -> int:

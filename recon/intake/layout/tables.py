@@ -9,10 +9,10 @@ from recon.intake.common import limits, vocabulary
 from recon.intake.common.draft import CellError, Draft, Heading, Row, Sheet, text_of
 from recon.intake.common.mapping import MAPPED_RANK, Mapping
 from recon.intake.layout import titles
-from recon.intake.layout.column_cells import name_columns_by_cells
+from recon.intake.layout.column_cells import name_columns_by_cells, unname_amounts
 from recon.intake.layout.column_names import Headings, headings_at
 from recon.intake.layout.grid import Grid, Title
-from recon.intake.layout.mending import fill_kinds_down, join_wrapped_rows
+from recon.intake.layout.mending import fill_kinds_down, join_kopecks, join_wrapped_rows
 from recon.intake.layout.row_roles import (
     is_page_counter,
     is_signature,
@@ -64,19 +64,25 @@ def _without_skipped(sheet: Sheet, mapping: Mapping) -> Sheet:
 
 def _grids_of(sheet: Sheet, draft: Draft, mapping: Mapping) -> Iterator[Grid]:
     for whole in _Splitter(sheet, draft, mapping).grids():
-        _even_out(whole, draft)
-        parts = [whole]
-        if halves := halves_of(whole):
-            parts = []
-            for left, half in halves:
-                found = _Splitter(half, draft, mapping, is_part=True).grids()
-                for grid in found:
-                    _even_out(grid, draft)
-                    grid.left = left
-                parts += found
-        for grid in parts:
-            name_columns_by_cells(grid)
-            yield fill_kinds_down(join_wrapped_rows(grid, draft), draft)
+        halves = halves_of(_prepared(whole, draft))
+        for left, half in halves:
+            for grid in _Splitter(half, draft, mapping, is_part=True).grids():
+                grid.left = left
+                yield _mended(_prepared(grid, draft), draft)
+        if not halves:
+            yield _mended(whole, draft)
+
+
+def _prepared(grid: Grid, draft: Draft) -> Grid:
+    _even_out(grid, draft)
+    join_kopecks(grid)
+    unname_amounts(grid)
+    return grid
+
+
+def _mended(grid: Grid, draft: Draft) -> Grid:
+    name_columns_by_cells(grid)
+    return fill_kinds_down(join_wrapped_rows(grid, draft), draft)
 
 
 class _Splitter:
@@ -189,7 +195,7 @@ class _Splitter:
                 above.numbers.append(at)
             else:
                 grid.titles.append(Title(label_of(row), place))
-        self.draft.notes += ((h.text, grid.heading_place) for h in grid.headings[:2] if h.text)
+        self.draft.notes.append((label_of([h.text for h in grid.headings[:2]]), grid.heading_place))
         self.found.append(grid)
         self.loose, self.in_preamble, self.is_break = [], False, False
 

@@ -25,6 +25,9 @@ _SCALED = re.compile(
     r"|\bin\s+(?:thousands|millions)\b|\b(?:rub|usd)\s*(?:'000|thousands?|millions?|mln)\b",
     re.IGNORECASE,
 )
+_IN_KOPECKS = re.compile(
+    r"(?!.*(?:руб|[0-9] коп)).*(?:\bв копейках|(?:_|, |\()(?:коп|kop\w*)\.?\)?$)", re.I
+)
 _FIGURE_IN_TEXT = re.compile(
     r"(?<=[\s:=])(-?[0-9][0-9\s,]*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|\.$|руб|шт|RUB))"
 )
@@ -185,7 +188,7 @@ def apply_units(grids: list[Grid], draft: Draft) -> None:
         (label_of(row), Place(number, grid.sheet.name))
         for grid in grids
         for number, row in (zip(grid.numbers, grid.rows, strict=True) if grid.wordy else ())
-        if number in grid.wordy and _SCALED.search(label_of(row))
+        if number in grid.wordy and scale_in(label_of(row))
     ]
     own = [title for grid in grids for title in grid.titles]
     for text, place in dict.fromkeys([*draft.titles, *notes, *own]):
@@ -213,13 +216,16 @@ def _units_in(title: str) -> Heading | None:
     for start in range(len(tail)):
         found = _UNITS.match(tail, start)
         if found and vocabulary.is_units(found["units"]):
-            return vocabulary.with_units(f"value {found['units']}", None)
+            units = vocabulary.with_units(f"value {found['units']}", None)
+            return replace(units, scale=units.scale or scale_in(title))
     scale = scale_in(title)
     return Heading(title, scale=scale) if scale else None
 
 
 def scale_in(text: str) -> int:
     """The power of ten of «тыс. руб.» anywhere in the text, unless it is an amount's own."""
+    if _IN_KOPECKS.match(text):
+        return -2
     found = _SCALED.search(text)
     return vocabulary.scale_of(vocabulary.words_of(found[0])) if found else 0
 

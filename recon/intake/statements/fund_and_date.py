@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from recon.core.statements.statement import Notice, Place, core_of_fund, same_fund
+from recon.core.statements.fund_names import core_of_fund
+from recon.core.statements.statement import Notice, Place, same_fund
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
 from recon.intake.common.draft import CellError, Column, Draft, HeaderCell, Heading, text_of
@@ -37,6 +38,9 @@ _OTHER_EVENT = re.compile(
     r"|printed|generated|created|exported|inception|licen[cs]e",
     re.IGNORECASE,
 )
+# Of a period, the last day is the NAV date.
+_RANGE_MARK = re.compile(r"\s*(?:г\.)?\s*(?:[-–—]|по|to)\s*")
+_TO_DATE = re.compile(r"\s*(?:г\.)?\s*(?:[-–—]|по|to)\s*[0-9]{1,4}[./ -]\w{1,9}[./ -][0-9]")
 _OTHER_DAY = re.compile(
     r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$"
     r"|(?:предыдущ|прошл|сравнен|\bкурс|previous|prior|compar)[^.;]{0,40}$",
@@ -196,9 +200,9 @@ class Header:
             for found in sorted(dates_in(text), key=lambda found: found.start()):
                 before, start = text[start : found.start()], found.end()
                 # «Exported on» is no date of valuation, although «valued on» is.
-                if _OTHER_DAY.search(before):
+                if _OTHER_DAY.search(before) or _TO_DATE.match(text, start):
                     continue
-                if _AS_OF.search(before):
+                if _AS_OF.search(before) or _RANGE_MARK.fullmatch(before):
                     as_of.append((found[0], place))
                 elif not _OTHER_EVENT.search(before) and not re.search(
                     r"\b(?:от|с|до)\s*$", before

@@ -42,6 +42,12 @@ _PARTS = re.compile(
     r"(?P<after>[^0-9]*)"
 )
 
+# «1 234-56» and «1 234 руб. 56 коп.»
+_KOPECKS_APART = re.compile(
+    r"(?P<minus>[-(])?(?P<roubles>0|[1-9][0-9]*|[1-9][0-9]{0,2}(?:\s[0-9]{3})+)"
+    r"(?:[-=]|\s?р(?:уб)?\.?\s?)(?P<kopecks>[0-9]{2})(?:\s?к(?:оп)?\.?)?(?(minus)\)?)"
+)
+
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("(", ")"): "-", ("", "-"): "-"}
 
 
@@ -69,6 +75,10 @@ def parse_written(text: str) -> Written | None:
         return None
     text = text.translate(_MINUSES).strip()
     text = forced[1] if (forced := _FORCED_TEXT.fullmatch(text)) else text
+    if apart := _KOPECKS_APART.fullmatch(text):
+        # Nothing here shows the file's decimal mark.
+        amount = Decimal(f"{''.join(apart['roubles'].split())}.{apart['kopecks']}")
+        return Written(dict.fromkeys(_BY_MARK, -amount if apart["minus"] else amount), None)
     parts = _PARTS.fullmatch("0" if text.casefold() in _ZERO_WORDS else text)
     if not parts:
         return None

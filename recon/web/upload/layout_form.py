@@ -1,4 +1,4 @@
-"""A file's cells with their errors, and the drop-downs from which a mapping is made."""
+"""A file's rows as they were understood, and the drop-downs from which a mapping is made."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,28 +7,52 @@ import msgspec
 import tomli_w
 from starlette.datastructures import FormData
 
-from recon.intake.common.draft import Heading, text_of
+from recon.intake.common.draft import Heading
 from recon.intake.common.fields import DERIVED_FIELDS, LINE_FIELDS
-from recon.intake.common.mapping import Mapping, parse_mapping
-from recon.intake.survey import SurveyedSheet, survey
+from recon.intake.common.mapping import Mapping, column_letter, parse_mapping
+from recon.intake.common.vocabulary import key_of
+from recon.intake.outline import OutlineRow, OutlineTable
+from recon.intake.survey import survey
 from recon.problems import BadInputError, Problem
 
-_ROWS, _COLUMNS, _SAMPLE_ROWS = 40, 40, 4
+# A form may have a thousand fields.
+_ROWS, _TABLES, _COLUMNS, _KINDS = 300, 30, 40, 40
+_MOST_CHOICES = 200
+_LONGEST_CELL = 80
 _SETTINGS = ("decimal", "date_format", "accrued", "price", "face_value", "liabilities")
+_PLAIN = ("asset", "liability")
 
 
-class ExcerptRow(msgspec.Struct, frozen=True):
-    number: int
-    is_heading: bool
+class ShownColumn(msgspec.Struct, frozen=True):
+    at: int
+    # What a mapping calls it: its name, or else its letter.
+    key: str
+    field: str | None
+    has_values: bool
+    # A name that several tables share is chosen for once.
+    is_choice: bool
+
+
+class ShownRow(msgspec.Struct, frozen=True):
+    outline: OutlineRow
+    label: str
+    # What the mapping says of it.
+    pointed: str | None
     # Each cell's text, with what was expected there if it was refused.
     cells: list[tuple[str, str | None]]
     # What is wrong with the row, where no one cell is to blame.
     faults: list[str]
 
 
+class ShownTable(msgspec.Struct, frozen=True):
+    sheet: str | None
+    columns: list[ShownColumn]
+    rows: list[ShownRow]
+    omitted: int
+
+
 class LayoutForm(msgspec.Struct, frozen=True):
-    excerpts: list[tuple[str | None, list[ExcerptRow]]]
-    headings: list[Heading]
+    tables: list[ShownTable]
     sheets: list[str]
     kinds: list[str]
     fields: tuple[str, ...] = tuple(name for name in LINE_FIELDS if name not in DERIVED_FIELDS)
@@ -41,38 +65,53 @@ def layout_form(content: bytes, mapping: Mapping, problems: Sequence[Problem]) -
     except BadInputError:
         return None
     unknown = [problem.found for problem in problems if problem.code == "kind" and problem.found]
+    tables, offered = found.tables[:_TABLES], set[str]()
+    is_long = sum(len(table.rows) for table in tables) > _ROWS
+    allowance = _ROWS // len(tables) if is_long else _ROWS
     return LayoutForm(
-        excerpts=[(s.sheet.name, _excerpt(s, problems)) for s in found.sheets[:5]]
-        if problems
-        else [],
-        headings=found.headings,
+        tables=[_shown(table, problems, allowance, offered) for table in tables],
         sheets=[s.sheet.name for s in found.sheets if s.sheet.name],
-        kinds=list(dict.fromkeys([*mapping.kinds, *unknown]))[:_ROWS],
+        kinds=list(dict.fromkeys([*mapping.kinds, *unknown]))[:_KINDS],
     )
 
 
-def _excerpt(surveyed: SurveyedSheet, problems: Sequence[Problem]) -> list[ExcerptRow]:
-    rows, top = surveyed.sheet.rows, surveyed.heading_row
-    own = [p for p in problems if p.sheet == surveyed.sheet.name and p.row and p.row <= len(rows)]
-    numbers = {*range(top, min(top + _SAMPLE_ROWS, len(rows) + 1)), *(p.row or 0 for p in own)}
-    columns = {heading.text: index for index, heading in enumerate(surveyed.headings[:_COLUMNS])}
-    shown = sorted(numbers - {0})[:_ROWS]
-    width = min(max((len(rows[number - 1]) for number in shown), default=0), _COLUMNS)
-    excerpt = []
-    for number in shown:
-        here = [problem for problem in own if problem.row == number]
-        at = {columns[p.column]: p.expected for p in here if p.column in columns and number > top}
-        texts = [text_of(cell)[:80] for cell in rows[number - 1][:width]]
-        cells = [(text, at.get(n)) for n, text in enumerate(texts + [""] * (width - len(texts)))]
-        excerpt.append(
-            ExcerptRow(
-                number,
-                number == top,
-                cells,
-                [p.expected for p in here if p.expected not in at.values()],
-            )
-        )
-    return excerpt
+def _key(heading: Heading, at: int) -> str:
+    return heading.text if key_of(heading.text) else column_letter(at)
+
+
+def _shown(
+    table: OutlineTable, problems: Sequence[Problem], allowance: int, offered: set[str]
+) -> ShownTable:
+    """Of a long table, the rows that need a look come first: the faulty, then all but the lines."""
+    grid = table.grid
+    own = [problem for problem in problems if problem.sheet == grid.sheet.name]
+    faulty = {problem.row for problem in own}
+    chosen = sorted(
+        table.rows,
+        key=lambda row: (row.number not in faulty and row.lines_give is None, row.role in _PLAIN),
+    )[:allowance]
+    columns = []
+    for at, heading in enumerate(table.headings):
+        key = _key(heading, at)
+        if len(columns) < _COLUMNS and (heading.text or grid.sample(at)):
+            is_choice = key not in offered and len(offered) < _MOST_CHOICES
+            columns.append(ShownColumn(at, key, heading.field, at in table.values_at, is_choice))
+            offered.add(key)
+    rows = [_row(table, row, columns, own) for row in sorted(chosen, key=lambda row: row.number)]
+    return ShownTable(grid.sheet.name, columns, rows, len(table.rows) - len(rows))
+
+
+def _row(
+    table: OutlineTable, row: OutlineRow, columns: list[ShownColumn], problems: list[Problem]
+) -> ShownRow:
+    here, texts = [problem for problem in problems if problem.row == row.number], table.cells(row)
+    expected = {problem.column: problem.expected for problem in here}
+    cells = [(texts[column.at][:_LONGEST_CELL], expected.get(column.key)) for column in columns]
+    keys = {column.key for column in columns}
+    faults = [problem.expected for problem in here if problem.column not in keys]
+    return ShownRow(
+        row, table.grid.label(row.index), table.grid.pointed.get(row.index), cells, faults
+    )
 
 
 def mapping_from(form: FormData, content: bytes, base: Mapping) -> Mapping:
@@ -84,7 +123,11 @@ def mapping_from(form: FormData, content: bytes, base: Mapping) -> Mapping:
         )
 
     unaided = Mapping(encoding=base.encoding, separator=base.separator)
-    guesses = {heading.text: heading.field or "" for heading in survey(content, unaided).headings}
+    guesses = {
+        _key(heading, at): heading.field or ""
+        for found in reversed(survey(content, unaided).tables)
+        for at, heading in enumerate(found.headings)
+    }
     changed = {
         text: field
         for text, field in pairs("heading", "field").items()
@@ -99,8 +142,25 @@ def mapping_from(form: FormData, content: bytes, base: Mapping) -> Mapping:
         if form.get(name)
     }
     table["columns"] = {field: text for text, field in changed.items() if field}
+    values = [text for text, field in changed.items() if field == "value"]
+    table["value_columns"] = values[:-1]
+    table["rows"] = _pointed_rows(form, base)
     table["ignore"] = [text for text, field in changed.items() if not field]
     table["kinds"] = {text: kind for text, kind in pairs("kind_text", "kind").items() if kind}
     table["sheets"] = list(map(str, form.getlist("sheet")))
     table["value_includes_accrued"] = not form.get("value_without_accrued")
     return parse_mapping(tomli_w.dumps(table).encode(errors="replace"))
+
+
+def _pointed_rows(form: FormData, base: Mapping) -> dict[str, str]:
+    """Each choice is «role:text». What was said of rows that this file lacks is kept."""
+    chosen = [str(choice).partition(":") for choice in form.getlist("row")]
+    shown = {key_of(text) for _role, _colon, text in chosen}
+    kept = {text: role for text, role in base.rows.items() if key_of(text) not in shown}
+    earlier = {key_of(text): role for text, role in base.rows.items()}
+    # Of several rows with one text, the one that was changed speaks for all.
+    changed_last = sorted(
+        chosen, key=lambda choice: choice[0] != earlier.get(key_of(choice[2]), "")
+    )
+    roles = {key_of(text): (text, role) for role, _colon, text in changed_last}
+    return {**kept, **{text: role for text, role in roles.values() if role}}

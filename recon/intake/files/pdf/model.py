@@ -1,6 +1,12 @@
 """What is taken from a PDF's pages. Lengths are in points, from the page's top left corner."""
 
+import re
+
 from msgspec import Struct
+
+# A table's lines may be typed: these stand between its cells, and make up its horizontal lines.
+BARS = "|¦│║┃"
+TYPED_RULE = re.compile(r"[-+=_─-╿\s]{4,}")
 
 
 class Run(Struct, array_like=True):

@@ -17,7 +17,7 @@ import msgspec
 import pypdfium2
 from pypdfium2 import raw
 
-from recon.intake.files.pdf.model import Document, Page, Rule, Run
+from recon.intake.files.pdf.model import BARS, Document, Page, Rule, Run
 
 _MEMORY_BYTES = 2 * 1024**3
 # In shares of the font's size: a wider gap parts two cells, and so does a narrow one at a line.
@@ -102,10 +102,12 @@ def _runs(chars: Iterator[_Char], verticals: list[Rule]) -> Iterator[Run]:
     run: list[_Char] = []
     edges = [rule.at for rule in verticals]
     for char in chars:
-        if run and _is_apart(run[-1], char, verticals, edges):
+        is_bar = char.text in BARS
+        if run and (is_bar or _is_apart(run[-1], char, verticals, edges)):
             yield from _as_run(run)
             run = []
-        run.append(char)
+        if not is_bar:
+            run.append(char)
     yield from _as_run(run)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from msgspec import Struct
 
 from recon.intake.files.pdf.boxes import Box, ruled_tables
-from recon.intake.files.pdf.model import Page, Run
+from recon.intake.files.pdf.model import TYPED_RULE, Page, Run
 from recon.intake.values.numbers import looks_like_number
 
 # In shares of the font's size: the lines of one cell are no further apart than this.
@@ -76,7 +76,8 @@ def joined(first: str, second: str) -> str:
 
 
 def _without_doubles(runs: list[Run]) -> list[Run]:
-    """Bold type may be made by printing twice."""
+    """Bold type may be made by printing twice. A typed line is no text."""
+    runs = [run for run in runs if not TYPED_RULE.fullmatch(run.text)]
     return list({(r.text, round(r.left / 2), round(r.top / 2)): r for r in runs}.values())
 
 

@@ -17,7 +17,7 @@ from recon.intake.files.pdf.rows import Row, joined, rows_of
 from recon.problems import BadInputError, refusal
 
 _PAGE_NUMBER = re.compile(
-    r"\b(?:страница|стр\.?|лист|page)[\s:№]*[0-9]+(?:\s*(?:из|of|/)\s*[0-9]+)?\W*$"
+    r"\b(?:страниц[ае]|стр\.?|листе?|page)[\s:№]*[0-9]+(?:\s*(?:из|of|/)\s*[0-9]+)?\W*$"
     r"|^[-–— ]*[0-9]{1,3}(?:\s*(?:из|of|/)\s*[0-9]{1,3})?[-–— ]*$",
     re.IGNORECASE,
 )
