@@ -89,4 +89,4 @@ def _rows(outcome: Outcome) -> Iterator[tuple[Node, OutlineRow]]:
 def _role_of_uncounted(node: Node) -> str:
     if node.said in _NAMED_TOTALS and node.role in (Role.SUM, Role.HEADER):
         return node.said or ""
-    return Role.UNEXPLAINED if node.role is Role.LINE else node.role
+    return {Role.LINE: Role.UNEXPLAINED, Role.DIFFERENCE: Role.SUM}.get(node.role, node.role)

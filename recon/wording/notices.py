@@ -38,6 +38,10 @@ NOTICES = {
     "total_as_line": later(
         "“{text}” is called a total, but has no lines of its own, and was counted as an item."
     ),
+    "minus_as_liability": later(
+        "A minus or a credit balance was taken to mark a liability, as in “{text}”. No total "
+        "confirms it."
+    ),
     "side_by_total": later(
         "“{text}” was put on the other side of the balance than its words suggest: only then do "
         "the totals add up."

@@ -7,11 +7,11 @@ from decimal import Decimal
 from recon.core.money import total
 from recon.core.pairing.sums import Budget, Subsets
 from recon.core.pairing.traits import (
-    families_of,
     Match,
     Node,
     are_akin,
     contradict,
+    families_of,
     in_order,
     same_party,
 )

@@ -8,11 +8,19 @@ from itertools import chain
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.intake.balance.breakdowns import Breakdowns, Link, run_adding_to
+from recon.intake.balance.beliefs import is_distinctive, may_be_line
+from recon.intake.balance.breakdowns import Breakdowns, Link
 from recon.intake.balance.proof import Division, Fit, Signs, Totals, divide
-from recon.intake.balance.rows import NOTHING, Node, Role, lines_of, sum_of_lines, walk
+from recon.intake.balance.rows import (
+    NOTHING,
+    Node,
+    Role,
+    lines_of,
+    run_adding_to,
+    sum_of_lines,
+    walk,
+)
 from recon.intake.balance.sides import Lean, Weight, leans_of
-from recon.intake.balance.sums import is_distinctive, may_be_line
 from recon.intake.common.vocabulary import spaced, stem, unnumbered
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
@@ -102,7 +110,7 @@ class Attempt:
         segments = _segments(self.roots)
         usual = [at for at, segment in enumerate(segments) if segment.is_usual]
         first = self._balance(segments, usual, tries_all=tries_all)
-        if first.division.fit is Fit.EXACT and not first.unexplained:
+        if first.division.fit is Fit.EXACT and not (first.unexplained or first.repeats):
             return first
         found = [first] if first.division.fit else []
         for scope in _scopes(len(segments), usual) if self.totals.nets else ():
@@ -157,7 +165,7 @@ class Attempt:
             if _is_called_capital(line, self.leans[line])
         ]
         navs = [nav for nav in self.totals.navs[:2] if named or is_distinctive(nav)]
-        for capital in filter(None, (named, *(run_adding_to(others, nav) for nav in navs))):
+        for capital in filter(None, (named, *(run_adding_to(others[::-1], nav)[::-1] for nav in navs))):
             is_named = not set(named).isdisjoint(capital)
             if not (is_named or all(self.leans[n].is_owed or n.value < 0 for n in capital[:1])):
                 continue
@@ -261,6 +269,7 @@ def _scopes(count: int, usual: list[int]) -> Iterator[list[int]]:
         return
     found = [list(range(count)), *([at] for at in range(count))]
     found += ([*usual, at] for at in range(len(usual), count))
+    found += [list(range(len(usual), count))] if len(usual) < count else []
     for cut in range(1, len(usual)):
         found += [usual[:cut], usual[cut:], usual[:cut] + usual[cut + 1 :]]
     yield from map(list, dict.fromkeys(map(tuple, found)))

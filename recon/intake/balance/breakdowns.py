@@ -8,9 +8,9 @@ from itertools import accumulate, groupby
 from msgspec import Struct
 
 from recon.core.statements.statement import Kind
-from recon.intake.balance.rows import NOTHING, Node, Role, lines_of, walk
+from recon.intake.balance.beliefs import is_distinctive, is_near
+from recon.intake.balance.rows import NOTHING, Node, Role, lines_of, run_adding_to, walk
 from recon.intake.balance.sides import Lean
-from recon.intake.balance.sums import is_distinctive, is_near
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell
 from recon.intake.layout.row_roles import without_total_word
@@ -78,7 +78,10 @@ class Breakdowns:
 
     def _take_rest(self, nodes: list[Node]) -> None:
         links, rest = self._cover(nodes)
-        if abs(_sum(nodes)) in self._known or all(map(self._is_repeat, nodes)):
+        is_coarse = len(lines_of(nodes)) <= len(self.lines) + sum(
+            len(lines_of(link.parts)) for link in self.links
+        )
+        if is_coarse and (abs(_sum(nodes)) in self._known or all(map(self._is_repeat, nodes))):
             self.repeats += lines_of(nodes)
             return
         if whole := self._likely_whole(rest, links):
@@ -88,7 +91,9 @@ class Breakdowns:
             links, rest = [], nodes
         self._commit(links, nodes)
         for node in rest:
-            (self.repeats if self._is_repeat(node) else self.unexplained).extend(lines_of([node]))
+            (self.repeats if is_coarse and self._is_repeat(node) else self.unexplained).extend(
+                lines_of([node])
+            )
 
     def _commit(self, links: list[Link], nodes: list[Node]) -> None:
         wholes = [line for link in links for line in link.wholes]
@@ -223,15 +228,3 @@ def _groupings(nodes: list[Node]) -> Iterator[list[list[Node]]]:
                 groups[node.grid.rows[node.index][at]].append(node)
         if len(groups) < min(len(nodes), _MOST_SUMMARY_LINES):
             yield list(groups.values())
-
-
-def run_adding_to(lines: list[Node], amount: Decimal) -> list[Node]:
-    """Neighbouring lines that add up to the amount, whichever its sign."""
-    running, starts = NOTHING, {NOTHING: 0}
-    for end, line in enumerate(lines if amount else (), 1):
-        running += line.value
-        for start in (starts.get(running - amount), starts.get(running + amount)):
-            if start is not None:
-                return lines[start:end]
-        starts[running] = end
-    return []

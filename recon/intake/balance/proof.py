@@ -8,9 +8,9 @@ from itertools import accumulate, combinations, compress, islice
 
 from msgspec import Struct
 
+from recon.intake.balance.beliefs import is_near
 from recon.intake.balance.rows import NOTHING, Node
 from recon.intake.balance.sides import Lean, Weight
-from recon.intake.balance.sums import is_near
 from recon.intake.common.vocabulary import spaced, stem
 
 # Trying more sets of lines than this would sooner or later hit a total by chance.
@@ -23,7 +23,9 @@ class Fit(IntEnum):
     NONE = 0
     # Off by a slip in the kopecks, or by rounding.
     NEAR = 1
-    EXACT = 2
+    # It gives the assets and the liabilities, and not the stated NAV.
+    SIDES = 2
+    EXACT = 3
 
 
 class Signs(Enum):
@@ -45,8 +47,10 @@ class Totals(Struct):
 
     @property
     def nets(self) -> list[Decimal]:
-        pairs = [assets - abs(owed) for assets in self.assets[:5] for owed in self.liabilities[:5]]
-        return list(dict.fromkeys([*self.navs[:10], *pairs]))
+        """What the lines should come to. Of several totals of a side, the largest is the whole."""
+        has_sides = self.assets and self.liabilities
+        by_sides = [max(self.assets) - max(map(abs, self.liabilities))] if has_sides else []
+        return list(dict.fromkeys([*self.navs[:10], *by_sides]))
 
 
 class Division(Struct):
@@ -83,6 +87,7 @@ def divide(
     if is_signed or (signs is Signs.UNKNOWN and min(values, default=0) < 0):
         by_signs = _by_signs(lines, leans, heeds_words=signs is not Signs.CREDIT)
         signed = _checked(lines, values, by_signs, totals, is_signed=True)
+        is_signed |= not totals.nets and _has_minus_for_owed(lines, leans)
         if is_signed or (signed.fit and (signed.fit, signed.hits) >= (best.fit, best.hits)):
             best = signed
     wanted = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
@@ -92,6 +97,16 @@ def divide(
         if found.fit and (found.fit, found.hits) > (best.fit, best.hits):
             best = found
     return best
+
+
+def _has_minus_for_owed(lines: list[Node], leans: Sequence[Lean]) -> bool:
+    """Whether there are several liabilities, all with a minus. In our own format it is no mark."""
+    owed = [line for line, lean in zip(lines, leans, strict=True) if lean.is_owed and line.value]
+    is_own_format = any(
+        heading.text == "value" for line in owed[:1] for heading in line.grid.headings
+    )
+    is_telling = sum(line.value < 0 for line in lines) > 1 and bool(owed)
+    return is_telling and not is_own_format and all(line.value < 0 for line in owed)
 
 
 def _by_words(leans: Sequence[Lean]) -> list[bool]:
@@ -130,8 +145,10 @@ def _checked(
         return found
     # Without a NAV, the total of the only side that has lines stands for it.
     nets = totals.nets or ([] if written else totals.assets)
-    if hits[0] or (hits[1] and hits[2]) or (hits[1] and not written and not totals.nets):
+    if hits[0] or (hits[1] and not written and not totals.nets):
         found.fit = Fit.EXACT
+    elif hits[1] and hits[2] and found.net in totals.nets:
+        found.fit = Fit.SIDES if totals.navs else Fit.EXACT
     elif lines and any(is_near(net - found.net, net, len(lines), lines[0].grid) for net in nets):
         found.fit = Fit.NEAR
     return found

@@ -6,11 +6,11 @@ from msgspec.structs import replace
 
 from recon.core.statements.statement import Notice, Place
 from recon.i18n import _
+from recon.intake.balance.beliefs import Belief
 from recon.intake.balance.proof import Fit
 from recon.intake.balance.rows import Node, Role
 from recon.intake.balance.search import Found, Search
 from recon.intake.balance.sides import Weight
-from recon.intake.balance.sums import Belief
 from recon.intake.balance.value_columns import KNOWN
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import CellError, Draft, Placing
@@ -172,6 +172,9 @@ def _sides(found: Found, draft: Draft) -> None:
     )
     if not division.is_signed:
         _warn(draft, "side_by_total", overruled)
+    elif not (draft.adds_up or any(g.mapping.liabilities for g in found.plan.choices)):
+        negative = [line for line in division.lines if line.value < 0]
+        _warn(draft, "minus_as_liability", negative[:1])
     draft.is_guessed |= bool(doubtful)
     expected = _(
         "a kind of asset or liability, such as share, bond, cash, payable («Акции», "

@@ -24,6 +24,8 @@ class Role(StrEnum):
     # A row of words alone.
     SECTION = "section"
     SUM = "sum"
+    # One sum less others, such as NAV before the reserve.
+    DIFFERENCE = "difference"
     # NAV, the number of units or the unit value.
     HEADER = "header"
     MEMO = "memo"
@@ -89,6 +91,18 @@ def sum_of_lines(nodes: Iterable[Node]) -> Decimal:
         elif node.parts:
             found += node.sign * sum_of_lines(node.parts)
     return found
+
+
+def run_adding_to(lines: list[Node], amount: Decimal) -> list[Node]:
+    """Neighbouring lines that add up to the amount, whichever its sign."""
+    running, starts = NOTHING, {NOTHING: 0}
+    for end, line in enumerate(lines if amount else (), 1):
+        running += line.value
+        for start in (starts.get(running - amount), starts.get(running + amount)):
+            if start is not None:
+                return lines[start:end]
+        starts[running] = end
+    return []
 
 
 def nodes_of(grid: Grid, choice: Choice, figures: Figures) -> list[Node]:

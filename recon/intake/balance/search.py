@@ -9,10 +9,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.intake.balance.attempt import Attempt
+from recon.intake.balance.beliefs import Belief, Beliefs, Question, is_distinctive
 from recon.intake.balance.proof import Fit, Signs, Totals
 from recon.intake.balance.rows import NOTHING, Node, Role, nodes_of
 from recon.intake.balance.sides import Weight
-from recon.intake.balance.sums import Belief, Question, Sums, is_distinctive
+from recon.intake.balance.sums import Sums
 from recon.intake.balance.value_columns import Choice, Figures, Way
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Draft
@@ -47,7 +48,12 @@ class Found(Struct, frozen=True):
 
     @property
     def rank(self) -> tuple[int, ...]:
-        return *self.attempt.rank, -self.passed_over
+        """A sum that is hardly a coincidence is not given up for a tidier reading."""
+        fit, *rest = self.attempt.rank
+        denied = sum(
+            belief is Belief.STRONG and not answer for belief, answer in self.asked.values()
+        )
+        return fit, -denied, *rest, -self.passed_over
 
     @property
     def is_exact(self) -> bool:
@@ -107,8 +113,8 @@ class Search:
         with_interest = {g: c for g, c in columns if c.way is Way.PLUS_INTEREST}
         if len(with_interest) > 1:
             yield replace(plan, choices=plan.choices | with_interest)
-        if plan.least is not Belief.SURE and best.asked:
-            yield replace(plan, least=Belief.SURE)
+        if plan.least is not Belief.STRONG and best.asked:
+            yield replace(plan, least=Belief.STRONG)
         questions = sorted(
             best.asked, key=lambda question: abs(best.asked[question][0] - Belief.SLIGHT)
         )
@@ -139,9 +145,11 @@ class Search:
                     nodes[index].said = said
                     nodes[index].role = Role.HEADER if said is Said.NAV else Role.LINE
             tables.append([*_titles(grid, is_only=len(self.grids) == 1), *nodes])
-        sums = Sums(plan.answers, plan.least)
-        attempt = Attempt(sums.roots(tables), self.stated, signs=_signs(plan), tries_all=tries_all)
-        return Found(plan, attempt, sums.asked, sum(map(self._has_other_amount, attempt.marked)))
+        beliefs = Beliefs(plan.answers, plan.least)
+        attempt = Attempt(
+            Sums(beliefs).roots(tables), self.stated, signs=_signs(plan), tries_all=tries_all
+        )
+        return Found(plan, attempt, beliefs.asked, sum(map(self._has_other_amount, attempt.marked)))
 
     def _has_other_amount(self, node: Node) -> bool:
         if node.role is not Role.SECTION or node.index < 0:

@@ -1,8 +1,9 @@
 """Which side of the balance the words put each line on, and under which headings it stands."""
 
+import re
 from collections.abc import Sequence
 from enum import IntEnum
-from functools import cache
+from functools import cache, lru_cache
 from itertools import repeat
 
 from msgspec import Struct
@@ -27,6 +28,7 @@ from recon.intake.layout.row_roles import (
 # «Займы», «Авансы» or «Налоги» are whatever the section around them is.
 _EITHER_SIDE = frozenset(Kind) - SECURITIES - LIABILITIES | {Kind.TAX_PAYABLE, Kind.FEE_PAYABLE}
 _OWED_TO_FUND = frozenset({Kind.RECEIVABLE, Kind.ADVANCE, Kind.OTHER_ASSET})
+_ROWS_TRIED = 200
 _POINTED = {"asset": False, "assets": False, "liability": True, "liabilities": True}
 
 
@@ -219,7 +221,8 @@ def side_column(grid: Grid) -> int | None:
         )
         if not (is_named or heading.field is None or (heading.field == "kind" and heading.rank)):
             continue
-        texts = list(map(text_of, grid.sample(at)))
+        cells = (row[at] for n, row in enumerate(grid.rows[:_ROWS_TRIED]) if n not in grid.said)
+        texts = [text_of(cell) for cell in cells if cell != ""]
         sides = [_side_of_cell(text) for text in texts]
         # A lone «А» or «П» may mean anything, unless both stand there.
         is_plain = is_named or {True, False} <= set(sides) or all(len(text) > 1 for text in texts)
@@ -228,12 +231,14 @@ def side_column(grid: Grid) -> int | None:
     return None
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _side_of_cell(text: str) -> bool | None:
     if side := vocabulary.meaning("sides", text):
         return side == "liabilities"
     if (direction := vocabulary.meaning("directions", text)) in ("debit", "credit"):
         return direction == "credit"
+    if re.fullmatch(r"(?:обяз|пасс|liab)\w{0,3}\.?|акт\.?", text, re.IGNORECASE):
+        return not text.lower().startswith("акт")
     said = whole_named(text)
     return said is Said.LIABILITIES if said in SIDE_TOTALS else None
 

@@ -182,7 +182,7 @@ class Grid:
             said = Said.TOTAL
         if said is Said.TOTAL or not (is_item or said is Said.PART):
             header = row_roles.said_of_header(label)
-            if header is None and not (main != label and _is_side_word(main)):
+            if header is None and (said is Said.TOTAL or main == label or not _is_side_word(main)):
                 header = row_roles.said_of_header(main)
             is_memo = said is Said.MEMO and header not in (Said.UNITS, Said.UNIT_VALUE)
             return said if is_memo else header or said

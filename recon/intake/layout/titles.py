@@ -29,8 +29,9 @@ _IN_KOPECKS = re.compile(
     r"(?!.*(?:руб|[0-9] коп)).*(?:\bв копейках|(?:_|, |\()(?:коп|kop\w*)\.?\)?$)", re.I
 )
 _FIGURE_IN_TEXT = re.compile(
-    r"(?<=[\s:=])(-?[0-9][0-9\s,]*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|\.$|руб|шт|RUB))"
+    r"(?<=[\s:=])(?<![0-9]\s)(-?[0-9]+(?:[\s,][0-9]{3})*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|[.;]$|руб|шт|RUB))"
 )
+_LISTED = re.compile(r"-?[0-9]{1,3}(?:[\s,][0-9]{3})+[.,][0-9]{2}\s*(?:руб\w*|₽|RUB)?[.;,]*")
 _SAID_AS = {"date": "на", "fund": "Фонд:"}
 _MONEY = frozenset({"value", "amount", "accrued", "nav", "total_assets", "total_liabilities"})
 
@@ -152,9 +153,11 @@ def with_figure_apart(row: Row) -> Row:
         return row
     for found in _FIGURE_IN_TEXT.finditer(text):
         name = re.sub(
-            r"\s+(?:составляет|составила|равна)$", "", text[: found.start()].strip(" :=–—-")
+            r"\s+(?:составля[ею]т|составила|равна)$", "", text[: found.start()].strip(" :=–—-.…_")
         )
-        if said_of_header(name):
+        # A list in a letter has an amount at the end of each of its rows.
+        is_listed = _LISTED.fullmatch(text, found.start()) and any(map(str.isalpha, name))
+        if said_of_header(name) or is_listed:
             return [name, found[1]]
     return row
 

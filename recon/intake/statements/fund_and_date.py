@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from recon.core.statements.fund_names import core_of_fund
@@ -23,14 +24,16 @@ _FUND_IN_TITLE = re.compile(
     r"(?:\b[ОЗИБ]?ПИФ|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонд|\bфонд)[^«\"“]{0,80}"
     r"[«\"“][^»\"”]+[»\"”]+"
     r"|(?:\b[ОЗИБ]?ПИФ\w?|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонда?)\s.+?"
-    r"(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)"
+    r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|]|$)"
     r"|[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))",
     re.IGNORECASE,
 )
 _FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
 
 _AS_OF = re.compile(
-    r"(?:\bна|\bза|\bпо|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец\s+дня)?[\s:«\"]*$", re.IGNORECASE
+    r"(?:\bна|\bза|\bпо|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец(?:\s+\w+)?\s+дня)?"
+    r"(?:\s+[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?:\s*\(?МСК\)?)?)?[\s:«\"]*$",
+    re.IGNORECASE,
 )
 
 _OTHER_EVENT = re.compile(
@@ -41,9 +44,11 @@ _OTHER_EVENT = re.compile(
 # Of a period, the last day is the NAV date.
 _RANGE_MARK = re.compile(r"\s*(?:г\.)?\s*(?:[-–—]|по|to)\s*")
 _TO_DATE = re.compile(r"\s*(?:г\.)?\s*(?:[-–—]|по|to)\s*[0-9]{1,4}[./ -]\w{1,9}[./ -][0-9]")
+_OF_NAV = re.compile(r"по\s+состоянию|\bСЧА\b|чист\w+\s+актив|\bNAV\b|net\s+asset", re.IGNORECASE)
+_LABELLED_DATE = re.compile(r"(?:\w+\s){0,3}(?:дата|день|date)\b", re.IGNORECASE)
 _OTHER_DAY = re.compile(
     r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$"
-    r"|(?:предыдущ|прошл|сравнен|\bкурс|previous|prior|compar)[^.;]{0,40}$",
+    r"|(?:предыдущ|прошл|сравнен|\bкурс|previous|prior|compar)[^.;]{0,40}$|___[^А-яA-z]*$",
     re.IGNORECASE,
 )
 
@@ -171,7 +176,13 @@ class Header:
         self._missing("fund", _("the fund, in a row `fund` above the table or given separately"))
 
     def _fund_from_title(self) -> bool:
-        texts = [*self.draft.titles, *self.draft.notes]
+        titles = self.draft.titles
+        # A long name may be wrapped.
+        wrapped = [
+            (f"{first} {second}", place) for (first, place), (second, _next) in pairwise(titles)
+        ]
+        quoted = [title for title in wrapped if re.search('[«"“]', title[0])]
+        texts = [*titles, *quoted, *self.draft.notes]
         found = [
             (name[0].strip(), place)
             for pattern in (_FUND_IN_TITLE, _FUND_BY_LABEL)
@@ -210,10 +221,27 @@ class Header:
                     others.append((found[0], place))
         return as_of, others
 
+    def _likeliest_dates(self) -> tuple[list[tuple[str, Place]], list[tuple[str, Place]]]:
+        """The titles of the sheets with lines outrank the other sheets', and those any note."""
+        sheets = {table.sheet for table in self.draft.tables}
+        own = [title for title in self.draft.titles if title[1].sheet in sheets]
+        of_nav = [title for title in own if _OF_NAV.search(title[0])]
+        tiers = [self._dates_in(texts) for texts in (own, self.draft.titles)]
+        if len(sheets) == 1 and (named := self._dates_in(of_nav)[0]):
+            return named, []
+        for as_of, _others in tiers:
+            if as_of:
+                return as_of, []
+        if self.given.date or "date" in self.values:
+            return [], []
+        noted = self._dates_in(self.draft.notes)[0]
+        labelled = self._dates_in(
+            [note for note in self.draft.notes if _LABELLED_DATE.match(note[0])]
+        )[1]
+        return [], next(filter(None, (*(others for _as_of, others in tiers), noted, labelled)), [])
+
     def _date_from_title(self) -> None:
-        as_of, others = self._dates_in(self.draft.titles)
-        if not (as_of or others or self.given.date or "date" in self.values):
-            as_of = self._dates_in(self.draft.notes)[0]
+        as_of, others = self._likeliest_dates()
         if (self.given.date or "date" in self.values) and not as_of:
             return
         heading = Heading("date", "date")

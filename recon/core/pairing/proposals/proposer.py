@@ -16,11 +16,11 @@ from recon.core.pairing.pool import Pool, Refusals, closer, is_part_of, sides_of
 from recon.core.pairing.proposals.resemblance import Link, links_among, may_be_one
 from recon.core.pairing.proposals.totals import SHOWN_NET, Sums, adds_up_to, is_net_of, may_extend
 from recon.core.pairing.traits import (
-    families_of,
     Match,
     Node,
     are_akin,
     contradict,
+    families_of,
     in_order,
     same_party,
 )

@@ -9,7 +9,7 @@ from recon.core.money import total
 from recon.core.pairing import words
 from recon.core.pairing.pool import Pool, is_part_of
 from recon.core.pairing.sums import Subsets
-from recon.core.pairing.traits import families_of, Match, Node, are_akin, contradict, same_party
+from recon.core.pairing.traits import Match, Node, are_akin, contradict, families_of, same_party
 from recon.core.statements.statement import LIABILITIES, Kind
 
 # These are often shown net of what is owed on them, to whomever that is.

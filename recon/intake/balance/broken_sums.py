@@ -1,0 +1,72 @@
+"""Which rows a sum stands for when it does not add up to them. `stack` ends with the nearest."""
+
+from decimal import Decimal
+
+from recon.intake.balance.rows import NOTHING, Node, Role
+from recon.intake.balance.standing import Standing, standing
+from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
+
+# They are looked for within this many rows.
+_REACH = 2000
+
+
+def nearest_run(node: Node, stack: list[Node]) -> tuple[int, Decimal]:
+    """The count of rows whose sum is nearest to the node, and what it misses by."""
+    best, least, found = 0, node.value, NOTHING
+    for count, part in enumerate(stack[: -_REACH - 1 : -1], 1):
+        found += part.share
+        if abs(miss := abs(node.value) - abs(found)) < abs(least):
+            best, least = count, miss
+        elif abs(found) > 2 * abs(node.value):
+            break
+    return best, least
+
+
+def count_below(node: Node, stack: list[Node], least: Standing) -> int:
+    count = 0
+    for part in stack[: -_REACH - 1 : -1]:
+        is_inside = part.said is Said.PART or (
+            part.role is not Role.SECTION and standing(node, part) >= least
+        )
+        if not is_inside or part.said in SIDE_TOTALS:
+            break
+        count += 1
+    return count if any(part.share for part in stack[len(stack) - count :]) else 0
+
+
+def count_within(node: Node, stack: list[Node]) -> int:
+    """The lines under a bare «в том числе» that together are less than the node."""
+    count, found = 1, NOTHING
+    for part in stack[-2 : -_REACH - 1 : -1]:
+        found += part.share
+        if part.role is not Role.LINE or part.said or abs(found) > abs(node.value):
+            break
+        count += 1
+    return count if count > 1 else 0
+
+
+def count_plain(stack: list[Node]) -> int:
+    """The lines up to the next heading or total."""
+    nearest = stack[: -_REACH - 1 : -1]
+    ends = (n for n, part in enumerate(nearest) if part.role is not Role.LINE or part.said)
+    return next(ends, len(nearest))
+
+
+def count_closed(node: Node, stack: list[Node]) -> int:
+    """What a wrong «Итого» closes: of the runs that begin with a section, the nearest in sum."""
+    if node.said in SIDE_TOTALS or not begins_with_total(node.label or "итого"):
+        return 0
+    misses, found = [], NOTHING
+    for count, part in enumerate(reversed(stack), 1):
+        if part.is_open_total or part.said in SIDE_TOTALS:
+            break
+        found += part.share
+        before = stack[-count - 1] if count < len(stack) else None
+        if (
+            before is None
+            or before.role is not Role.LINE
+            or before.said
+            or before.grid is not part.grid
+        ):
+            misses.append((abs(abs(node.value) - abs(found)), count))
+    return min(misses)[1] if misses and min(misses)[0] < abs(node.value) else 0
