@@ -42,6 +42,9 @@ NOTICES = {
         "A minus or a credit balance was taken to mark a liability, as in “{text}”. No total "
         "confirms it."
     ),
+    "date_of_report": later(
+        "{text} was taken for the date of the report, since its title gives another NAV date."
+    ),
     "side_by_total": later(
         "“{text}” was put on the other side of the balance than its words suggest: only then do "
         "the totals add up."

@@ -8,7 +8,7 @@ from itertools import chain
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.intake.balance.beliefs import is_distinctive, may_be_line
+from recon.intake.balance.beliefs import is_distinctive, is_near, may_be_line
 from recon.intake.balance.breakdowns import Breakdowns, Link
 from recon.intake.balance.proof import Division, Fit, Signs, Totals, divide
 from recon.intake.balance.rows import (
@@ -20,11 +20,11 @@ from recon.intake.balance.rows import (
     sum_of_lines,
     walk,
 )
+from recon.intake.balance.segments import MOST_SEGMENTS, Segment, cuts_in, scopes, segments_of
 from recon.intake.balance.sides import Lean, Weight, leans_of
 from recon.intake.common.vocabulary import spaced, stem, unnumbered
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
-_MOST_SEGMENTS = 60
 _MOST_BALANCES = 4
 _MOST_CAPITAL_SOUGHT = 2000
 
@@ -107,22 +107,23 @@ class Attempt:
         return Totals(navs, assets, stated.liabilities + owed)
 
     def _best_balance(self, *, tries_all: bool) -> Balance:
-        segments = _segments(self.roots)
+        segments = segments_of(self.roots)
         usual = [at for at, segment in enumerate(segments) if segment.is_usual]
         first = self._balance(segments, usual, tries_all=tries_all)
         if first.division.fit is Fit.EXACT and not (first.unexplained or first.repeats):
             return first
         found = [first] if first.division.fit else []
-        for scope in _scopes(len(segments), usual) if self.totals.nets else ():
+        for scope in scopes(len(segments), usual) if self.totals.nets else ():
             if len(found) < _MOST_BALANCES and scope != usual:
                 balance = self._balance(segments, scope, tries_all=tries_all and len(scope) == 1)
                 found += [balance] if balance.division.fit else []
         if not any(balance.division.fit is Fit.EXACT for balance in found):
             found += self._merged(segments, usual)
+            found += self._cut(segments, usual) if tries_all and self.totals.nets else ()
         found += [] if found else [self._with_others(first, segments, usual)]
         return max(found, key=lambda balance: balance.rank)
 
-    def _balance(self, segments: list["_Segment"], scope: list[int], *, tries_all: bool) -> Balance:
+    def _balance(self, segments: list[Segment], scope: list[int], *, tries_all: bool) -> Balance:
         lines = list(chain.from_iterable(segments[at].lines for at in scope))
         balance = Balance(self._divide(lines, self.leans, self.totals, tries_all), self.leans)
         if balance.division.fit is not Fit.EXACT or not self.totals.navs:
@@ -135,9 +136,7 @@ class Attempt:
         own = list(map(leans.__getitem__, lines))
         return divide(lines, own, totals, signs=self.signs, tries_all=tries_all)
 
-    def _with_others(
-        self, balance: Balance, segments: list["_Segment"], scope: list[int]
-    ) -> Balance:
+    def _with_others(self, balance: Balance, segments: list[Segment], scope: list[int]) -> Balance:
         others = [
             node for at, found in enumerate(segments) if at not in scope for node in found.roots
         ]
@@ -165,7 +164,9 @@ class Attempt:
             if _is_called_capital(line, self.leans[line])
         ]
         navs = [nav for nav in self.totals.navs[:2] if named or is_distinctive(nav)]
-        for capital in filter(None, (named, *(run_adding_to(others[::-1], nav)[::-1] for nav in navs))):
+        for capital in filter(
+            None, (named, *(run_adding_to(others[::-1], nav)[::-1] for nav in navs))
+        ):
             is_named = not set(named).isdisjoint(capital)
             if not (is_named or all(self.leans[n].is_owed or n.value < 0 for n in capital[:1])):
                 continue
@@ -182,9 +183,25 @@ class Attempt:
                 return Balance(division, self.leans, capital=capital)
         return None
 
-    def _merged(self, segments: list["_Segment"], usual: list[int]) -> Iterator[Balance]:
+    def _cut(self, segments: list[Segment], usual: list[int]) -> Iterator[Balance]:
+        """A summary or a footer may share its table with the lines. No line is dropped for that."""
+        for at in usual[-1:]:
+            for upper, lower in cuts_in(segments[at]):
+                parted = [*segments[:at], upper, lower, *segments[at + 1 :]]
+                for scope in ([*usual], [at + 1]):
+                    found = self._balance(parted, scope, tries_all=False)
+                    own = set(found.unexplained) & set(segments[at].lines)
+                    # Where both sides have their totals, what follows them is none of their lines.
+                    is_trifle = not any(
+                        is_distinctive(n.value) or self.leans[n].weight for n in own
+                    )
+                    is_footer = scope == usual and (found.division.hits > 2 or is_trifle)
+                    if found.division.fit is Fit.EXACT and (not own or is_footer):
+                        yield found
+
+    def _merged(self, segments: list[Segment], usual: list[int]) -> Iterator[Balance]:
         """A summary that the totals do not prove is still not added to its own breakdowns."""
-        for at in usual if 1 < len(usual) <= _MOST_SEGMENTS else ():
+        for at in usual if 1 < len(usual) <= MOST_SEGMENTS else ():
             others = [node for other in usual if other != at for node in segments[other].roots]
             found = Breakdowns(segments[at].roots, self.leans, []).take(others)
             if not any(len(lines_of(link.parts)) > len(link.wholes) == 1 for link in found.links):
@@ -195,20 +212,35 @@ class Attempt:
             yield Balance(division, self.leans, found.links, found.repeats, unusual)
 
     def _gaps(self) -> Iterator[tuple[Node, Decimal]]:
+        """A table that has nothing to do with NAV is not held to add up."""
+        balance = self.balance
         sums = [node for node in self.marked if node.role is Role.SUM and node.has_figure]
+        if sums and balance.division.fit is Fit.EXACT:
+            linked = lines_of(part for link in balance.links for part in link.parts)
+            grids = {line.grid for line in (*balance.division.lines, *linked, *balance.repeats)}
+            sums = [node for node in sums if node.grid in grids]
         for node in sums:
             if node.parts and (lines := node.sign * sum_of_lines(node.parts)) != node.value:
                 yield node, -lines if lines * node.value < 0 else lines
-        for link in self.balance.links:
+        for link in balance.links:
             if not link.is_exact:
                 yield link.wholes[0], link.sign * sum_of_lines(link.parts)
-        loose = [node for node in sums if not node.parts and node.said not in SIDE_TOTALS]
-        known = self._known_sums() if loose else set()
-        lines = lines_of(self.roots) if loose else []
-        for node in loose:
-            if abs(node.value) not in known and not run_adding_to(lines, node.value):
-                nearest = min(known, key=lambda figure: abs(figure - abs(node.value)))
+        yield from self._loose_gaps([n for n in sums if not n.parts and n.said not in SIDE_TOTALS])
+
+    def _loose_gaps(self, totals: list[Node]) -> Iterator[tuple[Node, Decimal]]:
+        """In a proved reading, a total that is far from every sum is one of something else."""
+        known = self._known_sums() if totals else set()
+        lines = lines_of(self.roots) if totals else []
+        for node in totals:
+            if abs(node.value) in known or run_adding_to(lines, node.value):
+                continue
+            nearest = min(known, key=lambda figure: abs(figure - abs(node.value)))
+            is_slip = is_near(nearest - abs(node.value), nearest, len(lines), node.grid)
+            if is_slip or self.balance.division.fit is not Fit.EXACT:
                 yield node, nearest.copy_sign(node.value)
+            else:
+                node.role = Role.UNEXPLAINED
+                self.balance = replace(self.balance, unexplained=[*self.balance.unexplained, node])
 
     def _known_sums(self) -> set[Decimal]:
         """What a total may stand for, other than its neighbours."""
@@ -223,56 +255,9 @@ class Attempt:
         return set(map(abs, known))
 
 
-class _Segment(Struct):
-    """A table or, where rows follow NAV in it, one of its parts."""
-
-    roots: list[Node]
-    # Whether its lines count when no total says otherwise.
-    is_usual: bool
-    lines: list[Node] = []
-
-
 def _is_called_capital(line: Node, lean: Lean) -> bool:
     texts = (*line.grid.words(line.index), *lean.sections)
     return any(stem("rows", "capital").search(spaced(unnumbered(text))) for text in texts)
-
-
-def _segments(roots: list[Node]) -> list[_Segment]:
-    found: list[_Segment] = []
-    has_headings = any(node.grid.heading_row for node in roots)
-    grid, has_lines = None, False
-    for node in roots:
-        if node.grid is not grid:
-            grid, has_lines = node.grid, False
-            found.append(_Segment([], bool(grid.heading_row) or not has_headings))
-        elif node.said is Said.NAV and has_lines and not _side_total_follows(node):
-            found.append(_Segment([], False))
-        has_lines = has_lines or node.role is Role.LINE or bool(node.parts)
-        found[-1].roots.append(node)
-    for segment in found:
-        segment.lines = lines_of(segment.roots)
-    found = [segment for segment in found if segment.lines]
-    return sorted(found, key=lambda segment: not segment.is_usual)
-
-
-def _side_total_follows(node: Node) -> bool:
-    """In a balance sheet NAV may stand above the liabilities."""
-    later = [(index, said) for index, said in node.grid.said.items() if index > node.index + 2]
-    return any(said is Said.LIABILITIES for _index, said in later) and not any(
-        said is Said.LIABILITIES for index, said in node.grid.said.items() if index < node.index
-    )
-
-
-def _scopes(count: int, usual: list[int]) -> Iterator[list[int]]:
-    """The sets of tables that may make up the balance: all, one, the first, the last, all but one."""
-    if count > _MOST_SEGMENTS:
-        return
-    found = [list(range(count)), *([at] for at in range(count))]
-    found += ([*usual, at] for at in range(len(usual), count))
-    found += [list(range(len(usual), count))] if len(usual) < count else []
-    for cut in range(1, len(usual)):
-        found += [usual[:cut], usual[cut:], usual[:cut] + usual[cut + 1 :]]
-    yield from map(list, dict.fromkeys(map(tuple, found)))
 
 
 def _as_divided(division: Division, leans: dict[Node, Lean]) -> dict[Node, Lean]:

@@ -142,13 +142,7 @@ class Breakdowns:
         return links, rest if any(node.value for node in rest) else []
 
     def _link(self, parts: list[Node], taken: set[Node]) -> Link | None:
-        fitting = [
-            line
-            for line in self._open.get(abs(_sum(parts)), ())
-            if line not in taken
-            and line.grid is not parts[0].grid
-            or _is_apart(line, parts[0], taken)
-        ]
+        fitting = [line for line in self._open.get(abs(_sum(parts)), ()) if line not in taken]
         if not fitting:
             return None
         first = self.leans[next(iter(lines_of(parts)), fitting[0])]
@@ -193,11 +187,6 @@ class Breakdowns:
         lean = self.leans[line]
         texts = (lean.group, *reversed(lean.sections))
         return next(filter(None, map(line.grid.named_kind, texts)), None)
-
-
-def _is_apart(line: Node, part: Node, taken: set[Node]) -> bool:
-    """A breakdown may follow NAV in the summary's own table."""
-    return line not in taken and line.index < part.index and part.role is Role.SUM
 
 
 def _own_kind(line: Node) -> Kind | None:

@@ -19,7 +19,6 @@ from recon.intake.balance.sides import side_column
 from recon.intake.balance.value_columns import Choice, Figures, Way, scale_of
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, Column, Draft, HeaderCell, Heading, Placing, Table
-from recon.intake.common.fields import IDENTIFIERS
 from recon.intake.common.vocabulary import LAST_RANK
 from recon.intake.layout.column_names import split_date
 from recon.intake.layout.grid import Grid
@@ -138,7 +137,9 @@ def _table(
             columns.append(Column(_value_heading(grid, at), cells[at]))
         elif at in choice.columns and choice.way is not Way.PLUS_INTEREST:
             continue
-        elif heading.field == "value" or at in choice.columns[:1] or _is_no_field(grid, at, sides):
+        elif (
+            heading.field == "value" or at in choice.columns[:1] or at in (sides, grid.depth_column)
+        ):
             is_rival = heading.text == "value" == grid.headings[choice.columns[0]].text
             columns.append(Column(heading if is_rival else Heading(heading.text), cells[at]))
         else:
@@ -159,17 +160,6 @@ def _table(
         rows=grid.numbers if is_whole else [grid.numbers[index] for index in indexes],
         placings=list(map(placings.__getitem__, lines)),
     )
-
-
-def _is_no_field(grid: Grid, at: int, sides: int | None) -> bool:
-    """A column «Уровень» that the sums fill too is their depth, and «Тип» may give the side."""
-    heading = grid.headings[at]
-    if heading.field == "level" and heading.rank:
-        named = (index for index, said in grid.said.items() if said is not Said.PART)
-        return any(grid.rows[index][at] != "" for index in named) and bool(
-            grid.having(*IDENTIFIERS)
-        )
-    return at == sides and heading.field is not None
 
 
 def _value_heading(grid: Grid, at: int) -> Heading:

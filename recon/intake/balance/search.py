@@ -89,7 +89,7 @@ class Search:
         leader = best
         for plan in islice(self._changes(best), max(self.allowance, 0)):
             self.allowance -= 1
-            found = self.read(plan)
+            found = self.read(plan, tries_all=plan.totals != best.plan.totals)
             is_warranted = plan.totals == best.plan.totals or _bears_out_guess(found)
             if is_warranted and found.rank > leader.rank:
                 leader = found

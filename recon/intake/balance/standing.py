@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from recon.intake.balance.rows import Node, Role
 from recon.intake.common import vocabulary
+from recon.intake.common.draft import text_of
 from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import Said
 from recon.intake.values.numbers import is_blank
@@ -22,7 +23,7 @@ def shows_depth(grid: Grid) -> bool:
     look = grid.sheet.look
     codes = (grid.code(index) for index in range(min(len(grid.rows), 50)))
     is_numbered = not grid.having("kind") and any("." in code for code in codes)
-    return bool(look.levels or look.indents) or is_numbered
+    return bool(look.levels or look.indents) or is_numbered or grid.depth_column is not None
 
 
 def standing(node: Node, other: Node) -> Standing:
@@ -42,6 +43,10 @@ def standing(node: Node, other: Node) -> Standing:
 def _is_marked_above(node: Node, other: Node) -> bool:
     grid, look = node.grid, node.grid.sheet.look
     ours, theirs = grid.numbers[node.index] - 1, grid.numbers[other.index] - 1
+    if (at := grid.depth_column) is not None:
+        own, others = (text_of(grid.rows[row.index][at]) for row in (node, other))
+        if own != others and own.isdecimal() and others.isdecimal():
+            return (len(own), own) < (len(others), others)
     for depths in (look.levels, look.indents if not grid.left else {}):
         if depths.get(ours, 0) != depths.get(theirs, 0):
             return depths.get(ours, 0) < depths.get(theirs, 0)

@@ -24,6 +24,7 @@ _LONGEST_HEADING = 200
 _MOST_ROWS = 3
 # A table's first figures are looked for this far below its headings.
 _REACH = 12
+_AMOUNT = re.compile(r"[0-9]{3}[.,][0-9]{1,2}$")
 _CURRENT = re.compile(
     r"\bна\s+(?:конец(?:\s+отч[её]тного)?(?:\s+(?:периода|дня))?"
     r"|(?:текущую\s+)?отч[её]тную\s+дату|текущую\s+дату|дату\s+(?:расч[её]та|оценки))",
@@ -99,7 +100,9 @@ def _figure_columns(rows: Sequence[Row], start: int) -> set[int]:
             break
         words = [at for at, cell in enumerate(row) if at not in numbers and not is_blank(cell)]
         if words and not numbers_the_columns(row):
-            columns.update(at for at in numbers if at > words[0])
+            columns.update(
+                at for at in numbers if at > words[0] or _AMOUNT.search(text_of(row[at]))
+            )
     return columns
 
 

@@ -1,11 +1,13 @@
 """One table of a sheet, before it is known which of its rows are lines."""
 
+import datetime as dt
 import re
 from collections.abc import Sequence
 from functools import cache, cached_property
 from itertools import compress
 from typing import NamedTuple
 
+from recon.core.statements.identifiers import account_in
 from recon.core.statements.statement import Place
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, Heading, Row, Sheet, joined_text, text_of
@@ -163,7 +165,11 @@ class Grid:
         """A figure with no word beside it can only be a total."""
         row = self.rows[index]
         is_named = any(not is_blank(row[at]) for at in self.varying_columns)
-        return not (is_named or self.words(index) or self.has_inputs(index))
+        if is_named or self.words(index) or self.has_inputs(index):
+            return False
+        return not any(
+            isinstance(c, dt.date) or is_date(text_of(c)) or account_in(text_of(c)) for c in row
+        ) or len(self.text_columns) > len(self.varying_columns)
 
     def _said_by(self, index: int) -> Said | None:
         label, is_item = self.label(index), self.items[index]
@@ -202,6 +208,16 @@ class Grid:
     @cached_property
     def _input_columns(self) -> list[int]:
         return self.having("quantity", "price", "amount")
+
+    @cached_property
+    def depth_column(self) -> int | None:
+        """A column «Уровень» that the totals fill too gives the depth, not the fair value level."""
+        totals = [self.rows[index] for index, said in self.said.items() if said is not Said.PART]
+        for at, heading in enumerate(self.headings) if totals else ():
+            if vocabulary.heading_hints("depth", heading.text) and heading.text != "level":
+                if any(text_of(row[at]).isdecimal() for row in totals):
+                    return at
+        return None
 
     def code(self, index: int) -> str:
         """The row's own number or account, such as 1.2 or 76.09, without a closing point."""

@@ -23,6 +23,8 @@ from recon.intake.layout.side_by_side import halves_of
 from recon.intake.values.numbers import is_blank, looks_like_number
 from recon.problems import refusal
 
+# A row with a number this near the top may still name the fund or the date.
+_HEAD_ROWS = 4
 _PLAIN_FIGURE = re.compile(r"-?[0-9][0-9 \xa0]{2,}(?:[.,][0-9]+)?").fullmatch
 
 
@@ -139,6 +141,10 @@ class _Splitter:
             pass
         elif any(map(looks_like_number, row)) and not titles.names_statement(row):
             self._keep_loose()
+            if self.in_preamble and index < _HEAD_ROWS:
+                self.draft.notes.append(
+                    (", ".join(text_of(cell) for cell in row if cell != ""), place)
+                )
             self.found[-1].rows.append(row)
             self.found[-1].numbers.append(index + 1)
             self.is_break = False

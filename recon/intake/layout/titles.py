@@ -38,12 +38,12 @@ _MONEY = frozenset({"value", "amount", "accrued", "nav", "total_assets", "total_
 
 def header_cells(row: Row, place: Place) -> tuple[list[HeaderCell], list[Cell]]:
     """The `name, value` pairs that the row holds, and the cells left over."""
-    cells = [cell for cell in row if cell != ""]
+    cells = [part for cell in row if cell != "" for part in _pairs_in(cell)]
     found: list[HeaderCell] = []
     if len(cells) > 2 and text_of(cells[0]).rstrip(".").isdigit():
         del cells[0]  # The row's own number.
     while cells and isinstance(label := cells[0], str) and len(label) < _LONGEST_TITLE:
-        name, colon, value = label.partition(":")
+        name, colon, value = label.partition("=" if "=" in label.partition(":")[0] else ":")
         if colon and value.strip() and (heading := vocabulary.header_field(name)):
             found.append(HeaderCell(heading, value.strip(), place))
             del cells[0]
@@ -57,6 +57,17 @@ def header_cells(row: Row, place: Place) -> tuple[list[HeaderCell], list[Cell]]:
             units = f"{last.heading.text} {text_of(cells.pop(0))}"
             found.append(HeaderCell(vocabulary.with_units(units, heading.field), last.cell, place))
     return found, cells
+
+
+def _pairs_in(cell: Cell) -> list[Cell]:
+    """«Фонд: Север   Дата: 14.02.2024» is two."""
+    if (
+        not isinstance(cell, str)
+        or len(cell) > _LONGEST_TITLE
+        or cell.count(":") + cell.count("=") < 2
+    ):
+        return [cell]
+    return list(re.split(r"(?:\s{2,}|[;|]\s*)(?=[^\W\d][\w ]{1,30}[:=])", cell))
 
 
 def read_preamble_row(row: Row, place: Place, draft: Draft) -> None:

@@ -29,9 +29,11 @@ _FUND_IN_TITLE = re.compile(
     re.IGNORECASE,
 )
 _FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
+_FUND_UNQUOTED = re.compile(r"\b[Фф]онд[ау]? [А-ЯЁA-Z].*?(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)")
+_COMPACT_DATE = re.compile(r"(?<![0-9])(20[0-9]{2})([01][0-9])([0-3][0-9])(?![0-9.])")
 
 _AS_OF = re.compile(
-    r"(?:\bна|\bза|\bпо|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец(?:\s+\w+)?\s+дня)?"
+    r"(?:\bна|\bза|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец(?:\s+\w+)?\s+дня)?"
     r"(?:\s+[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?:\s*\(?МСК\)?)?)?[\s:«\"]*$",
     re.IGNORECASE,
 )
@@ -48,7 +50,7 @@ _OF_NAV = re.compile(r"по\s+состоянию|\bСЧА\b|чист\w+\s+акт
 _LABELLED_DATE = re.compile(r"(?:\w+\s){0,3}(?:дата|день|date)\b", re.IGNORECASE)
 _OTHER_DAY = re.compile(
     r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$"
-    r"|(?:предыдущ|прошл|сравнен|\bкурс|previous|prior|compar)[^.;]{0,40}$|___[^А-яA-z]*$",
+    r"|(?:предыдущ|прошл|сравнен|\bкурс|пред\.|\bprev|prior|compar|\brun\b|действ)[^.;]{0,40}$|___[^А-яA-z]*$",
     re.IGNORECASE,
 )
 
@@ -185,7 +187,7 @@ class Header:
         texts = [*titles, *quoted, *self.draft.notes]
         found = [
             (name[0].strip(), place)
-            for pattern in (_FUND_IN_TITLE, _FUND_BY_LABEL)
+            for pattern in (_FUND_IN_TITLE, _FUND_BY_LABEL, _FUND_UNQUOTED)
             for text, place in texts
             if (name := pattern.search(text)) and core_of_fund(name[0])
         ]
@@ -238,7 +240,14 @@ class Header:
         labelled = self._dates_in(
             [note for note in self.draft.notes if _LABELLED_DATE.match(note[0])]
         )[1]
-        return [], next(filter(None, (*(others for _as_of, others in tiers), noted, labelled)), [])
+        compact = [
+            ("-".join(found.groups()), place)
+            for text, place in (*self.draft.titles, *self.draft.notes[:3])
+            for found in _COMPACT_DATE.finditer(text)
+        ]
+        return [], next(
+            filter(None, (*(others for _as_of, others in tiers), noted, labelled, compact[:1])), []
+        )
 
     def _date_from_title(self) -> None:
         as_of, others = self._likeliest_dates()
@@ -258,8 +267,24 @@ class Header:
                 CellError("several_dates", expected), [*days.values()][-1], None, listed
             )
             self.unreadable.add("date")
-        elif len(days) == 1 and None not in days and "date" not in self.values:
+        elif len(days) == 1 and None not in days and self._title_decides(days, is_sure=bool(as_of)):
             ((self.values["date"], self.places["date"]),) = days.items()
+
+    def _title_decides(self, days: dict[dt.date, Place], *, is_sure: bool) -> bool:
+        """A bare «Дата» may be that of the report, where a title gives the NAV date."""
+        stated = self.values.get("date")
+        if stated is None:
+            return True
+        is_of_nav = is_sure and any(
+            _OF_NAV.search(text) and place in days.values() for text, place in self.draft.titles
+        )
+        if stated in days or not (
+            is_of_nav and _is_bare(self.named["date"]) and stated > min(days)
+        ):
+            return False
+        places = (self.places["date"],) if "date" in self.places else ()
+        self.draft.warnings.append(Notice("date_of_report", {"text": f"{stated:%d.%m.%Y}"}, places))
+        return True
 
 
 def _is_bare(label: str) -> bool:

@@ -48,6 +48,10 @@ _KOPECKS_APART = re.compile(
     r"(?:[-=]|\s?р(?:уб)?\.?\s?)(?P<kopecks>[0-9]{2})(?:\s?к(?:оп)?\.?)?(?(minus)\)?)"
 )
 
+_DEBIT_OR_CREDIT = re.compile(
+    r"(?P<figure>[0-9][0-9\s.,]*[.,][0-9]{2})\s?(?:Дт?|D[Rr]|(?P<credit>Кт?|C[Rr]))"
+)
+
 _SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("(", ")"): "-", ("", "-"): "-"}
 
 
@@ -79,6 +83,8 @@ def parse_written(text: str) -> Written | None:
         # Nothing here shows the file's decimal mark.
         amount = Decimal(f"{''.join(apart['roubles'].split())}.{apart['kopecks']}")
         return Written(dict.fromkeys(_BY_MARK, -amount if apart["minus"] else amount), None)
+    if marked := _DEBIT_OR_CREDIT.fullmatch(text):
+        text = f"-{marked['figure']}" if marked["credit"] else marked["figure"]
     parts = _PARTS.fullmatch("0" if text.casefold() in _ZERO_WORDS else text)
     if not parts:
         return None
