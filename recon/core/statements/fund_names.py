@@ -19,7 +19,7 @@ _SPELLINGS = {
     "x": "ks",
     "h": "k",
 }
-_FEWEST_CONSONANTS = 2
+_FEWEST_CONSONANTS, _ROOT = 2, 3
 
 
 def _own_words(name: str) -> list[str]:
@@ -39,7 +39,8 @@ def may_be_translation(first: str, second: str) -> bool:
     if not all(words) or words[0][0].isascii() == words[1][0].isascii():
         return False
     ours, theirs = (_consonants(found[0]) for found in words)
-    return ours == theirs and len(ours) >= _FEWEST_CONSONANTS
+    # «Baltic» and «Балтийский» have one root and different endings.
+    return ours[:_ROOT] == theirs[:_ROOT] and len(ours) >= _FEWEST_CONSONANTS
 
 
 def _consonants(word: str) -> str:

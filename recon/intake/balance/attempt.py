@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, product
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -54,6 +54,7 @@ class Attempt:
         self.rows = list(walk(roots))
         # The rows that are no plain lines, which are few.
         self.marked = [n for n in self.rows if n.said or n.role is not Role.LINE]
+        self._name_nav(stated)
         self.loose_totals = self._loose_totals()
         self.totals = self._totals(stated)
         self.leans = leans_of(roots)
@@ -77,6 +78,16 @@ class Attempt:
         stated = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
         is_proved = division.fit is Fit.EXACT and division.hits >= stated
         return is_proved and not self.gaps and not self.balance.rank[2]
+
+    def _name_nav(self, stated: Totals) -> None:
+        """The one row that is the assets less the liabilities is NAV, whatever it is called."""
+        said = {node.said for node in self.marked if node.has_figure}
+        differences = [node for node in self.marked if node.role is Role.DIFFERENCE]
+        if stated.navs or Said.NAV in said or len(differences) != 1:
+            return
+        sides = [[n.value for n in self.marked if n.said is side] for side in SIDE_TOTALS]
+        if any(assets - abs(owed) == differences[0].value for assets, owed in product(*sides)):
+            differences[0].said, differences[0].role = Said.NAV, Role.HEADER
 
     def _loose_totals(self) -> list[Node]:
         """Rows called totals that are no sum of their neighbours. They are not counted as lines."""

@@ -17,7 +17,7 @@ from recon.intake.balance.sums import Sums
 from recon.intake.balance.value_columns import Choice, Figures, Way
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Draft
-from recon.intake.common.vocabulary import lowered, stem
+from recon.intake.common.vocabulary import lowered, spaced, stem
 from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, is_signature, whole_named
 
@@ -27,6 +27,7 @@ _MOST_ATTEMPTS = 150
 _LEAST_ATTEMPTS = 3
 # A NAV that no word names is looked for among this many rows at either end of the file.
 _LAST_ROWS, _FIRST_ROWS = 6, 3
+_MOST_HINTED = 200
 
 
 class Plan(Struct, frozen=True):
@@ -223,7 +224,12 @@ def _unnamed_totals(attempt: Attempt) -> Iterator[dict[tuple[Grid, int], Said]]:
     )
     named = [node for node in rows if node.said is Said.NAV]
     plain = [node for node in rows if node.said in (None, Said.TOTAL)]
-    for nav in named[:2] or dict.fromkeys([*plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]):
+    hinted = [
+        node
+        for node in plain[:_MOST_HINTED] + plain[-_MOST_HINTED:]
+        if node.role is Role.DIFFERENCE or stem("rows", "about_nav").match(spaced(node.label))
+    ]
+    for nav in named[:2] or dict.fromkeys([*hinted[:_LAST_ROWS], *plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]):
         at = rows.index(nav)
         near = [node for node in rows[max(at - 3, 0) : at + 4] if node is not nav]
         own = {(nav.grid, nav.index): Said.NAV}

@@ -24,17 +24,17 @@ _FUND_IN_TITLE = re.compile(
     r"(?:\b[ОЗИБ]?ПИФ|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонд|\bфонд)[^«\"“]{0,80}"
     r"[«\"“][^»\"”]+[»\"”]+"
     r"|(?:\b[ОЗИБ]?ПИФ\w?|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонда?)\s.+?"
-    r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|]|$)"
-    r"|[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))",
+    r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|]|$)",
     re.IGNORECASE,
 )
+_FUND_IN_ENGLISH = re.compile(r"[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))", re.I)
 _FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
 _FUND_UNQUOTED = re.compile(r"\b[Фф]онд[ау]? [А-ЯЁA-Z].*?(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)")
 _COMPACT_DATE = re.compile(r"(?<![0-9])(20[0-9]{2})([01][0-9])([0-3][0-9])(?![0-9.])")
 
 _AS_OF = re.compile(
     r"(?:\bна|\bза|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец(?:\s+\w+)?\s+дня)?"
-    r"(?:\s+[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?:\s*\(?МСК\)?)?)?[\s:«\"]*$",
+    r"(?:\s+[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?:\s*\(?МСК\)?)?)?[\s:,«\"]*$",
     re.IGNORECASE,
 )
 
@@ -128,7 +128,7 @@ class Header:
         if isinstance(first, dt.date) or is_date(text_of(first)):
             is_other = "date" in named or _OTHER_EVENT.search(name) or column.heading.is_earlier
             return None if is_other else Heading(name, "date")
-        if "fund" not in named and _FUND_IN_TITLE.search(text_of(first)):
+        if "fund" not in named and any(p.search(text_of(first)) for p in (_FUND_IN_TITLE, _FUND_IN_ENGLISH)):
             self.draft.titles.append((text_of(first), Place(1)))
         return None
 
@@ -187,7 +187,7 @@ class Header:
         texts = [*titles, *quoted, *self.draft.notes]
         found = [
             (name[0].strip(), place)
-            for pattern in (_FUND_IN_TITLE, _FUND_BY_LABEL, _FUND_UNQUOTED)
+            for pattern in (_FUND_IN_TITLE, _FUND_IN_ENGLISH, _FUND_BY_LABEL, _FUND_UNQUOTED)
             for text, place in texts
             if (name := pattern.search(text)) and core_of_fund(name[0])
         ]
