@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import combinations, islice
+from itertools import combinations, compress, islice, product
 from operator import itemgetter
 
 from msgspec import Struct
@@ -101,13 +101,15 @@ class Search:
     def _changes(self, best: Found) -> Iterator[Plan]:
         plan, attempt = best.plan, best.attempt
         has_totals = attempt.totals.nets or attempt.totals.assets or attempt.gaps
-        if not plan.totals:
-            yield from (replace(plan, totals=totals) for totals in _unnamed_totals(attempt))
+        guesses = [] if plan.totals else list(_unnamed_totals(attempt))
+        yield from (replace(plan, totals=totals) for totals in guesses)
+        columns = self._other_columns(plan)
         if not has_totals:
+            for (grid, choice), totals in product(columns, guesses):
+                yield replace(plan, choices=plan.choices | {grid: choice}, totals=totals)
             return
         if plan.least is not Belief.SLIGHT:
             yield replace(plan, least=Belief.SLIGHT)
-        columns = self._other_columns(plan)
         yield from (
             replace(plan, choices=plan.choices | {grid: choice}) for grid, choice in columns
         )
@@ -167,7 +169,11 @@ def _bears_out_guess(found: Found) -> bool:
     is_ample = 0 < owed < len(division.lines) > 2 and is_distinctive(division.net)
     leans = zip(map(balance.leans.__getitem__, division.lines), division.owed, strict=True)
     agrees = not any(lean.weight > Weight.HINT and lean.is_owed != side for lean, side in leans)
-    return found.is_exact and is_ample and (agrees or division.hits > 1)
+    # Any liability is the assets less NAV and the other liabilities. NAV is the largest of them.
+    is_largest = all(
+        abs(line.value) < division.net for line in compress(division.lines, division.owed)
+    )
+    return found.is_exact and is_ample and ((agrees and is_largest) or division.hits > 1)
 
 
 def _signs(plan: Plan) -> Signs:
@@ -227,9 +233,11 @@ def _unnamed_totals(attempt: Attempt) -> Iterator[dict[tuple[Grid, int], Said]]:
     hinted = [
         node
         for node in plain[:_MOST_HINTED] + plain[-_MOST_HINTED:]
-        if node.role is Role.DIFFERENCE or stem("rows", "about_nav").match(spaced(node.label))
+        if node.role is Role.DIFFERENCE or stem("rows", "about_nav").search(spaced(node.label))
     ]
-    for nav in named[:2] or dict.fromkeys([*hinted[:_LAST_ROWS], *plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]):
+    for nav in named[:2] or dict.fromkeys(
+        [*hinted[:_LAST_ROWS], *plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]
+    ):
         at = rows.index(nav)
         near = [node for node in rows[max(at - 3, 0) : at + 4] if node is not nav]
         own = {(nav.grid, nav.index): Said.NAV}

@@ -1,5 +1,6 @@
 """Which of a grid's columns may hold what enters NAV, the likeliest first."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,6 +26,7 @@ _MOST_COLUMNS = 12
 KNOWN = 8
 _MAPPED = 100
 _SHORTEST_IDENTIFIER = 15
+_LARGE_WITH_KOPECKS = re.compile(r"(?:[0-9]\s?){6,}[.,][0-9]{2}")
 
 
 class Way(Enum):
@@ -191,9 +193,17 @@ def _money_columns(grid: Grid) -> list[int]:
             )
             if at in grid.text_columns or grid.mapping.ignores(text):
                 continue
-            if is_named or not (at < first_words or heading_hints("no_money", text)):
+            is_other = heading_hints("no_money", text) and not any(
+                map(_has_kopecks, grid.sample(at))
+            )
+            if is_named or not (at < first_words or is_other):
                 found += [at] if any(map(_may_be_money, grid.sample(at))) else []
     return found[-_MOST_COLUMNS:]
+
+
+def _has_kopecks(cell: Cell) -> bool:
+    """Whether the figure is too large and too fine for a code, a rate or a share."""
+    return _LARGE_WITH_KOPECKS.fullmatch(text_of(cell)) is not None
 
 
 def _may_be_money(cell: Cell) -> bool:

@@ -21,7 +21,8 @@ _UNITS = re.compile(
     re.IGNORECASE,
 )
 _SCALED = re.compile(
-    r"(?<![0-9])(?<![0-9] )\b(?:тыс|тысячах|млн|миллионах)\.?\s*(?:руб|р\.|₽|долл|rub|usd)"
+    r"(?<![0-9])(?<![0-9] )\b(?:тыс|тысячах|млн|миллионах)\.?\s*(?:\w+\s)?(?:руб|р\.|₽|долл|евро|юан|rub|usd)"
+    r"|\bв\s+(?:тысячах|миллионах)\b(?!\s*(?:шт|па[её]в|кв))"
     r"|\bin\s+(?:thousands|millions)\b|\b(?:rub|usd)\s*(?:'000|thousands?|millions?|mln)\b",
     re.IGNORECASE,
 )
@@ -179,6 +180,8 @@ def take_header_columns(grid: Grid, draft: Draft) -> bool:
     numbers, others = [], []
     for at, heading in enumerate(grid.headings):
         said, named = said_of_header(heading.text), vocabulary.header_field(heading.text)
+        if is_one_row and not named and is_date(first := text_of(grid.rows[-1][at])):
+            draft.titles.append((f"{heading.text} {first}", grid.place(0)))
         if not (said or named) or (heading.field and not is_one_row):
             continue
         if len(cells := set(grid.columns[at]) - {""}) != 1:

@@ -27,9 +27,21 @@ _FUND_IN_TITLE = re.compile(
     r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|]|$)",
     re.IGNORECASE,
 )
+# «Золотник · открытый фонд металлов».
+_FUND_BEFORE_TYPE = re.compile(
+    r"^[^,:·|—–]{3,60}?(?=\s*[,:·|(—–-]\s*(?:(?:открыт|закрыт|интервальн|биржев|паев)\w+\s.*фонд|[ОЗИБ]?ПИФ\b))",
+    re.IGNORECASE,
+)
 _FUND_IN_ENGLISH = re.compile(r"[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))", re.I)
 _FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
 _FUND_UNQUOTED = re.compile(r"\b[Фф]онд[ау]? [А-ЯЁA-Z].*?(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)")
+_FUND_PATTERNS = (
+    _FUND_IN_TITLE,
+    _FUND_IN_ENGLISH,
+    _FUND_BY_LABEL,
+    _FUND_UNQUOTED,
+    _FUND_BEFORE_TYPE,
+)
 _COMPACT_DATE = re.compile(r"(?<![0-9])(20[0-9]{2})([01][0-9])([0-3][0-9])(?![0-9.])")
 
 _AS_OF = re.compile(
@@ -39,7 +51,7 @@ _AS_OF = re.compile(
 )
 
 _OTHER_EVENT = re.compile(
-    r"сформирован|формировани|составлен|печат|выгру[жз]|создан|регистр|лиценз|договор|правил"
+    r"сформирован|формировани|составлен|печат|выгру[жз]|создан|регистр|лиценз|договор|правил|выдач|выдан|подписан|отправ"
     r"|printed|generated|created|exported|inception|licen[cs]e",
     re.IGNORECASE,
 )
@@ -128,7 +140,9 @@ class Header:
         if isinstance(first, dt.date) or is_date(text_of(first)):
             is_other = "date" in named or _OTHER_EVENT.search(name) or column.heading.is_earlier
             return None if is_other else Heading(name, "date")
-        if "fund" not in named and any(p.search(text_of(first)) for p in (_FUND_IN_TITLE, _FUND_IN_ENGLISH)):
+        if "fund" not in named and any(
+            p.search(text_of(first)) for p in (_FUND_IN_TITLE, _FUND_IN_ENGLISH)
+        ):
             self.draft.titles.append((text_of(first), Place(1)))
         return None
 
@@ -187,7 +201,7 @@ class Header:
         texts = [*titles, *quoted, *self.draft.notes]
         found = [
             (name[0].strip(), place)
-            for pattern in (_FUND_IN_TITLE, _FUND_IN_ENGLISH, _FUND_BY_LABEL, _FUND_UNQUOTED)
+            for pattern in _FUND_PATTERNS
             for text, place in texts
             if (name := pattern.search(text)) and core_of_fund(name[0])
         ]

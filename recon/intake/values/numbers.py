@@ -44,7 +44,7 @@ _PARTS = re.compile(
 
 # «1 234-56» and «1 234 руб. 56 коп.»
 _KOPECKS_APART = re.compile(
-    r"(?P<minus>[-(])?(?P<roubles>0|[1-9][0-9]*|[1-9][0-9]{0,2}(?:\s[0-9]{3})+)"
+    r"(?P<minus>[-(])?(?P<roubles>0|[1-9][0-9]*|[1-9][0-9]{0,2}(?:[\s'’.,][0-9]{3})+)"
     r"(?:[-=]|\s?р(?:уб)?\.?\s?)(?P<kopecks>[0-9]{2})(?:\s?к(?:оп)?\.?)?(?(minus)\)?)"
 )
 
@@ -81,7 +81,7 @@ def parse_written(text: str) -> Written | None:
     text = forced[1] if (forced := _FORCED_TEXT.fullmatch(text)) else text
     if apart := _KOPECKS_APART.fullmatch(text):
         # Nothing here shows the file's decimal mark.
-        amount = Decimal(f"{''.join(apart['roubles'].split())}.{apart['kopecks']}")
+        amount = Decimal(f"{re.sub('[^0-9]', '', apart['roubles'])}.{apart['kopecks']}")
         return Written(dict.fromkeys(_BY_MARK, -amount if apart["minus"] else amount), None)
     if marked := _DEBIT_OR_CREDIT.fullmatch(text):
         text = f"-{marked['figure']}" if marked["credit"] else marked["figure"]
