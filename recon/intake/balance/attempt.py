@@ -97,9 +97,9 @@ class Attempt:
         found = []
         for node in loose:
             stands_alone = node in on_top and begins_with_total(node.label)
-            if node.value and may_be_line(node) and not stands_alone:
-                if node not in on_top or len(run_adding_to(others, node.value)) < 2:
-                    continue
+            is_line = node.value and may_be_line(node) and not stands_alone
+            if is_line and (node not in on_top or len(run_adding_to(others, node.value)) < 2):
+                continue
             node.role = Role.SUM
             found.append(node)
         return found

@@ -1,4 +1,4 @@
-"""Writes the chosen reading into the draft: its tables of lines, its totals, and what is in doubt."""
+"""Writes the chosen reading into the draft: its lines, its totals, and what is in doubt."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -114,7 +114,7 @@ def _placings_of(balance: Balance) -> dict[Node, Placing]:
             placing = known[key] = Placing(*key, is_reversed=owed and division.is_signed)
         placings[line] = placing
     for link in balance.links:
-        whole = [placings.pop(line) for line in link.wholes][0]
+        whole, *_others = map(placings.pop, link.wholes)
         own = [without_total_word(line.label) for line in link.wholes[:1] if len(link.wholes) == 1]
         for part in lines_of(link.parts):
             sections = tuple(dict.fromkeys((*whole.sections, *own, *leans[part].sections)))

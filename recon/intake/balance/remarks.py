@@ -1,4 +1,4 @@
-"""Says what a reading left out or had to guess, and asks where the file's words do not settle it."""
+"""Says what a reading left out or had to guess, and asks where nothing settles it."""
 
 from collections.abc import Iterable
 
@@ -107,7 +107,7 @@ def _left_out(found: Found, draft: Draft) -> None:
 
 
 def _skipped_rows(found: Found, placings: dict[Node, Placing], draft: Draft) -> None:
-    """A row of words is a heading only if lines follow it. Otherwise it may have lost its figure."""
+    """A row of words is a heading only if lines follow it. Otherwise it may lack a figure."""
     marked, skipped = found.attempt.marked, []
     last = {line.grid: line.index for line in placings}
     with_sums = {node.grid for node in marked if node.is_heading and node.said is None}

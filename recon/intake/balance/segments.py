@@ -50,7 +50,7 @@ def _side_total_follows(node: Node) -> bool:
 
 
 def scopes(count: int, usual: list[int]) -> Iterator[list[int]]:
-    """The sets of tables that may make up the balance: all, one, the first, the last, all but one."""
+    """The tables that may make up the balance: all, one, the first, the last, all but one."""
     if count > MOST_SEGMENTS:
         return
     found = [list(range(count)), *([at] for at in range(count))]

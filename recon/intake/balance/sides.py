@@ -134,7 +134,7 @@ class _Walk:
         self.visit(parts, _Context(sections, side or outer.side))
 
     def _take_total(self, node: Node) -> None:
-        """Lines above «Итого активы» are assets and those below it are not, whatever it adds up to."""
+        """Lines above «Итого активы» are assets and those below are not, whatever it comes to."""
         is_assets = node.said is Said.ASSETS
         if is_assets and node.parts is None and _is_among_lines(node):
             for line in self.open:
@@ -302,8 +302,8 @@ def _with_own_name(node: Node, lean: Lean, context: _Context) -> Lean:
         return lean
     # A section may end without saying so.
     label = node.label
-    named = grid.mapping.exact_kind(label) if context.side else grid.named_kind(label)
+    kind = grid.mapping.exact_kind(label) if context.side else grid.named_kind(label)
     may_hold_it = any(grid.named_kind(text) in _OWED_TO_FUND for text in context.sections)
-    if named in LIABILITIES and not may_hold_it and not (context.side and named in _EITHER_SIDE):
+    if kind in LIABILITIES and not may_hold_it and not (context.side and kind in _EITHER_SIDE):
         return replace(lean, is_owed=True, weight=Weight.HINT)
     return lean

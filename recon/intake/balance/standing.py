@@ -1,4 +1,4 @@
-"""How a row looks beside the next: the numbering, indents and words that break ties between sums."""
+"""How a row looks beside the next: numbering, indents and words break ties between sums."""
 
 from enum import IntEnum
 

@@ -103,7 +103,11 @@ class Sums:
         for other in islice((n for n in above if n.share), _MOST_SUBTRACTED + 1):
             has_sum = any(n.parts is not None or n.said is Said.LIABILITIES for n in less)
             is_sum = other.parts is not None or other.said is Said.ASSETS
-            if is_sum and has_sum and other.share - abs(sum(n.share for n in less)) == node.value:
+            if (
+                is_sum
+                and has_sum
+                and other.share - abs(sum((n.share for n in less), NOTHING)) == node.value
+            ):
                 return is_distinctive(node.value) and not node.grid.items[node.index]
             less.append(other)
         return False
@@ -214,7 +218,11 @@ def _is_counted_whole(node: Node, parts: list[Node]) -> bool:
     is_short = abs(node.value) - abs(sum_of_lines(parts)) > len(parts)
     if parts[0].said is Said.PART and is_short and node.said not in SIDE_TOTALS:
         return True
-    if node.is_total_by_words or not lines or parts[0].said is None and not grid.items[node.index]:
+    if (
+        node.is_total_by_words
+        or not lines
+        or (parts[0].said is None and not grid.items[node.index])
+    ):
         return False
     own = [at for at in grid.having("isin", "quantity") if grid.rows[node.index][at] != ""]
     is_part = parts[0].said is Said.PART and bool(own) and len(lines) == 1

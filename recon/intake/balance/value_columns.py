@@ -58,7 +58,7 @@ class Figures:
         self.mark = draft.decimal_mark or ("." if draft.decimal_point else None)
 
     def column(self, grid: Grid, at: int) -> list[Decimal | None]:
-        """None for a blank, and for a cell that is no number: that is reported if it is a line's."""
+        """None for a blank, and for a cell that is no number, which is reported if a line's."""
         if (grid, at) not in self._read:
             numbers, scale = NumberColumn(grid.columns[at]), scale_of(grid, at)
             mark = grid.mapping.decimal or numbers.mark or self.mark
@@ -121,7 +121,7 @@ class Figures:
             for principal in set(columns) - {at, interest} if interest != at else ():
                 cells = (self.column(grid, n)[:_ROWS_TRIED] for n in (at, principal, interest))
                 rows = [row for row in zip(*cells, strict=True) if all(row)]
-                if rows and all(whole == sum(parts) for whole, *parts in rows):  # type: ignore[arg-type]
+                if rows and all(whole == sum(parts) for whole, *parts in rows):
                     return True
         return False
 

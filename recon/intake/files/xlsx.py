@@ -117,7 +117,7 @@ def _other_forms_address(sheet: bytes, strings: _Strings) -> str | None:
     return other_forms_address(cells)
 
 
-def _values(parts: dict[str, bytes], names: list[str]) -> list[Grid]:
+def _values(parts: dict[str, bytes], names: list[str]) -> list[list[list[Any]]]:
     # Packed anew, so that the native reader meets only bytes that have passed the checks.
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -140,9 +140,10 @@ def _as_cells(rows: list[list[Any]], look: Look) -> Grid:
         texts = [cell for cell in column if type(cell) is not float]
         if set(map(type, texts)) - {str} or list(map(str.strip, texts)) != texts:
             for top, (row, cell) in enumerate(zip(rows, column, strict=True)):
-                row[index] = text = _cell(cell)
-                if type(cell) is str and cell.startswith("  ") and text and text[:1].isalpha():
-                    look.indents[top] = look.indents.get(top, 0) + cell.index(text[0])
+                row[index] = _cell(cell)
+                if type(cell) is str and cell.startswith("  ") and cell.lstrip()[:1].isalpha():
+                    spaces = len(cell) - len(cell.lstrip())
+                    look.indents[top] = look.indents.get(top, 0) + spaces
     return rows
 
 

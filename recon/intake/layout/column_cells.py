@@ -60,9 +60,13 @@ def name_columns_by_cells(grid: Grid) -> None:
         cells, text = grid.sample(at), grid.headings[at].text
         if cells and not grid.having("isin") and all(identifier_in(c) == "isin" for c in cells):
             name(at, "isin")
-        elif heading_hints("quantity", text) and not grid.having("quantity"):
-            if not vocabulary.header_field(text) and any(map(looks_like_number, cells)):
-                name(at, "quantity")
+        elif (
+            heading_hints("quantity", text)
+            and not grid.having("quantity")
+            and not vocabulary.header_field(text)
+            and any(map(looks_like_number, cells))
+        ):
+            name(at, "quantity")
     worded = [at for at in unknown if at in grid.varying_columns and not grid.headings[at].field]
     worded = [at for at in worded if not _gives_sides(grid, at)]
     others = grid.having("name")

@@ -214,9 +214,9 @@ class Grid:
         """A column «Уровень» that the totals fill too gives the depth, not the fair value level."""
         totals = [self.rows[index] for index, said in self.said.items() if said is not Said.PART]
         for at, heading in enumerate(self.headings) if totals else ():
-            if vocabulary.heading_hints("depth", heading.text) and heading.text != "level":
-                if any(text_of(row[at]).isdecimal() for row in totals):
-                    return at
+            is_named = vocabulary.heading_hints("depth", heading.text) and heading.text != "level"
+            if is_named and any(text_of(row[at]).isdecimal() for row in totals):
+                return at
         return None
 
     def code(self, index: int) -> str:

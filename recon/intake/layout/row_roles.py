@@ -34,7 +34,7 @@ class Said(StrEnum):
 
 SIDE_TOTALS = (Said.ASSETS, Said.LIABILITIES)
 
-# A row says nothing unless its text has one of these, which are quick to look for in a whole column.
+# A row says nothing unless its text has one of these, which are quick to find in a column.
 MARKS_OF_TOTALS = (
     *("итог", "итoг", "всег", "всeг", "total", "справочн", "баланс", "memo", "balance"),
     *("т.ч", "т. ч", "числе", "из них", "which"),

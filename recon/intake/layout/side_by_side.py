@@ -37,7 +37,7 @@ def _parted(row: Row, cut: int) -> tuple[Row, Row]:
 
 
 def _cut(grid: Grid) -> int | None:
-    """The right half's first column: words that follow figures, and begin a table as the left do."""
+    """The right half's first column: words that follow figures, and begin a table too."""
     texts = grid.text_columns
     figures = [
         at

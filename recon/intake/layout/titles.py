@@ -21,7 +21,8 @@ _UNITS = re.compile(
     re.IGNORECASE,
 )
 _SCALED = re.compile(
-    r"(?<![0-9])(?<![0-9] )\b(?:тыс|тысячах|млн|миллионах)\.?\s*(?:\w+\s)?(?:руб|р\.|₽|долл|евро|юан|rub|usd)"
+    r"(?<![0-9])(?<![0-9] )\b(?:тыс|тысячах|млн|миллионах)\.?\s*"
+    r"(?:\w+\s)?(?:руб|р\.|₽|долл|евро|юан|rub|usd)"
     r"|\bв\s+(?:тысячах|миллионах)\b(?!\s*(?:шт|па[её]в|кв))"
     r"|\bin\s+(?:thousands|millions)\b|\b(?:rub|usd)\s*(?:'000|thousands?|millions?|mln)\b",
     re.IGNORECASE,

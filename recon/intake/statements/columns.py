@@ -159,7 +159,7 @@ class Records:
             self.draft.warnings.append(Notice("misspelt_heading", facts, places))
 
     def _point_out_spills(self) -> None:
-        """An unquoted 35,100.75 leaves 35 as the value, and the rest in the column of words after it."""
+        """An unquoted 35,100.75 leaves 35 as the value, and the rest in the next column."""
         for before, column in pairwise(self.table.columns) if self.draft.separator == "," else ():
             if before is self.columns.get("value") and column.heading.field in (None, "name"):
                 spilt = [n for n, cell in enumerate(column.cells) if _THOUSANDS_REST(text_of(cell))]
@@ -167,7 +167,8 @@ class Records:
                 spilt = [n for n in spilt if re.fullmatch("-?[0-9]{1,3}", text_of(before.cells[n]))]
                 if spilt and is_worded:
                     expected = _(
-                        "words, not the rest of a number; put a value that contains the separator in quotes"
+                        "words, not the rest of a number; "
+                        "put a value that contains the separator in quotes"
                     )
                     error, cell = CellError("extra_cells", expected), column.cells[spilt[0]]
                     self.draft.doubt(error, self.place(spilt[0]), column.heading.text, cell)

@@ -32,7 +32,9 @@ _FUND_BEFORE_TYPE = re.compile(
     r"^[^,:·|—–]{3,60}?(?=\s*[,:·|(—–-]\s*(?:(?:открыт|закрыт|интервальн|биржев|паев)\w+\s.*фонд|[ОЗИБ]?ПИФ\b))",
     re.IGNORECASE,
 )
-_FUND_IN_ENGLISH = re.compile(r"[^,:]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))", re.I)
+_FUND_IN_ENGLISH = re.compile(
+    r"[^,:а-яё]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))", re.I
+)
 _FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
 _FUND_UNQUOTED = re.compile(r"\b[Фф]онд[ау]? [А-ЯЁA-Z].*?(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)")
 _FUND_PATTERNS = (

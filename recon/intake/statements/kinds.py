@@ -1,4 +1,4 @@
-"""A line's kind: from its own cell, from the sections it stands in, or else guessed from its text."""
+"""A line's kind: from its own cell, from its sections, or else guessed from its text."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -26,7 +26,7 @@ def kinds_of(records: Records) -> list[Kind | None]:
     found = list(map(cache(finder.by_group), records["kind"], placings))
     for index in [n for n, kind in enumerate(found) if kind is None or not records["kind"][n]]:
         found[index] = finder.by_name(index, placings[index], found[index])
-    kinds, guessed = zip(*found, strict=True)  # type: ignore[misc]
+    kinds, guessed = zip(*found, strict=True)
     records.fields["kind_guessed"] = list(
         map(any, zip(guessed, records["kind_guessed"], strict=True))
     )

@@ -90,7 +90,7 @@ def _shown(
         table.rows,
         key=lambda row: (row.number not in faulty and row.lines_give is None, row.role in _PLAIN),
     )[:allowance]
-    columns = []
+    columns: list[ShownColumn] = []
     for at, heading in enumerate(table.headings):
         key = _key(heading, at)
         if len(columns) < _COLUMNS and (heading.text or grid.sample(at)):

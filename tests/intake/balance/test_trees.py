@@ -1,4 +1,4 @@
-"""Any tree of subtotals over any lines gives those lines back, and no slip in it goes unremarked."""
+"""Any tree of subtotals over any lines gives those lines back, and no slip goes unremarked."""
 
 import itertools
 import os

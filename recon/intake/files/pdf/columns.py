@@ -104,7 +104,7 @@ def _free_columns(table: list[Row]) -> list[_Column]:
         if len(touched) == 1:
             column.left, column.right = min(column.left, cell.left), max(column.right, cell.right)
     columns.sort(key=lambda found: found.left)
-    # Neighbours that no row fills together are one: a name and its indent, a heading and its figures.
+    # Neighbours that no row fills together are one, as a heading and its figures may be.
     while apart := [pair for pair in pairwise(columns) if pair[0].rows.isdisjoint(pair[1].rows)]:
         one, other = min(apart, key=lambda pair: pair[1].left - pair[0].right)
         one.right, one.rows = other.right, one.rows | other.rows

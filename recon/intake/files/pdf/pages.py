@@ -156,7 +156,7 @@ def _rules(page: Any, place: Placer) -> tuple[list[Rule], list[Rule]]:
 
 
 def _strokes(path: Any, place: Placer) -> list[tuple[Point, Point]]:
-    """The path's straight pieces. A filled rectangle that is not thin is a shading, and has none."""
+    """The path's straight pieces. A thick filled rectangle is a shading, and has none."""
     matrix, holder = path.get_matrix(), path.container
     while holder is not None:
         matrix, holder = matrix.multiply(holder.get_matrix()), holder.container

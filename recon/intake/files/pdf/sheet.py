@@ -1,4 +1,4 @@
-"""A PDF as one sheet: its pages' rows in order, without running heads, and with broken rows joined."""
+"""A PDF as one sheet: its rows in order, without running heads, and with broken rows joined."""
 
 import re
 import subprocess
@@ -65,7 +65,8 @@ def _refusal(fault: str) -> BadInputError:
     if fault == "damaged":
         return refusal(fault, _("an undamaged PDF; print the statement to PDF again"))
     expected = _(
-        "a PDF of at most 100 pages that opens in two minutes; send a longer statement as XLSX or CSV"
+        "a PDF of at most 100 pages that opens in two minutes; "
+        "send a longer statement as XLSX or CSV"
     )
     return refusal(fault, expected)
 
