@@ -43,6 +43,29 @@ def upload_odd_layout(manager):
     manager.sees("Ожидается спецдепозитарий")
 
 
+def test_rows_are_pointed_at_once_and_remembered(site, visit):
+    def book(day):
+        rows = f"Предмет;Сумма\nЗакрома\nАльфа;1200,37\nБета;830,41\nПовинности\n{MARKUP};95,13"
+        return {"книга.csv": f"Фонд;DEMO\nДата;{day}\n{rows}".encode()}
+
+    manager = visit(*site("uk-signer"))
+    manager.follow("Загрузка")
+    manager.drop(book("14.02.2024"))
+    manager.sees("Файл пока нельзя отправить")
+    manager.sees(MARKUP)
+    for row, role in ((4, "→ Раздел активов"), (7, "→ Раздел обязательств")):
+        manager.page.get_by_label(f"Строка {row}", exact=True).select_option(label=role)
+    manager.snap("preview-pointing")
+    manager.send("Прочитать заново")
+    manager.sees("Итоги файла не подтверждают это прочтение")
+    manager.sees("1 935,65")
+    manager.snap("preview-pointed")
+    manager.send("Отправить расчёт")
+    manager.follow("Загрузка")
+    manager.drop(book("15.02.2024"))
+    manager.sees("1 935,65")
+
+
 def test_from_upload_to_an_approved_act_and_a_notification(site, visit):
     manager, depository = visit(*site("uk-signer")), visit(*site("sd-signer"))
     upload_odd_layout(manager)

@@ -4,7 +4,7 @@ import re
 
 _QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД)[^«"“]*[«"“]([^»"”]+)')
 _SORT_OF_FUND = re.compile(
-    r"[озиб]?пиф\w?|рфи|фонда?|недвижимости|инструментов|fund|the|etf|[ozib]pif"
+    r"[озиб]?пиф\w?|рфи|комб|недв|фонда?|недвижимости|инструментов|fund|the|etf|[ozib]pif"
     r"|(?:открыт|закрыт|интервальн|биржев|паев|инвестиционн|комбинированн|рыночн|финансов)[ыо]\w+"
 )
 # Consonants survive every system of transliteration, and vowels do not.

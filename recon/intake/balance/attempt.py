@@ -199,7 +199,7 @@ class Attempt:
         for at in usual[-1:]:
             for upper, lower in cuts_in(segments[at]):
                 parted = [*segments[:at], upper, lower, *segments[at + 1 :]]
-                for scope in ([*usual], [at + 1]):
+                for scope in ([*usual], [at + 1]) if len(upper.lines) > 1 else ([*usual],):
                     found = self._balance(parted, scope, tries_all=False)
                     own = set(found.unexplained) & set(segments[at].lines)
                     # Where both sides have their totals, what follows them is none of their lines.

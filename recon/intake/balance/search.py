@@ -19,7 +19,13 @@ from recon.intake.common import vocabulary
 from recon.intake.common.draft import Draft
 from recon.intake.common.vocabulary import lowered, spaced, stem
 from recon.intake.layout.grid import Grid
-from recon.intake.layout.row_roles import SIDE_TOTALS, Said, is_signature, whole_named
+from recon.intake.layout.row_roles import (
+    SIDE_TOTALS,
+    Said,
+    is_signature,
+    side_in_brackets,
+    whole_named,
+)
 
 # The search ends when this many rows have been read in all, or after this many readings.
 _ROWS_READ = 60_000
@@ -202,6 +208,7 @@ def _titles(grid: Grid, *, is_only: bool) -> Iterator[Node]:
     ):
         is_known = (
             whole_named(text) in SIDE_TOTALS
+            or side_in_brackets(text)
             or vocabulary.group(text)
             or grid.mapping.exact_kind(text)
         )

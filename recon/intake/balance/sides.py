@@ -21,6 +21,7 @@ from recon.intake.layout.row_roles import (
     Said,
     begins_with_total,
     is_signature,
+    side_in_brackets,
     whole_named,
     without_total_word,
 )
@@ -191,6 +192,7 @@ def _is_among_lines(node: Node) -> bool:
 def _side_named(node: Node) -> Lean | None:
     pointed = _POINTED.get(node.grid.pointed.get(node.index, ""))
     said = node.said if node.said in SIDE_TOTALS else whole_named(node.label)
+    said = said or (None if node.has_figure else side_in_brackets(node.label))
     if pointed is None and said not in SIDE_TOTALS:
         return None
     is_owed = said is Said.LIABILITIES if pointed is None else pointed

@@ -108,7 +108,16 @@ class Figures:
             score += 2 if heading.currency == self._currency else -12
         if len(columns) > 1 and self._includes_interest(grid, at, columns):
             score += 12
-        return score - bool(scale_of(grid, at))
+        return score - bool(scale_of(grid, at)) + self._is_sum_of_others(grid, at, columns)
+
+    def _is_sum_of_others(self, grid: Grid, at: int, columns: list[int]) -> bool:
+        """A table by building or by custodian has the whole fund in a column of its own."""
+        if len(columns) < 3:
+            return False
+        others = (self.column(grid, other) for other in columns if other != at)
+        rows = zip(self.column(grid, at)[:_ROWS_TRIED], *others, strict=False)
+        sums = [whole == sum(filter(None, parts)) for whole, *parts in rows if any(parts)]
+        return len(sums) > 2 and all(sums)
 
     @property
     def _currency(self) -> str:

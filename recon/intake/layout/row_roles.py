@@ -125,6 +125,13 @@ def whole_named(label: str) -> Said | None:
     return None
 
 
+def side_in_brackets(heading: str) -> Said | None:
+    """«Что есть у фонда (активы)»."""
+    aside = re.search(r"\((\w+)\):?$", heading)
+    said = whole_named(aside[1]) if aside else None
+    return said if said in SIDE_TOTALS else None
+
+
 def said_of_total(label: str, *, is_item: bool) -> Said | None:
     """What any row may say of itself. An item has an identifier and a kind, or a price."""
     if is_memo(label):

@@ -31,9 +31,9 @@ _IN_KOPECKS = re.compile(
     r"(?!.*(?:руб|[0-9] коп)).*(?:\bв копейках|(?:_|, |\()(?:коп|kop\w*)\.?\)?$)", re.I
 )
 _FIGURE_IN_TEXT = re.compile(
-    r"(?<=[\s:=])(?<![0-9]\s)(-?[0-9]+(?:[\s,][0-9]{3})*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|[.;]$|руб|шт|RUB))"
+    r"(?<=[\s:=])(?<![0-9]\s)(-?[0-9]+(?:[\s,.][0-9]{3})*(?:[.,][0-9]+)?)(?=\s*(?:$|[(₽]|[.;]$|руб|шт|RUB))"
 )
-_LISTED = re.compile(r"-?[0-9]{1,3}(?:[\s,][0-9]{3})+[.,][0-9]{2}\s*(?:руб\w*|₽|RUB)?[.;,]*")
+_LISTED = re.compile(r"-?[0-9]{1,3}(?:[\s,.][0-9]{3})+[.,][0-9]{2}\s*(?:руб\w*|₽|RUB)?[.;,]*")
 _SAID_AS = {"date": "на", "fund": "Фонд:"}
 _MONEY = frozenset({"value", "amount", "accrued", "nav", "total_assets", "total_liabilities"})
 
@@ -83,6 +83,9 @@ def take_header_row(row: Row, place: Place, draft: Draft) -> bool:
     if not found:
         return False
     last = found[-1]
+    if last.heading.field == "date" and said_of_header(text_of(last.cell)):
+        # «Дата | СЧА» are the names of two columns.
+        return False
     is_number = HEADER_FIELDS[last.heading.field or ""] == "number"
     if rest and draft.separator == "," and (is_number or last.heading.text == last.heading.field):
         # An unquoted decimal comma leaves the kopecks in a cell of their own.
@@ -170,8 +173,10 @@ def with_figure_apart(row: Row) -> Row:
         )
         # A list in a letter has an amount at the end of each of its rows.
         is_listed = _LISTED.fullmatch(text, found.start()) and any(map(str.isalpha, name))
-        if said_of_header(name) or is_listed:
-            return [name, found[1]]
+        # «Таким образом, СЧА составляет…»
+        clauses = (name, name.rpartition(", ")[2])
+        if (named := next(filter(said_of_header, clauses), None)) or is_listed:
+            return [named or name, found[1]]
     return row
 
 

@@ -24,12 +24,13 @@ _FUND_IN_TITLE = re.compile(
     r"(?:\b[ОЗИБ]?ПИФ|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонд|\bфонд)[^«\"“]{0,80}"
     r"[«\"“][^»\"”]+[»\"”]+"
     r"|(?:\b[ОЗИБ]?ПИФ\w?|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонда?)\s.+?"
-    r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|]|$)",
+    r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|:]|$)",
     re.IGNORECASE,
 )
 # «Золотник · открытый фонд металлов».
 _FUND_BEFORE_TYPE = re.compile(
-    r"^[^,:·|—–]{3,60}?(?=\s*[,:·|(—–-]\s*(?:(?:открыт|закрыт|интервальн|биржев|паев)\w+\s.*фонд|[ОЗИБ]?ПИФ\b))",
+    r"^[^,:·|—–]{3,60}?(?=(?:\s*[,:·|(—–-]\s*|\s(?=[ОЗИБ]ПИФ\W*\w*\W*$))"
+    r"(?:(?:открыт|закрыт|интервальн|биржев|паев)\w+\s.*фонд|[ОЗИБ]?ПИФ\b))",
     re.IGNORECASE,
 )
 _FUND_IN_ENGLISH = re.compile(
@@ -44,6 +45,7 @@ _FUND_PATTERNS = (
     _FUND_UNQUOTED,
     _FUND_BEFORE_TYPE,
 )
+_ISSUED = re.compile(r"(?<=» от )[0-9.]{8,10}|(?<=СЧА от )[0-9.]{8,10}")
 _COMPACT_DATE = re.compile(r"(?<![0-9])(20[0-9]{2})([01][0-9])([0-3][0-9])(?![0-9.])")
 
 _AS_OF = re.compile(
@@ -261,9 +263,10 @@ class Header:
             for text, place in (*self.draft.titles, *self.draft.notes[:3])
             for found in _COMPACT_DATE.finditer(text)
         ]
-        return [], next(
-            filter(None, (*(others for _as_of, others in tiers), noted, labelled, compact[:1])), []
-        )
+        # «Расчёт СЧА от 30.04.2025», where the file has no other date.
+        issued = [(found[0], at) for text, at in of_nav if (found := _ISSUED.search(text))]
+        bare = (others for _as_of, others in tiers)
+        return [], next(filter(None, (*bare, noted, labelled, compact[:1], issued)), [])
 
     def _date_from_title(self) -> None:
         as_of, others = self._likeliest_dates()

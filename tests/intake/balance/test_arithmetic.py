@@ -441,3 +441,11 @@ def test_a_cell_that_does_not_fit_its_column_refuses_no_proved_reading():
 def test_only_a_known_heading_turns_a_figure():
     statement = read("kind,id,value,Term\ndeposit,D1,1000,Short\ndeposit,D2,3000,Long")
     assert [line.value for line in statement.lines] == [1000, 3000]
+
+
+def test_a_liability_is_not_taken_for_an_unnamed_nav():
+    """The assets less NAV and the other liabilities give any one liability."""
+    rows = "Альфа;9200,37\nБета;830,41\nИтого активы;10030,78\nДолги\nЭпсилон;310,25\nДзета;95,13"
+    understood = reading(f"Предмет;Сумма\n{rows}\nПричитается;9625,40")
+    assert (understood.proved, str(understood.statement.nav)) == (True, "9625.40")
+    assert [line.name for line in understood.statement.lines][2:] == ["Эпсилон", "Дзета"]

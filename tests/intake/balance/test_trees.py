@@ -5,7 +5,7 @@ import os
 import random
 from decimal import Decimal
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from recon.core.comparison.totals import own_findings, totals_of
@@ -14,6 +14,8 @@ from recon.problems import BadInputError
 from tests.support.statements import reading
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
+# Shrinking a book takes minutes.
+SETTINGS = settings(max_examples=ROUNDS, deadline=None, phases=[Phase.reuse, Phase.generate])
 # None is a line, and a list is a section.
 SECTIONS = st.lists(
     st.recursive(st.none(), lambda inner: st.lists(inner, min_size=1, max_size=4), max_leaves=8),
@@ -81,7 +83,7 @@ def remarks_on(statement):
     return warnings | {finding.code for finding in own_findings(totals_of(statement, 2))}
 
 
-@settings(max_examples=ROUNDS, deadline=None)
+@SETTINGS
 @given(BOOKS)
 def test_any_tree_of_subtotals_gives_its_lines_back(plan):
     book = Book(**plan)
@@ -90,7 +92,7 @@ def test_any_tree_of_subtotals_gives_its_lines_back(plan):
     assert (understood.proved, understood.statement.gaps) == (True, ())
 
 
-@settings(max_examples=ROUNDS, deadline=None)
+@SETTINGS
 @given(BOOKS, st.data())
 def test_one_changed_or_deleted_figure_never_passes_unremarked(plan, data):
     book = Book(**plan)

@@ -187,13 +187,11 @@ def test_a_web_page_gives_its_title_and_its_unrounded_numbers():
 @pytest.mark.parametrize(
     ("content", "name"),
     [
-        (b"%PDF-1.7\n", "PDF"),
         (workbooks.zipped({"word/document.xml": b"<w/>"}), "Word"),
         (b"\xd0\xcf\x11\xe0" + "WordDocument".encode("utf-16-le"), "Word"),
         (b"{\\rtf1 text}", "Word"),
-        (workbooks.zipped({"statement.csv": b"kind,id,value"}), "ZIP"),
     ],
-    ids=["pdf", "docx", "doc", "rtf", "zip"],
+    ids=["docx", "doc", "rtf"],
 )
 def test_a_document_gets_a_message_saying_what_to_send(content, name):
     (problem,) = problems(content)

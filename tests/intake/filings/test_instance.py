@@ -63,6 +63,13 @@ WRITINGS = {
     "the depository's entry point": lambda: TEXT.replace(
         "aif_m_q_y_10rd_0420502", "sd_d_aif_pif_nekval_3rd"
     ).encode(),
+    "repeated with a precision": lambda: TEXT.replace(
+        NAV, re.sub('decimals="2">.*<', 'precision="4">1001000<', NAV) + NAV
+    ).encode(),
+    "the end of the day as the next midnight": lambda: TEXT.replace(
+        "<xbrli:instant>2024-02-14", "<xbrli:instant>2024-02-15T00:00:00"
+    ).encode(),
+    "twice in a package": lambda: zipped({"a.xbrl": TEXT.encode(), "b.xbrl": TEXT.encode()}),
     "windows-1251": lambda: TEXT.replace("UTF-8", "windows-1251").encode("cp1251"),
     "UTF-16": lambda: TEXT.replace("UTF-8", "UTF-16").encode("utf-16"),
     "a byte-order mark": lambda: TEXT.encode("utf-8-sig"),
@@ -113,6 +120,11 @@ def test_what_is_not_understood_is_said():
     later = TEXT.replace("2025-12-30", "2031-01-01").replace("SdelkiKupProd", "Novyj")
     warnings = read(later.encode(), Given()).warnings
     assert [notice.code for notice in warnings] == ["other_taxonomy", "unread_facts"]
+
+
+def test_an_unknown_edition_whose_breakdowns_are_lost_is_refused():
+    later = TEXT.replace("2025-12-30", "2031-01-01").replace("Taxis", "NovayaTaxis")
+    assert "other_taxonomy" in [problem.code for problem in problems(later.encode(), Given())]
 
 
 def test_another_forms_instance_is_refused_by_name():

@@ -82,7 +82,8 @@ def test_the_command_writes_a_mapping_for_a_file_that_it_cannot_read(tmp_path):
     file, mapping = tmp_path / "odd.xlsx", tmp_path / "odd.toml"
     file.write_bytes(xlsx({"Портфель": ODD}))
     assert run_recon("read", file, "--write-mapping", mapping).returncode == 2
-    assert '# … = "Оценка-2"' in mapping.read_text()
+    assert parse_mapping(mapping.read_bytes()).columns["value"] == "Оценка-2"
+    assert '# … = "Котир."' in mapping.read_text()
     mapping.write_text(MAPPING)
     assert run_recon("read", file, "--write-mapping", mapping).returncode == 2
     assert mapping.read_text() == MAPPING

@@ -125,6 +125,9 @@ def _is_rest_of(upper: Row, lower: Row) -> bool:
         return True
     if not upper.has_figures or lower.has_figures:
         return False
+    if all(cell.is_figure for cell in upper.cells) and lower.cells[-1].right < upper.cells[0].left:
+        # The figure stayed behind, and its whole name went on.
+        return not lower.first.is_bold
     lacks_start = lower.cells[0].left > upper.cells[0].right - 3 and bool(lower.edges)
     is_inside = any(
         abs(cell.left - lower.cells[0].left) < 3 and abs(cell.right - lower.cells[0].right) < 3
