@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from recon.core.comparison.compare import incomparable_fields
 from recon.core.comparison.totals import own_findings, totals_of
 from recon.core.statements.fund_names import core_of_fund, may_be_translation
-from recon.core.statements.statement import Notice, SourceFile, Statement, same_fund
+from recon.core.statements.statement import Notice, SourceFile, Statement, balance_of, same_fund
 from recon.i18n import _
 from recon.intake.balance.outcome import read_grids
 from recon.intake.common import limits
@@ -149,6 +149,12 @@ class StatementFile:
         return True
 
 
+def _are_of_one_size(first: Statement, second: Statement) -> bool:
+    """Two funds of one family may begin with one word, but hardly have NAVs within 5%."""
+    ours, theirs = (balance_of(statement).net for statement in (first, second))
+    return 20 * abs(ours - theirs) <= abs(theirs)
+
+
 def _require_proved(reading: Reading) -> None:
     """A PDF has no cells, only text at places. A sum that fails there may be our own misreading."""
     statement = reading.statement
@@ -206,7 +212,7 @@ def read_pair(
     if likenesses == [Likeness.RULES_NUMBER] * 2 or is_respelt:
         # Each party spells the fund's name in its own way.
         ours = replace(ours, fund=theirs.fund)
-    elif may_be_translation(ours.fund, theirs.fund):
+    elif may_be_translation(ours.fund, theirs.fund) and _are_of_one_size(ours, theirs):
         place = ours.header_places.get("fund")
         notice = Notice("other_fund_in_title", {"text": ours.fund}, (place,) if place else ())
         ours = replace(ours, fund=theirs.fund, warnings=(*ours.warnings, notice))

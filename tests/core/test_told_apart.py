@@ -1,16 +1,29 @@
 """Rows that a file tells apart are never summed, and a guessed kind accuses nobody."""
 
+import pytest
+
 from recon.core.results.comparison import Verdict
 from tests.support.statements import reconcile
 
-TENANTS = "Вид;Счёт;Кто;Стоимость\nДебиторская задолженность;76.05;Ольха;{}\n"
-TENANTS += "Дебиторская задолженность;76.05;Ясень;{}"
+TENANTS = "kind,id,value,Чьё\nreceivable,76.05,{2},{0}\nreceivable,76.05,{3},{1}"
 
 
-def test_a_swap_between_two_rows_of_one_account_is_found():
-    result = reconcile(TENANTS.format(5_000_000, 1_000_000), TENANTS.format(1_000_000, 5_000_000))
+@pytest.mark.parametrize("marks", [("Ольха", "Ясень"), (101, 102)])
+def test_a_swap_between_two_rows_of_one_account_is_found(marks):
+    amounts = 5_000_000, 1_000_000
+    result = reconcile(TENANTS.format(*marks, *amounts), TENANTS.format(*marks, *amounts[::-1]))
     assert result.verdict is Verdict.RECALCULATION
     assert sorted(item.difference for item in result.items) == [-4_000_000, 4_000_000]
+
+
+def test_rows_that_only_one_side_tells_apart_are_compared_as_their_sum():
+    untold = "kind,id,value\nreceivable,76.05,100\nreceivable,76.05,200"
+    assert reconcile(TENANTS.format("Ольха", "Ясень", 100, 200), untold).verdict is Verdict.MATCH
+
+
+def test_the_numbers_of_rows_tell_nothing_apart():
+    book = "№ п/п,kind,id,value\n1,receivable,76.05,{}\n2,receivable,76.05,{}"
+    assert reconcile(book.format(100, 200), book.format(200, 100)).verdict is Verdict.MATCH
 
 
 def test_a_guessed_kind_is_no_difference_of_classification():

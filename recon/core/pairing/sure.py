@@ -77,7 +77,7 @@ def pair_across_kinds(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
 
 
 def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
-    """Securities with one id are lots of one item, unless their own numbers say otherwise."""
+    """Lines with one id are lots of one item, if they are securities or one side has the whole."""
     left, matches = dict.fromkeys(nodes), []
     sharing: dict[tuple[Kind, str], list[Node]] = defaultdict(list)
     for node in nodes:
@@ -87,12 +87,13 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
         lots = Match(found, "id")
         if len(found) < 3 or not lots.is_two_sided or _has_rival_numbers(found):
             continue
-        if found[0].kind in SECURITIES:
-            paired = [Match((as_one(lots.of(side)) for side in Side), "id")]
+        twins = [] if found[0].kind in SECURITIES else list(_twins(found))
+        is_whole = not twins and min(len(lots.of(side)) for side in Side) == 1
+        if is_summed := found[0].kind in SECURITIES or is_whole:
+            matches.append(Match((as_one(lots.of(side)) for side in Side), "id"))
         else:
-            paired = list(_twins(found))
-        matches += paired
-        for node in found if found[0].kind in SECURITIES else (n for m in paired for n in m.nodes):
+            matches += twins
+        for node in found if is_summed else (n for match in twins for n in match.nodes):
             del left[node]
     return matches, left
 

@@ -35,9 +35,11 @@ _ANY_NUMBER = re.compile(
     )
 )
 
-# Seven digits or more with no separator are a contract's or a deal's number.
-_FIGURE = re.compile(
-    r"(?![0-9]{7,}$)[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\s?[%)]?"
+_FIGURE = re.compile(r"[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\s?[%)]?")
+
+# An unnamed column is known by its position, as «#1».
+_ROW_NUMBER = re.compile(
+    r"(?:[\W\d_]|nn?|no|п|номер|код|стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
 )
 
 _LONG_NUMBER = re.compile("[0-9]{2}")
@@ -83,8 +85,10 @@ def is_placeholder(text: str) -> bool:
     return len(text) <= _LONGEST_PLACEHOLDER and not text[-1:].isdecimal() and _is_placeholder(text)
 
 
-def tells_apart(text: str) -> bool:
+def tells_apart(heading: str, text: str) -> bool:
     """Whether a cell may say which item a row is. An amount, a share or a row's number does not."""
+    if text.isdecimal():
+        return not _ROW_NUMBER.fullmatch(heading)
     return not (_FIGURE.fullmatch(text) or is_placeholder(text))
 
 

@@ -127,7 +127,7 @@ def own_texts(line: Line) -> list[str]:
     """The cells of the user's own columns that may say which item the line is."""
     if line.form_part or not line.extra:
         return []
-    return list(filter(tells_apart, line.extra.values()))
+    return [text for heading, text in line.extra.items() if tells_apart(heading, text)]
 
 
 def full_detail_of(line: Line) -> str:

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import chain, product
+from itertools import chain, compress, pairwise, product
+from operator import ne
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -26,6 +27,8 @@ from recon.intake.common.vocabulary import spaced, stem, unnumbered
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
 _MOST_BALANCES = 4
+# A figure below this, among a footer's, may be a count or a rate.
+_TRIFLE = 1000
 _MOST_CAPITAL_SOUGHT = 2000
 
 
@@ -70,14 +73,24 @@ class Attempt:
         is_placed = any(abs(node.value - lines) in misses for node, lines in self.gaps)
         is_placed &= not division.fit
         unexplained = self.balance.rank[2]
-        return division.fit, division.hits, is_placed, unexplained, -len(self.gaps)
+        return division.fit, division.hits, is_placed, unexplained, -len(self.gaps), -self._cancels
 
     @property
     def is_flawless(self) -> bool:
         division, totals = self.balance.division, self.totals
         stated = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
         is_proved = division.fit is Fit.EXACT and division.hits >= stated
-        return is_proved and not self.gaps and not self.balance.rank[2]
+        return is_proved and not (self.gaps or self.balance.rank[2] or self._cancels)
+
+    @property
+    def _cancels(self) -> bool:
+        """A heading and its only line, put on two sides, would vanish from NAV together."""
+        lines, owed = self.balance.division.lines, self.balance.division.owed
+        edges = compress(pairwise(lines), map(ne, owed, owed[1:]))
+        return any(
+            one.value == other.value and not (self.leans[one].weight or self.leans[other].weight)
+            for one, other in edges
+        )
 
     def _name_nav(self, stated: Totals) -> None:
         """The one row that is the assets less the liabilities is NAV, whatever it is called."""
@@ -114,7 +127,12 @@ class Attempt:
         assets = stated.assets + figures(Said.ASSETS)
         navs = stated.navs + figures(Said.NAV)
         # «Итого пассив» has NAV in it, and equals the assets.
-        owed = [f for f in figures(Said.LIABILITIES) if abs(f) not in assets or NOTHING in navs]
+        has_nav = {n.value for n in self.marked if n.said is Said.LIABILITIES and _may_hold_nav(n)}
+        owed = [
+            figure
+            for figure in figures(Said.LIABILITIES)
+            if not (abs(figure) in assets and figure in has_nav) or NOTHING in navs
+        ]
         return Totals(navs, assets, stated.liabilities + owed)
 
     def _best_balance(self, *, tries_all: bool) -> Balance:
@@ -132,7 +150,17 @@ class Attempt:
             found += self._merged(segments, usual)
             found += self._cut(segments, usual) if tries_all and self.totals.nets else ()
         found += [] if found else [self._with_others(first, segments, usual)]
-        return max(found, key=lambda balance: balance.rank)
+        best = max(found, key=lambda balance: balance.rank)
+        # An item of a table that counts is never left out to make the totals agree.
+        grids = {line.grid for line in best.division.lines} if best.unexplained else set()
+        lost = {
+            n for n in best.unexplained if n.grid in grids and n.grid.items[n.index] and n.value
+        }
+        if not lost:
+            return best
+        kept = lost.union(best.division.lines)
+        scope = [at for at, segment in enumerate(segments) if not kept.isdisjoint(segment.lines)]
+        return self._with_others(self._balance(segments, scope, tries_all=False), segments, scope)
 
     def _balance(self, segments: list[Segment], scope: list[int], *, tries_all: bool) -> Balance:
         lines = list(chain.from_iterable(segments[at].lines for at in scope))
@@ -168,6 +196,7 @@ class Attempt:
             line
             for line in others
             if self.leans[line].is_owed or self.leans[line].weight < Weight.FIRM
+            if line.index not in line.grid.pointed
         ]
         named = [
             line
@@ -182,6 +211,8 @@ class Attempt:
             if not (is_named or all(self.leans[n].is_owed or n.value < 0 for n in capital[:1])):
                 continue
             amount = abs(sum((line.value for line in capital), NOTHING))
+            if self.totals.navs and amount not in map(abs, self.totals.navs):
+                continue
             owed = [
                 figure for figure in self.totals.liabilities if figure not in self.totals.assets
             ]
@@ -204,7 +235,7 @@ class Attempt:
                     own = set(found.unexplained) & set(segments[at].lines)
                     # Where both sides have their totals, what follows them is none of their lines.
                     is_trifle = not any(
-                        is_distinctive(n.value) or self.leans[n].weight for n in own
+                        abs(n.value) >= _TRIFLE or self.leans[n].weight for n in own
                     )
                     is_footer = scope == usual and (found.division.hits > 2 or is_trifle)
                     if found.division.fit is Fit.EXACT and (not own or is_footer):
@@ -264,6 +295,13 @@ class Attempt:
             by_group[line.grid.named_kind(lean.group)] += line.value
         known.update(by_group.values(), (node.value for node in self.marked if node.parts))
         return set(map(abs, known))
+
+
+def _may_hold_nav(total: Node) -> bool:
+    is_after_nav = any(
+        said is Said.NAV and at < total.index for at, said in total.grid.said.items()
+    )
+    return bool(total.parts) or is_after_nav or "пассив" in spaced(total.label)
 
 
 def _is_called_capital(line: Node, lean: Lean) -> bool:

@@ -68,7 +68,7 @@ class Beliefs:
         if parts[-1].grid is not node.grid and not is_telling:
             return Belief.NONE
         if node.grid.items[node.index] and level is not Standing.ABOVE:
-            return Belief.SLIGHT if len(parts) > 1 and not _states_kind(node) else Belief.NONE
+            return Belief.SLIGHT if is_telling and not _states_kind(node) else Belief.NONE
         if len(parts) == 1:
             waits = self.stage is Stage.EVIDENT and self.least is not Belief.SLIGHT
             if waits and level <= Standing.LEVEL:

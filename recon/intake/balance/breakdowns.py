@@ -17,6 +17,8 @@ from recon.intake.layout.row_roles import without_total_word
 
 # A summary has few lines. A longer table is no summary, and is only searched for runs.
 _MOST_SUMMARY_LINES = 300
+# After this many rows that begin no run, the table is taken to be of something else.
+_MOST_UNLINKED = 500
 
 
 class Link(Struct):
@@ -90,6 +92,7 @@ class Breakdowns:
         if rest and len(lines_of(part for link in links for part in link.parts)) < 2:
             links, rest = [], nodes
         self._commit(links, nodes)
+        is_coarse &= len(rest) <= _MOST_SUMMARY_LINES
         for node in rest:
             (self.repeats if is_coarse and self._is_repeat(node) else self.unexplained).extend(
                 lines_of([node])
@@ -117,6 +120,9 @@ class Breakdowns:
         running = [NOTHING, *accumulate(node.value for node in nodes)]
         ends = {figure: at for at, figure in enumerate(running)}
         while start < len(nodes):
+            if len(rest) > _MOST_UNLINKED:
+                rest += nodes[start:]
+                break
             node, end = nodes[start], start + 1
             wanted = (running[start] + sign * figure for figure in self._open for sign in (1, -1))
             reached = sorted({ends.get(figure, 0) for figure in wanted}, reverse=True)

@@ -58,7 +58,7 @@ def count_closed(node: Node, stack: list[Node]) -> int:
         return 0
     misses, found = [], NOTHING
     for count, part in enumerate(reversed(stack), 1):
-        if part.is_open_total or part.said in SIDE_TOTALS:
+        if part.is_open_total or part.said in SIDE_TOTALS or abs(found) > 2 * abs(node.value):
             break
         found += part.share
         before = stack[-count - 1] if count < len(stack) else None

@@ -196,7 +196,8 @@ def _totals(found: Found, draft: Draft) -> Iterator[HeaderCell]:
             wrong = [node for node in wrong if not node.parts or node in broken]
         for node in (right or wrong)[:1]:
             is_reversed = said is Said.LIABILITIES and node.value * figure < 0
-            is_reversed |= said is Said.NAV and bool(right) and node.value != figure
+            # In a trial balance NAV stands on the credit side.
+            is_reversed |= said is Said.NAV and division.is_signed and -node.value == figure > 0
             value = -node.value if is_reversed else node.value
             draft.notes.append((node.label, _place(node)))
             yield HeaderCell(Heading(node.label, said.value), value, _place(node))

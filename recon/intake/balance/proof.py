@@ -179,6 +179,9 @@ def _others(
         wanted += [(-abs(figure), True) for figure in totals.liabilities[:2]]
         wanted += [(whole - figure, True) for figure in totals.assets[:2]]
     for amount, signed in wanted:
+        if not amount and any(lean.is_owed and lean.weight for lean in leans):
+            # The file has added its liabilities.
+            continue
         found = _runs(lines, amount)
         for owed in (*found, *(_regrouped(lines, leans, worded, amount) if tries_all else ())):
             pairs = zip(leans, owed, strict=True)

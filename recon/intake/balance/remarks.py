@@ -152,6 +152,14 @@ def _guessed_sums(found: Found, draft: Draft) -> None:
         if answer and (belief <= Belief.SLIGHT or not draft.adds_up)
         if max(index, ~index) not in grid.said
     ]
+    counted = found.attempt.balance.division.lines if found.asked and not draft.adds_up else []
+    alike = [
+        line
+        for line in counted
+        if found.asked.get((line.grid, line.index, True)) == (Belief.SLIGHT, False)
+    ]
+    _warn(draft, "like_subtotal", alike)
+    draft.is_guessed |= bool(alike)
     if taken:
         grid, index = min(taken, key=lambda row: row[1])
         draft.warnings.append(
@@ -167,9 +175,7 @@ def _sides(found: Found, draft: Draft) -> None:
         for line, owed in zip(division.lines, division.owed, strict=True)
         if (lean := leans[line]).weight <= Weight.HINT or lean.is_owed != owed
     ]
-    overruled = (
-        line for line, owed, lean in doubtful if lean.weight > Weight.HINT and lean.is_owed != owed
-    )
+    overruled = (line for line, owed, lean in doubtful if lean.weight and lean.is_owed != owed)
     if not division.is_signed:
         _warn(draft, "side_by_total", overruled)
     elif not (draft.adds_up or any(g.mapping.liabilities for g in found.plan.choices)):

@@ -293,7 +293,8 @@ def _with_own_name(node: Node, lean: Lean, context: _Context) -> Lean:
     if lean.weight is Weight.NONE:
         for text in grid.words(node.index):
             if (found := _lean_of_text(grid, text)).weight:
-                return replace(lean, is_owed=found.is_owed, weight=Weight.HINT)
+                weight = Weight.FIRM if found.weight is Weight.FIRM else Weight.HINT
+                return replace(lean, is_owed=found.is_owed, weight=weight)
         marks = grid.having("isin") if lean.group else grid.having("isin", "quantity", "price")
         named = (
             at for at in marks if grid.headings[at].rank < LAST_RANK or at in grid.having("isin")

@@ -26,6 +26,7 @@ _MOST_COLUMNS = 12
 KNOWN = 8
 _MAPPED = 100
 _SHORTEST_IDENTIFIER = 15
+_LEAST_ROUND_AMOUNT = 50
 _LARGE_WITH_KOPECKS = re.compile(r"(?:[0-9]\s?){6,}[.,][0-9]{2}")
 
 
@@ -97,6 +98,9 @@ class Figures:
             return found[:1]
         found += [*self._pairs(grid, found), *_with_interest(grid, found)]
         found.sort(key=lambda choice: choice.score, reverse=True)
+        if found and found[0].score >= KNOWN:
+            # A cost that happens to give the stated NAV shows an error in the NAV.
+            found = [choice for choice in found if not _is_other_money(grid, choice)]
         return self._where_totals_stand(grid, found)
 
     def _score(self, grid: Grid, at: int, columns: list[int]) -> int:
@@ -112,7 +116,8 @@ class Figures:
 
     def _is_sum_of_others(self, grid: Grid, at: int, columns: list[int]) -> bool:
         """A table by building or by custodian has the whole fund in a column of its own."""
-        if len(columns) < 3:
+        if len(columns) < 4:
+            # Of three, one may be the change between the other two.
             return False
         others = (self.column(grid, other) for other in columns if other != at)
         rows = zip(self.column(grid, at)[:_ROWS_TRIED], *others, strict=False)
@@ -144,6 +149,8 @@ class Figures:
         if debits and credits_ and debits[-1] != credits_[-1]:
             pair = (debits[-1], credits_[-1])
             yield Choice(pair, Way.DEBIT_LESS_CREDIT, max(best + 2, KNOWN))
+        # A column of footnotes' numbers is filled where the amounts are not.
+        columns = [at for at in columns if any(map(_is_amount, self.column(grid, at)))]
         apart = [
             pair
             for pair in combinations(columns, 2)
@@ -165,11 +172,14 @@ class Figures:
                 if any(looks_like_number(row[at]) for row in rows for at in choice.columns)
             ]
             columns = {c.columns for c in filled if c.way is Way.ALONE}
-            if len(columns) > 1:
-                return [
-                    c for c in filled if c.columns[0] == filled[0].columns[0] or _ties(c, filled)
-                ]
+            if len(columns) > 1 or (filled and filled[0] is found[0] and found[0].score >= KNOWN):
+                return [c for c in filled if c.columns[0] in filled[0].columns or _ties(c, filled)]
         return found
+
+
+def _is_other_money(grid: Grid, choice: Choice) -> bool:
+    is_named = heading_hints("other_money", grid.headings[choice.columns[0]].text)
+    return is_named and choice.way is Way.ALONE and choice.score < KNOWN
 
 
 def _ties(choice: Choice, found: list[Choice]) -> bool:
@@ -208,6 +218,10 @@ def _money_columns(grid: Grid) -> list[int]:
             if is_named or not (at < first_words or is_other):
                 found += [at] if any(map(_may_be_money, grid.sample(at))) else []
     return found[-_MOST_COLUMNS:]
+
+
+def _is_amount(figure: Decimal | None) -> bool:
+    return figure is not None and (abs(figure) >= _LEAST_ROUND_AMOUNT or figure != int(figure))
 
 
 def _has_kopecks(cell: Cell) -> bool:

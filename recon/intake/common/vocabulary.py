@@ -220,3 +220,8 @@ def kind(text: str) -> Kind | None:
             opposite = _words("restoring" if Kind(name) in LIABILITIES else "reversing")
             return None if any(mark in rest for mark in opposite) else Kind(name)
     return None
+
+
+def is_private(heading: str) -> bool:
+    """Whether the column holds a person's documents or home address."""
+    return is_word("private", heading) or heading_hints("private", heading)

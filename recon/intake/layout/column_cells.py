@@ -54,7 +54,7 @@ def name_columns_by_cells(grid: Grid) -> None:
         at
         for at, heading in enumerate(grid.headings)
         if not (heading.field or heading.is_earlier or grid.mapping.ignores(heading.text))
-        if not heading_hints("private", heading.text)
+        if not vocabulary.is_private(heading.text)
     ]
     for at in unknown:
         cells, text = grid.sample(at), grid.headings[at].text

@@ -84,12 +84,18 @@ class Grid:
         return [cell for cell in cells if not is_blank(cell)]
 
     @cached_property
+    def _private(self) -> set[int]:
+        return {at for at, h in enumerate(self.headings) if vocabulary.is_private(h.text)}
+
+    @cached_property
     def text_columns(self) -> list[int]:
         """The columns that say what a row is: not figures, dates, or the row's own number."""
         found = []
         for at, heading in enumerate(self.headings):
             if heading.field in (*IDENTIFIERS, "kind"):
                 found.append(at)
+            elif at in self._private:
+                continue
             elif LINE_FIELDS.get(heading.field or "", "particular") == "particular":
                 cells = self.sample(at)
                 if 2 * sum(map(_is_wording, cells)) > len(cells):
@@ -108,6 +114,8 @@ class Grid:
     def words(self, index: int) -> list[str]:
         """The row's texts, left to right. A heading or a total may stand in any column."""
         row, names = self.rows[index], self.having(*IDENTIFIERS)
+        if self._private:
+            row = ["" if at in self._private else cell for at, cell in enumerate(row)]
         found = [
             text_of(cell)
             for at, cell in enumerate(row)

@@ -59,7 +59,8 @@ _PAGE_COUNTER = re.compile(
 OF_WHICH = re.compile(r"\W*(?:в\s+т\.\s*ч\b|в\s+том\s+числе|из\s+них|of\s+which)\W*", re.I)
 _MEMO = re.compile(
     r"[\W\d]*(?:(?:раздел|таблица)?\W*[IVX\d]+\W+)?"
-    r"(?:справочн|забалансов|за\s+балансом|memo\b|memorandum|off[-\s]balance)",
+    r"(?:справочно\b|справочн\w+(?:\W*$|\s+(?:информ|данн|сведен|показат|раздел|табл|част|стат))"
+    r"|забалансов|за\s+балансом|memo\b|memorandum|off[-\s]balance)",
     re.I,
 )
 _SIGNATURE = re.compile(
@@ -108,6 +109,9 @@ def numbers_the_columns(row: Row) -> bool:
 @lru_cache(maxsize=4096)
 def whole_named(label: str) -> Said | None:
     """NAV or a side of the balance, if the label names that and nothing more."""
+    russian, stroke, english = label.partition(" / ")
+    if stroke and english.isascii():
+        return whole_named(russian)
     filler = stem("rows", "filler")
     label = without_dates(label)
     # «Итого по разделу II (обязательства)» has its subject in the brackets.

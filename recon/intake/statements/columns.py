@@ -190,8 +190,7 @@ class Records:
             self.understood[name] = field
 
     def _keep(self, column: Column, name: str) -> None:
-        text = column.heading.text
-        if vocabulary.is_word("private", text) or vocabulary.heading_hints("private", text):
+        if vocabulary.is_private(column.heading.text):
             return
         texts = self.converter.column(replace(column, heading=Heading(name)), self.place)
         if any(texts):
@@ -257,11 +256,12 @@ def _require_identifier_and_value(records: Records, kinds: list[Kind | None]) ->
     identified = map(any, zip(*(records[field] for field in IDENTIFIERS), strict=True))
     for index in [index for index, named in enumerate(identified) if not named]:
         kind, words = kinds[index], records["kind"][index]
-        texts = (column[index] for column in records.extras.values())
+        own = ((name, column[index]) for name, column in records.extras.items())
+        texts = (text for name, text in own if text and tells_apart(name, text))
         if kind is not None and words and words != kind.value:
             # «Резерв на выплату вознаграждения» is a kind and a name at once.
             records["name"][index] = words
-        elif not words and (text := next(filter(tells_apart, filter(None, texts)), None)):
+        elif not words and (text := next(texts, None)):
             records["name"][index] = text
         else:
             expected = _("something that identifies the item: id, isin, reg_number or name")

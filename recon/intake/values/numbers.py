@@ -149,15 +149,6 @@ class NumberColumn:
             if shape
         )
 
-    def other_than_numbers(self) -> list[int]:
-        """The indexes of the cells that are blank, or may be no numbers."""
-        odd = self._where(
-            shape
-            for shape in self._counts
-            if not _BARE_SHAPE.fullmatch(shape) or not parse_written(shape)
-        )
-        return [index for index in odd if not isinstance(self.cells[index], float)]
-
     def read_bare(self, mark: str | None) -> tuple[list[Decimal | None], list[int]]:
         """The numbers that need no thought, all at once; and the indexes of the other cells."""
         odd = self._where(shape for shape in self._counts if shape and not _is_bare(shape, mark))

@@ -92,7 +92,8 @@ def test_any_tree_of_subtotals_gives_its_lines_back(plan):
     assert (understood.proved, understood.statement.gaps) == (True, ())
 
 
-@SETTINGS
+# Every reading of a wrong book is tried, which takes up to a second.
+@settings(SETTINGS, max_examples=ROUNDS // 5)
 @given(BOOKS, st.data())
 def test_one_changed_or_deleted_figure_never_passes_unremarked(plan, data):
     book = Book(**plan)

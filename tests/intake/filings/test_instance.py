@@ -123,7 +123,7 @@ def test_what_is_not_understood_is_said():
 
 
 def test_an_unknown_edition_whose_breakdowns_are_lost_is_refused():
-    later = TEXT.replace("2025-12-30", "2031-01-01").replace("Taxis", "NovayaTaxis")
+    later = TEXT.replace("2025-12-30", "2031-01-01").replace("CzennojBumagiTaxis", "NovayaTaxis")
     assert "other_taxonomy" in [problem.code for problem in problems(later.encode(), Given())]
 
 
