@@ -5,7 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import acts, comparing, day, instances, pairing, recalculating
+from benchmarks import acts, comparing, day, instances, pairing, pdfs, recalculating
 from benchmarks.measuring import describe_machine
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "acts": acts.acts,
     "recalc": recalculating.recalculation,
     "xbrl": instances.depositorys_instance,
+    "pdf": pdfs.twenty_pages,
     "service": day.service,
     "checked": partial(day.service, rules="open-market-2017"),
 }

@@ -13,6 +13,7 @@ from recon.intake.balance.beliefs import is_distinctive, is_near, may_be_line
 from recon.intake.balance.breakdowns import Breakdowns, Link
 from recon.intake.balance.proof import Division, Fit, Signs, Totals, divide
 from recon.intake.balance.rows import (
+    LINE,
     NOTHING,
     Node,
     Role,
@@ -56,7 +57,7 @@ class Attempt:
         self.roots, self.signs = roots, signs
         self.rows = list(walk(roots))
         # The rows that are no plain lines, which are few.
-        self.marked = [n for n in self.rows if n.said or n.role is not Role.LINE]
+        self.marked = [n for n in self.rows if n.said or n.role is not LINE]
         self._name_nav(stated)
         self.loose_totals = self._loose_totals()
         self.totals = self._totals(stated)
@@ -104,7 +105,7 @@ class Attempt:
 
     def _loose_totals(self) -> list[Node]:
         """Rows called totals that are no sum of their neighbours. They are not counted as lines."""
-        loose = [node for node in self.marked if node.is_open_total and node.role is Role.LINE]
+        loose = [node for node in self.marked if node.is_open_total and node.role is LINE]
         on_top = set(self.roots) if loose else set()
         others = [n for n in lines_of(self.roots) if not n.is_open_total] if loose else []
         found = []

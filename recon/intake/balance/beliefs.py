@@ -4,7 +4,7 @@ from decimal import Decimal
 from enum import IntEnum
 
 from recon.core.statements.statement import Kind
-from recon.intake.balance.rows import Node, Role
+from recon.intake.balance.rows import LINE, Node, Role
 from recon.intake.balance.standing import Standing, are_alike, standing
 from recon.intake.common.draft import text_of
 from recon.intake.layout.grid import Grid
@@ -104,7 +104,7 @@ class Beliefs:
         (part,) = parts
         if part.said in SIDE_TOTALS and node.said in SIDE_TOTALS and part.said is not node.said:
             return Belief.NONE
-        if part.grid is not node.grid and part.role is Role.LINE:
+        if part.grid is not node.grid and part.role is LINE:
             return Belief.LIKELY if self.stage >= Stage.TOTALS_AS_PARTS else Belief.NONE
         if above:
             return Belief.LIKELY

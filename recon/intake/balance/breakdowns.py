@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from recon.core.statements.statement import Kind
 from recon.intake.balance.beliefs import is_distinctive, is_near
-from recon.intake.balance.rows import NOTHING, Node, Role, lines_of, run_adding_to, walk
+from recon.intake.balance.rows import LINE, NOTHING, Node, Role, lines_of, run_adding_to, walk
 from recon.intake.balance.sides import Lean
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell
@@ -51,7 +51,7 @@ class Breakdowns:
 
     def take(self, others: list[Node]) -> "Breakdowns":
         """`others` are the roots outside the balance."""
-        counted = [node for node in others if node.role is Role.LINE or node.parts]
+        counted = [node for node in others if node.role is LINE or node.parts]
         tables = [list(nodes) for _grid, nodes in groupby(counted, lambda node: node.grid)]
         left = [table for table in tables if not self._take_table(table)]
         while left:
@@ -131,9 +131,7 @@ class Breakdowns:
                 links.append(link)
                 end = start + len(link.parts)
             elif node.role is Role.SUM and node.parts:
-                inner = self._cover(
-                    [n for n in node.parts if n.role is Role.LINE or n.parts], taken
-                )
+                inner = self._cover([n for n in node.parts if n.role is LINE or n.parts], taken)
                 links += inner[0]
                 rest += inner[1] if inner[0] else [node]
             else:

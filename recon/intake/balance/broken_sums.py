@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from recon.intake.balance.rows import NOTHING, Node, Role
-from recon.intake.balance.standing import Standing, standing
+from recon.intake.balance.rows import LINE, NOTHING, Node, Role
+from recon.intake.balance.standing import Standing, stands_above
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
 # They are looked for within this many rows.
@@ -26,7 +26,7 @@ def count_below(node: Node, stack: list[Node], least: Standing) -> int:
     count = 0
     for part in stack[: -_REACH - 1 : -1]:
         is_inside = part.said is Said.PART or (
-            part.role is not Role.SECTION and standing(node, part) >= least
+            part.role is not Role.SECTION and stands_above(node, part, least)
         )
         if not is_inside or part.said in SIDE_TOTALS:
             break
@@ -39,7 +39,7 @@ def count_within(node: Node, stack: list[Node]) -> int:
     count, found = 1, NOTHING
     for part in stack[-2 : -_REACH - 1 : -1]:
         found += part.share
-        if part.role is not Role.LINE or part.said or abs(found) > abs(node.value):
+        if part.role is not LINE or part.said or abs(found) > abs(node.value):
             break
         count += 1
     return count if count > 1 else 0
@@ -48,7 +48,7 @@ def count_within(node: Node, stack: list[Node]) -> int:
 def count_plain(stack: list[Node]) -> int:
     """The lines up to the next heading or total."""
     nearest = stack[: -_REACH - 1 : -1]
-    ends = (n for n, part in enumerate(nearest) if part.role is not Role.LINE or part.said)
+    ends = (n for n, part in enumerate(nearest) if part.role is not LINE or part.said)
     return next(ends, len(nearest))
 
 
@@ -62,11 +62,6 @@ def count_closed(node: Node, stack: list[Node]) -> int:
             break
         found += part.share
         before = stack[-count - 1] if count < len(stack) else None
-        if (
-            before is None
-            or before.role is not Role.LINE
-            or before.said
-            or before.grid is not part.grid
-        ):
+        if before is None or before.role is not LINE or before.said or before.grid is not part.grid:
             misses.append((abs(abs(node.value) - abs(found)), count))
     return min(misses)[1] if misses and min(misses)[0] < abs(node.value) else 0

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -53,10 +55,10 @@ def read_grids(grids: list[Grid], draft: Draft) -> Outcome:
             del placings[line]
     _part_debits_from_credits(placings, found, search.figures)
     by_grid: dict[Grid, list[Node]] = defaultdict(list)
-    for line in placings:
-        by_grid[line.grid].append(line)
+    for grid, run in groupby(placings, attrgetter("grid")):
+        by_grid[grid] += run
     for grid in grids:
-        if lines := sorted(by_grid[grid], key=lambda line: line.index):
+        if lines := sorted(by_grid[grid], key=attrgetter("index")):
             draft.tables.append(_table(grid, found.plan.choices[grid], lines, placings, draft))
     draft.header += _totals(found, draft)
     draft.gaps += (
@@ -106,13 +108,11 @@ def _needs_value(line: Node) -> bool:
 
 def _placings_of(balance: Balance) -> dict[Node, Placing]:
     """Each line that counts. A breakdown's lines take the place and the side of their summary."""
-    division, leans, known = balance.division, balance.leans, dict[object, Placing]()
-    placings = {}
-    for line, owed in zip(division.lines, division.owed, strict=True):
-        key = owed, leans[line].sections
-        if (placing := known.get(key)) is None:
-            placing = known[key] = Placing(*key, is_reversed=owed and division.is_signed)
-        placings[line] = placing
+    division, leans = balance.division, balance.leans
+    sections = map(attrgetter("sections"), map(leans.__getitem__, division.lines))
+    keys = list(zip(division.owed, sections, strict=True))
+    known = {key: Placing(*key, is_reversed=key[0] and division.is_signed) for key in set(keys)}
+    placings = dict(zip(division.lines, map(known.__getitem__, keys), strict=True))
     for link in balance.links:
         whole, *_others = map(placings.pop, link.wholes)
         own = [without_total_word(line.label) for line in link.wholes[:1] if len(link.wholes) == 1]

@@ -170,10 +170,11 @@ def _guessed_sums(found: Found, draft: Draft) -> None:
 
 def _sides(found: Found, draft: Draft) -> None:
     division, leans = found.attempt.balance.division, found.attempt.balance.leans
+    hint = Weight.HINT
     doubtful = [
         (line, owed, lean)
         for line, owed in zip(division.lines, division.owed, strict=True)
-        if (lean := leans[line]).weight <= Weight.HINT or lean.is_owed != owed
+        if (lean := leans[line]).weight <= hint or lean.is_owed != owed
     ]
     overruled = (line for line, owed, lean in doubtful if lean.weight and lean.is_owed != owed)
     if not division.is_signed:

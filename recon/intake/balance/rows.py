@@ -1,9 +1,10 @@
 """A grid's rows with their values, as the nodes of a tree of sums."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import StrEnum
-from itertools import repeat
+from itertools import compress, count, repeat
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -35,13 +36,17 @@ class Role(StrEnum):
     UNEXPLAINED = "unexplained"
 
 
+# Every row is tested for this several times, and an enum's members are slow to look up.
+LINE = Role.LINE
+
+
 class Node(Struct, eq=False, gc=False):
     grid: Grid
     # Its row in the grid; -1 for a title above the grid.
     index: int
     # As written; 0 for a blank, and for a line that is not recognised.
     value: Decimal
-    role: Role = Role.LINE
+    role: Role = LINE
     said: Said | None = None
     # The rows that it is the sum of, in the file's order.
     parts: "list[Node] | None" = None
@@ -59,7 +64,7 @@ class Node(Struct, eq=False, gc=False):
     @property
     def share(self) -> Decimal:
         """What it adds to a sum of the rows around it."""
-        return self.value if self.role is Role.LINE or self.parts else NOTHING
+        return self.value if self.role is LINE or self.parts else NOTHING
 
     @property
     def is_total_by_words(self) -> bool:
@@ -71,22 +76,24 @@ class Node(Struct, eq=False, gc=False):
         return self.said is not None and self.parts is None and self.is_total_by_words
 
 
-def walk(nodes: Iterable[Node]) -> Iterator[Node]:
-    for node in nodes:
-        yield node
-        if node.parts:
-            yield from walk(node.parts)
+def walk(nodes: Iterable[Node]) -> list[Node]:
+    """Each node, followed by all that are under it."""
+    nodes, found, start = list(nodes), list[Node](), 0
+    for end in compress(count(1), map(attrgetter("parts"), nodes)):
+        found += nodes[start:end] + walk(nodes[end - 1].parts or ())
+        start = end
+    return found + nodes[start:]
 
 
 def lines_of(nodes: Iterable[Node]) -> list[Node]:
-    return [node for node in walk(nodes) if node.role is Role.LINE]
+    return [node for node in walk(nodes) if node.role is LINE]
 
 
 def sum_of_lines(nodes: Iterable[Node]) -> Decimal:
     """What the lines under these nodes come to, in the nodes' own sign."""
     found = NOTHING
     for node in nodes:
-        if node.role is Role.LINE:
+        if node.role is LINE:
             found += node.value
         elif node.parts:
             found += node.sign * sum_of_lines(node.parts)

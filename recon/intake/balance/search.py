@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from recon.intake.balance.attempt import Attempt
 from recon.intake.balance.beliefs import Belief, Beliefs, Question, is_distinctive
 from recon.intake.balance.proof import Fit, Signs, Totals
-from recon.intake.balance.rows import NOTHING, Node, Role, nodes_of
+from recon.intake.balance.rows import LINE, NOTHING, Node, Role, nodes_of
 from recon.intake.balance.sides import Weight
 from recon.intake.balance.sums import Sums
 from recon.intake.balance.value_columns import Choice, Figures, Way
@@ -152,7 +152,7 @@ class Search:
             for (where, index), said in plan.totals.items():
                 if where is grid:
                     nodes[index].said = said
-                    nodes[index].role = Role.HEADER if said is Said.NAV else Role.LINE
+                    nodes[index].role = Role.HEADER if said is Said.NAV else LINE
             tables.append([*_titles(grid, is_only=len(self.grids) == 1), *nodes])
         beliefs = Beliefs(plan.answers, plan.least)
         attempt = Attempt(

@@ -1,11 +1,13 @@
 """The parts of a file that may or may not belong to its balance: tables, and blocks within one."""
 
 from collections.abc import Iterator
+from itertools import groupby, islice
+from operator import attrgetter
 
 from msgspec import Struct
 
 from recon.intake.balance.beliefs import is_distinctive
-from recon.intake.balance.rows import Node, Role, lines_of, run_adding_to
+from recon.intake.balance.rows import LINE, Node, Role, lines_of, run_adding_to
 from recon.intake.layout.row_roles import Said
 
 MOST_SEGMENTS = 60
@@ -26,15 +28,15 @@ class Segment(Struct):
 def segments_of(roots: list[Node]) -> list[Segment]:
     found: list[Segment] = []
     has_headings = any(node.grid.heading_row for node in roots)
-    grid, has_lines = None, False
-    for node in roots:
-        if node.grid is not grid:
-            grid, has_lines = node.grid, False
-            found.append(Segment([], bool(grid.heading_row) or not has_headings))
-        elif node.said is Said.NAV and has_lines and not _side_total_follows(node):
-            found.append(Segment([], False))
-        has_lines = has_lines or node.role is Role.LINE or bool(node.parts)
-        found[-1].roots.append(node)
+    for grid, nodes in groupby(roots, attrgetter("grid")):
+        table, start = list(nodes), 0
+        is_usual = bool(grid.heading_row) or not has_headings
+        for at in [at for at, node in enumerate(table) if node.said and node.said is Said.NAV]:
+            has_lines = any(node.role is LINE or node.parts for node in islice(table, at))
+            if has_lines and not _side_total_follows(table[at]):
+                found.append(Segment(table[start:at], is_usual))
+                start, is_usual = at, False
+        found.append(Segment(table[start:], is_usual))
     for segment in found:
         segment.lines = lines_of(segment.roots)
     found = [segment for segment in found if segment.lines]
@@ -67,9 +69,7 @@ def cuts_in(segment: Segment) -> Iterator[tuple[Segment, Segment]]:
     if len(lines) > _MOST_ROWS_TO_CUT:
         return
     plain = [
-        at
-        for at, node in enumerate(roots)
-        if node.role is Role.LINE and not node.grid.items[node.index]
+        at for at, node in enumerate(roots) if node.role is LINE and not node.grid.items[node.index]
     ]
     sums = {node.value for node in roots if node.parts}
     repeating = [

@@ -1,16 +1,17 @@
 """Which side of the balance the words put each line on, and under which headings it stands."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import cache, lru_cache
-from itertools import repeat
+from itertools import groupby, repeat
+from operator import attrgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind
-from recon.intake.balance.rows import Node, Role
+from recon.intake.balance.rows import LINE, Node, Role
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, text_of
 from recon.intake.common.vocabulary import LAST_RANK, spaced, stem
@@ -76,20 +77,22 @@ class _Walk:
         self._cells_of, self._lean = cache(_telling_cells), cache(_lean_by_group)
 
     def visit(self, nodes: list[Node], outer: _Context) -> None:
-        headings = _Headings()
-        context, grid = None, None
-        for node in nodes:
-            if node.grid is not grid:
-                headings, context = _Headings(), None
-                grid = node.grid
-            if node.role is not Role.SUM and node.grid is not self.grid:
-                self._enter(node.grid)
-            if node.role is Role.LINE:
-                context = context or self._context(outer, headings)
-                self._place(node, context)
+        headings, last_grid = _Headings(), None
+        for (grid, role), run in groupby(nodes, attrgetter("grid", "role")):
+            if grid is not last_grid:
+                headings, last_grid = _Headings(), grid
+            if grid is not self.grid and role is not Role.SUM:
+                self._enter(grid)
+            if role is LINE:
+                self._place(list(run), self._context(outer, headings))
                 headings.are_used = True
-                continue
-            context = None
+            else:
+                headings = self._take_others(run, outer, headings)
+
+    def _take_others(
+        self, nodes: Iterable[Node], outer: _Context, headings: "_Headings"
+    ) -> "_Headings":
+        for node in nodes:
             if node.role is Role.SECTION:
                 self._take_heading(node, headings)
             elif node.role is Role.SUM and node.parts:
@@ -97,6 +100,7 @@ class _Walk:
             if node.said in (*SIDE_TOTALS, Said.NAV) and node.has_figure:
                 self._take_total(node)
                 headings = _Headings()
+        return headings
 
     def _enter(self, grid: Grid) -> None:
         if (
@@ -154,16 +158,24 @@ class _Walk:
             self.side = Lean(True, Weight.HINT) if is_assets and self.open else None
         self.open = []
 
-    def _place(self, node: Node, context: _Context) -> None:
-        grid = node.grid
-        kind, side = self.cells[node.index]
-        lean = self._lean(grid, kind, side, context)
-        if grid.pointed and (role := grid.pointed.get(node.index)) in _POINTED:
-            lean = replace(lean, is_owed=_POINTED[role], weight=Weight.FIRM)
-        elif lean.weight < Weight.FIRM and not (kind and lean.weight is Weight.STATED):
-            lean = _with_own_name(node, lean, context)
-        self.leans[node] = lean
-        self.open.append(node)
+    def _place(self, lines: list[Node], context: _Context) -> None:
+        """Neighbouring lines of one table."""
+        grid, cells = lines[0].grid, [self.cells[line.index] for line in lines]
+        by_cells = {own: self._lean(grid, *own, context) for own in set(cells)}
+        self.leans.update(zip(lines, map(by_cells.__getitem__, cells), strict=True))
+        self.open += lines
+        unsettled = {
+            own
+            for own, lean in by_cells.items()
+            if lean.weight < (Weight.STATED if own[0] else Weight.FIRM)
+        }
+        for line, own in zip(lines, cells, strict=True) if unsettled or grid.pointed else ():
+            if (role := grid.pointed.get(line.index)) in _POINTED:
+                self.leans[line] = replace(
+                    by_cells[own], is_owed=_POINTED[role], weight=Weight.FIRM
+                )
+            elif own in unsettled:
+                self.leans[line] = _with_own_name(line, by_cells[own], context)
 
 
 class _Headings:

@@ -40,6 +40,12 @@ def standing(node: Node, other: Node) -> Standing:
     return Standing(max(-1, min(1, seems)))
 
 
+def stands_above(node: Node, other: Node, least: Standing) -> bool:
+    if least is Standing.ABOVE:
+        return other.index >= 0 and node.grid is other.grid and _is_marked_above(node, other)
+    return standing(node, other) >= least
+
+
 def _is_marked_above(node: Node, other: Node) -> bool:
     grid, look = node.grid, node.grid.sheet.look
     ours, theirs = grid.numbers[node.index] - 1, grid.numbers[other.index] - 1

@@ -1,16 +1,17 @@
 """Finds the rows that are sums: each equals a run of the rows just above or just below it."""
 
 from decimal import Decimal
-from functools import cache
-from itertools import islice
+from itertools import chain, islice
 
 from recon.intake.balance import broken_sums
 from recon.intake.balance.beliefs import Belief, Beliefs, Stage, is_distinctive, is_near
-from recon.intake.balance.rows import NOTHING, Node, Role, run_adding_to, sum_of_lines, walk
+from recon.intake.balance.rows import LINE, NOTHING, Node, Role, run_adding_to, sum_of_lines, walk
 from recon.intake.balance.standing import Standing, shows_depth, standing
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
 _MOST_LEVELS = 40
+# In a longer table the search has no time to try a faint guess.
+_MOST_ROWS_BY_LOOK = 5000
 # A difference is looked for from a sum at most this many rows above it.
 _REACH_OF_DIFFERENCE, _MOST_SUBTRACTED = 20, 3
 
@@ -20,33 +21,47 @@ class Sums:
         self.beliefs = beliefs
         # What the file gives as its assets, liabilities and NAV.
         self._wholes: set[Decimal] = set()
-        self._shows_depth = cache(shows_depth)
+        self._candidates: set[Node] = set()
 
     def roots(self, tables: list[list[Node]]) -> list[Node]:
         """The nodes that are part of no sum. A sum is first looked for in its own table."""
         named = (node for table in tables for node in table if node.said)
         self._wholes = {abs(node.value) for node in named if node.said in (*SIDE_TOTALS, Said.NAV)}
-        nodes = [node for table in tables for node in self._reduced(table)]
+        self._candidates = {node for table in tables for node in self._candidates_in(table)}
+        nodes = list(chain.from_iterable(map(self._reduced, tables)))
         for stage in list(Stage)[len(tables) == 1 :]:
             self.beliefs.stage = stage
             nodes = self._reduced(nodes)
         return nodes
 
+    def _candidates_in(self, table: list[Node]) -> list[Node]:
+        """The rows that may be sums. An item is one only where its table has levels."""
+        grid = table[-1].grid
+        has_levels = self.beliefs.least is Belief.SLIGHT or grid.has_parts or shows_depth(grid)
+        items, pointed = grid.items, grid.pointed
+        return [
+            node
+            for node in table
+            if has_levels or node.said or not items[node.index]
+            if node.role is LINE and pointed.get(node.index) not in ("asset", "liability")
+        ]
+
     def _reduced(self, nodes: list[Node]) -> list[Node]:
         for _level in range(_MOST_LEVELS):
-            count, candidates = len(nodes), set(filter(self._may_be_sum, nodes))
-            for above in (True, False) if candidates else ():
-                nodes = self._pass(nodes, candidates, above=above)
+            count = len(nodes)
+            if not any(map(self._may_be_sum, self._candidates)):
+                break
+            nodes = self._pass(self._pass(nodes, above=True), above=False)
             if len(nodes) == count:
                 break
         return nodes
 
-    def _pass(self, nodes: list[Node], candidates: set[Node], *, above: bool) -> list[Node]:
+    def _pass(self, nodes: list[Node], *, above: bool) -> list[Node]:
         """Walks towards the sums, so that inner ones are found before the outer."""
         stack: list[Node] = []
         running, starts = [NOTHING], {NOTHING: 0}
         for node in reversed(nodes) if above else nodes:
-            if node in candidates and stack and node.parts is None and node.role is Role.LINE:
+            if node in self._candidates and stack and self._may_be_sum(node):
                 count = self._exact(node, stack, running, starts, above=above)
                 if not (count or above) and self._is_difference(node, stack):
                     node.role = Role.DIFFERENCE
@@ -60,14 +75,7 @@ class Sums:
         return stack[::-1] if above else stack
 
     def _may_be_sum(self, node: Node) -> bool:
-        if node.parts is not None or node.role is not Role.LINE:
-            return False
-        grid = node.grid
-        if grid.pointed and grid.pointed.get(node.index) in ("asset", "liability"):
-            return False
-        if node.said is None and grid.items[node.index]:
-            return self.beliefs.least is Belief.SLIGHT or self._shows_depth(grid) or grid.has_parts
-        return True
+        return node.parts is None and node.role is LINE and node in self._candidates
 
     def _exact(
         self,
@@ -128,7 +136,7 @@ class Sums:
         if not node.is_total_by_words or abs(node.value) in self._wholes:
             # «Итого обязательства и капитал» repeats the assets.
             return 0
-        lines = [other for other in stack if other.role is Role.LINE and not other.said]
+        lines = [other for other in stack if other.role is LINE and not other.said]
         is_far_off = is_distinctive(node.value) and len(run_adding_to(lines, node.value)) > 1
         return 0 if is_far_off else broken_sums.count_closed(node, stack)
 
@@ -144,9 +152,10 @@ class Sums:
     def _headed(self, node: Node, stack: list[Node]) -> int:
         """The rows that stand under the node by their look."""
         is_habit = (node.grid, True) in self.beliefs.habits and not node.grid.items[node.index]
-        marked = broken_sums.count_below(node, stack, Standing.ABOVE)
-        count = marked or broken_sums.count_below(node, stack, Standing.SEEMS_ABOVE)
-        count = count or (broken_sums.count_plain(stack) if is_habit else 0)
+        count = marked = broken_sums.count_below(node, stack, Standing.ABOVE)
+        if not marked and len(node.grid.rows) <= _MOST_ROWS_BY_LOOK:
+            count = broken_sums.count_below(node, stack, Standing.SEEMS_ABOVE)
+            count = count or (broken_sums.count_plain(stack) if is_habit else 0)
         belief = Belief.LIKELY if marked and (is_habit or node.said) else Belief.FAINT
         return count if count and self.beliefs.accept((node.grid, ~node.index, True), belief) else 0
 
@@ -188,7 +197,7 @@ class Sums:
         node.parts, node.is_heading = parts, above
         if above and _is_counted_whole(node, parts):
             for part in walk(parts):
-                part.role = Role.PART if part.role is Role.LINE else part.role
+                part.role = Role.PART if part.role is LINE else part.role
             return
         node.role = Role.SUM
         if above if node.is_total_by_words else is_telling:
@@ -214,7 +223,7 @@ def _goes_with(node: Node, other: Node, *, above: bool) -> bool:
 def _is_counted_whole(node: Node, parts: list[Node]) -> bool:
     """A holding is not given up for parts that lack its ISIN or quantity, or fall short of it."""
     grid = node.grid
-    lines = [part for part in parts if part.role is Role.LINE and part.grid is grid]
+    lines = [part for part in parts if part.role is LINE and part.grid is grid]
     is_short = abs(node.value) - abs(sum_of_lines(parts)) > len(parts)
     if parts[0].said is Said.PART and is_short and node.said not in SIDE_TOTALS:
         return True

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import cache, cached_property
 from itertools import compress
+from operator import and_, or_
 from typing import NamedTuple
 
 from recon.core.statements.identifiers import account_in
@@ -132,17 +133,18 @@ class Grid:
     @cached_property
     def items(self) -> list[bool]:
         """Which rows have what only a line has: a price, an ISIN, or a kind and an identifier."""
-        # Where they do not apply, these columns hold a dash, a cross or the words of a total.
-        filled = [list(map(_is_price, self.columns[at])) for at in self.having("price")]
-        filled += [list(map(_is_isin, self.columns[at])) for at in self.having("isin")]
+        found = [False] * len(self.rows)
         names = [self.columns[at] for at in self.having(*IDENTIFIERS)]
         for at in self.having("kind") if names else ():
             known = {cell: self._is_kind(cell) for cell in set(self.columns[at])}
             kinds = map(known.__getitem__, self.columns[at])
-            filled.append(list(map(min, kinds, map(any, zip(*names, strict=True)))))
-        if not filled:
-            return [False] * len(self.rows)
-        return list(map(any, zip(*filled, strict=True)))
+            found = list(map(or_, found, map(and_, kinds, map(any, zip(*names, strict=True)))))
+        # Where they do not apply, these columns hold a dash, a cross or the words of a total.
+        for field, is_filled in (("price", _is_price), ("isin", _is_isin)):
+            for at in self.having(field):
+                cells = zip(found, self.columns[at], strict=True)
+                found = [is_item or is_filled(cell) for is_item, cell in cells]
+        return found
 
     def _is_kind(self, cell: Cell) -> bool:
         text = text_of(cell)

@@ -115,8 +115,8 @@ class _Splitter:
             return start
         at = max(n for n, cell in enumerate(grid.rows[-1]) if looks_like_number(cell))
         end = start
-        while end < len(rows) and at < len(rows[end]):
-            cell = rows[end][at]
+        for row in map(rows.__getitem__, range(start, len(rows))):
+            cell = row[at] if at < len(row) else ""
             if not (_PLAIN_FIGURE(cell) if type(cell) is str else _is_large(cell)):
                 break
             end += 1

@@ -1,6 +1,7 @@
 """ISINs: Cyrillic look-alikes are repaired, and a wrong check digit is pointed out."""
 
 import re
+from itertools import filterfalse
 from string import ascii_uppercase
 
 from recon.core.statements.identifiers import reg_number_of_code
@@ -27,25 +28,28 @@ def check_isins(records: Records, kinds: list[Kind | None]) -> None:
     warnings: list[Notice] = []
     for field in ("id", "isin"):
         column = records.fields.get(field, ())
-        doubtful = {text for text in column if text and (field == "isin" or len(text) == _LENGTH)}
-        doubtful -= _sound(list(filter(_SHAPE.fullmatch, doubtful)))
+        texts = [text for text in column if text and (field == "isin" or len(text) == _LENGTH)]
+        doubtful = {*filterfalse(_SHAPE.fullmatch, texts)}
+        doubtful |= _unsound(
+            [text for text in texts if text not in doubtful] if doubtful else texts
+        )
         for index, text in enumerate(column if doubtful else ()):
             if text not in doubtful or reg_number_of_code(text):
                 continue
             latin = "".join(text.split()).upper().translate(_TO_LATIN)
             shaped = bool(_SHAPE.fullmatch(latin))
-            if not text.isascii() and shaped and (field == "isin" or _sound([latin])):
+            if not text.isascii() and shaped and (field == "isin" or not _unsound([latin])):
                 records[field][index] = latin
                 facts = {"text": text, "isin": latin}
                 warnings.append(Notice("isin_repaired", facts, (records.place(index),)))
             meant = field == "isin" or (shaped and kinds[index] in SECURITIES)
-            if meant and len(warnings) < _MOST_WARNINGS and not (shaped and _sound([latin])):
+            if meant and len(warnings) < _MOST_WARNINGS and (not shaped or _unsound([latin])):
                 warnings.append(Notice("isin_invalid", {"text": text}, (records.place(index),)))
     records.draft.warnings += sorted(warnings, key=lambda notice: notice.places[0].row)
 
 
-def _sound(isins: list[str]) -> set[str]:
-    """Those that pass Luhn's test. With python-stdnum's, it took longer than all other reading."""
+def _unsound(isins: list[str]) -> set[str]:
+    """Those that fail Luhn's test. With python-stdnum's, it took longer than all other reading."""
     text = " ".join(isins).encode()
     for letter, digits in _LETTERS:
         text = text.replace(letter, digits)
@@ -55,4 +59,4 @@ def _sound(isins: list[str]) -> set[str]:
         text.translate(_DOUBLED).split(b" "),
         strict=False,
     )
-    return {isin for isin, plain, doubled in numbers if not sum(plain[::-2] + doubled[-2::-2]) % 10}
+    return {isin for isin, plain, doubled in numbers if sum(plain[::-2] + doubled[-2::-2]) % 10}

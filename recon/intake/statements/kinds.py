@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from operator import or_
 
 from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind, Notice
 from recon.i18n import _
@@ -24,12 +25,11 @@ def kinds_of(records: Records) -> list[Kind | None]:
         return _stated_kinds(records)
     finder = _Finder(records)
     found = list(map(cache(finder.by_group), records["kind"], placings))
-    for index in [n for n, kind in enumerate(found) if kind is None or not records["kind"][n]]:
+    settled = map(all, zip(found, records["kind"], strict=True))
+    for index in [n for n, is_settled in enumerate(settled) if not is_settled]:
         found[index] = finder.by_name(index, placings[index], found[index])
     kinds, guessed = zip(*found, strict=True)
-    records.fields["kind_guessed"] = list(
-        map(any, zip(guessed, records["kind_guessed"], strict=True))
-    )
+    records.fields["kind_guessed"] = list(map(or_, guessed, map(bool, records["kind_guessed"])))
     unknown = (
         [n for n, kind in enumerate(kinds) if guessed[n] and kind in _OF_SIDE.values()]
         if any(guessed)
@@ -79,6 +79,8 @@ class _Finder:
         records = self.records
         name = records["name"][index] or ""
         is_counted = records["quantity"][index] is not None
+        if grouped and is_counted:
+            return grouped
         is_bare = not (is_counted or records["id"][index] or records["isin"][index])
         exact = self.mapping.exact_kind(name) if is_bare else None
         if exact and _is_on_side(exact, placing):
@@ -86,7 +88,7 @@ class _Finder:
         named = self.named(name)
         named = named if named and _is_on_side(named, placing) else None
         # Interest or cash may follow the securities with no heading of its own.
-        if grouped and not (named and grouped[0] in SECURITIES and not is_counted):
+        if grouped and not (named and grouped[0] in SECURITIES):
             return grouped
         texts = (name, *filter(None, (column[index] for column in records.extras.values())))
         hints = (kind for text in texts for kind in _hints(text, placing))
