@@ -23,7 +23,7 @@ def _plain_table() -> list[list[object]]:
 
 
 def twenty_pages(folder: Path) -> None:
-    form = printed(Fund([holding("2.7", serial) for serial in range(1, 501)]))
+    form = printed(Fund([holding("2.7", serial) for serial in range(1, 601)]))
     for name, rows, size in (("a plain table", _plain_table(), 6), ("the printed form", form, 5)):
         for style in STYLES:
             (path := folder / "book.pdf").write_bytes(printed_pdf(rows, style, size=size))

@@ -109,8 +109,8 @@ def _needs_value(line: Node) -> bool:
 def _placings_of(balance: Balance) -> dict[Node, Placing]:
     """Each line that counts. A breakdown's lines take the place and the side of their summary."""
     division, leans = balance.division, balance.leans
-    sections = map(attrgetter("sections"), map(leans.__getitem__, division.lines))
-    keys = list(zip(division.owed, sections, strict=True))
+    headings = map(attrgetter("sections"), map(leans.__getitem__, division.lines))
+    keys = list(zip(division.owed, headings, strict=True))
     known = {key: Placing(*key, is_reversed=key[0] and division.is_signed) for key in set(keys)}
     placings = dict(zip(division.lines, map(known.__getitem__, keys), strict=True))
     for link in balance.links:
