@@ -3,6 +3,8 @@
 import re
 
 _QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД)[^«"“]*[«"“]([^»"”]+)')
+# Three letters in brackets may be a currency, which tells two funds apart.
+_TICKER = re.compile(r"\([A-Z]{4,5}\)")
 _SORT_OF_FUND = re.compile(
     r"[озиб]?пиф\w?|рфи|комб|недв|фонда?|недвижимости|инструментов|fund|the|etf|[ozib]pif"
     r"|(?:открыт|закрыт|интервальн|биржев|паев|инвестиционн|комбинированн|рыночн|финансов)[ыо]\w+"
@@ -23,6 +25,7 @@ _FEWEST_CONSONANTS, _ROOT = 2, 3
 
 
 def _own_words(name: str) -> list[str]:
+    name = _TICKER.sub("", name)
     quoted = _QUOTED.match(name)
     words = re.findall(r"[^\W_]+", (quoted[1] if quoted else name).casefold().replace("ё", "е"))
     return [word for word in words if not _SORT_OF_FUND.fullmatch(word)]
