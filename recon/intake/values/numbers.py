@@ -24,7 +24,7 @@ _FIFTEEN_DIGITS_HOLD_KOPECKS = 10**13
 
 _LONGEST = 80
 
-_SHORT_DECIMALS = 10
+_SHORT_DECIMALS, _FINEST_UNITS = 10, 7
 _NOISY_DIGITS, _FLOAT_DIGITS = 13, 17
 # What a float's error can reach after a subtraction, for a figure with so many decimal places.
 _RESIDUES = {2: Decimal("1E-8"), 6: Decimal("1E-11"), _SHORT_DECIMALS: Decimal("1E-15")}
@@ -179,7 +179,7 @@ def _is_bare(shape: str, mark: str | None) -> bool:
     return (
         number is not None
         and number.adjusted() < limits.WHOLE_DIGITS
-        and decimals(number) <= _SHORT_DECIMALS
+        and not _is_long(number)
     )
 
 
@@ -241,12 +241,18 @@ def _from_float(number: float) -> Decimal:
     return Decimal(format(number, ".15g" if small else ".2f"))
 
 
+def _is_long(number: Decimal) -> bool:
+    """A float that is written in full has fewer decimals the larger it is: 531059.5600000001."""
+    is_full = len(number.as_tuple().digits) >= _FLOAT_DIGITS - 1
+    return decimals(number) > (_FINEST_UNITS if is_full else _SHORT_DECIMALS)
+
+
 def _without_residue(number: Decimal) -> Decimal:
     """1234.5599999999999 is how a float writes 1234.56, and 5.68e-14 is what is left of a zero."""
     digits = len(number.as_tuple().digits)
     # With more digits than a float prints, a number is exact unless it spells a float out.
     may_be_float = digits <= _FLOAT_DIGITS or _spells_float(number)
-    if decimals(number) > _SHORT_DECIMALS and digits >= _NOISY_DIGITS and may_be_float:
+    if _is_long(number) and digits >= _NOISY_DIGITS and may_be_float:
         for places, residue in _RESIDUES.items():
             short = round_half_up(number, places)
             if abs(Fraction(number) - Fraction(short)) <= max(residue, abs(short).scaleb(-15)):
