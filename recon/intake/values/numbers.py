@@ -176,11 +176,7 @@ def _is_bare(shape: str, mark: str | None) -> bool:
     if written is None or (mark is None and ("." in shape or "," in shape)):
         return False
     number = written.readings.get(mark or ".")
-    return (
-        number is not None
-        and number.adjusted() < limits.WHOLE_DIGITS
-        and not _is_long(number)
-    )
+    return number is not None and number.adjusted() < limits.WHOLE_DIGITS and not _is_long(number)
 
 
 def read_number(cell: Cell, mark: str | None) -> tuple[Decimal | None, str | None]:
