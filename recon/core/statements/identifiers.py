@@ -39,7 +39,7 @@ _FIGURE = re.compile(r"[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\
 
 # An unnamed column is known by its position, as «#1».
 _ROW_NUMBER = re.compile(
-    r"(?:[\W\d_]|nn?|no|п|номер|код|стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
+    r"(?:[\W\d_]|n|no|п|номер|код|стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
 )
 
 _LONG_NUMBER = re.compile("[0-9]{2}")

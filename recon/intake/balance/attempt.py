@@ -55,7 +55,7 @@ class Balance(Struct):
 class Attempt:
     def __init__(self, roots: list[Node], stated: Totals, *, signs: Signs, tries_all: bool) -> None:
         self.roots, self.signs = roots, signs
-        self.rows = list(walk(roots))
+        self.rows = walk(roots)
         # The rows that are no plain lines, which are few.
         self.marked = [n for n in self.rows if n.said or n.role is not LINE]
         self._name_nav(stated)
@@ -78,9 +78,8 @@ class Attempt:
 
     @property
     def is_flawless(self) -> bool:
-        division, totals = self.balance.division, self.totals
-        stated = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
-        is_proved = division.fit is Fit.EXACT and division.hits >= stated
+        division = self.balance.division
+        is_proved = division.fit is Fit.EXACT and division.hits >= self.totals.count
         return is_proved and not (self.gaps or self.balance.rank[2] or self._cancels)
 
     @property

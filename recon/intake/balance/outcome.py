@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.money import exact
-from recon.core.statements.statement import Gap, Notice, Place
+from recon.core.statements.statement import Gap, Notice
 from recon.i18n import _
 from recon.intake.balance.attempt import Balance
 from recon.intake.balance.proof import Fit
@@ -62,7 +62,7 @@ def read_grids(grids: list[Grid], draft: Draft) -> Outcome:
             draft.tables.append(_table(grid, found.plan.choices[grid], lines, placings, draft))
     draft.header += _totals(found, draft)
     draft.gaps += (
-        Gap(node.label, node.value, lines, node.grid.place(node.index))
+        Gap(node.label, node.value, lines, node.place)
         for node, lines in found.attempt.gaps
         if node.said not in (Said.ASSETS, Said.LIABILITIES)
     )
@@ -199,27 +199,23 @@ def _totals(found: Found, draft: Draft) -> Iterator[HeaderCell]:
             # In a trial balance NAV stands on the credit side.
             is_reversed |= said is Said.NAV and division.is_signed and -node.value == figure > 0
             value = -node.value if is_reversed else node.value
-            draft.notes.append((node.label, _place(node)))
-            yield HeaderCell(Heading(node.label, said.value), value, _place(node))
+            draft.notes.append((node.label, node.place))
+            yield HeaderCell(Heading(node.label, said.value), value, node.place)
         for node in wrong if right else wrong[1:]:
             _report_other_total(node, figure, draft, is_proved=bool(right))
     if (capital := attempt.balance.capital) and not attempt.totals.navs:
-        yield HeaderCell(Heading(capital[0].label, "nav"), division.net, _place(capital[0]))
+        yield HeaderCell(Heading(capital[0].label, "nav"), division.net, capital[0].place)
     for said in (Said.UNITS, Said.UNIT_VALUE):
         for node in stated[said][:1]:
             cell, scale = stated_cell(node, found.plan.choices[node.grid]) or (node.value, 0)
-            yield HeaderCell(Heading(node.label, said.value, scale=scale), cell, _place(node))
+            yield HeaderCell(Heading(node.label, said.value, scale=scale), cell, node.place)
 
 
 def _report_other_total(node: Node, figure: Decimal, draft: Draft, *, is_proved: bool) -> None:
     if node.said is Said.NAV and is_proved:
         facts = {"text": node.label[:100], "count": "1"}
-        draft.warnings.append(Notice("row_unexplained", facts, (_place(node),)))
+        draft.warnings.append(Notice("row_unexplained", facts, (node.place,)))
     elif node.said is Said.NAV:
-        draft.header.append(HeaderCell(Heading(node.label, "nav"), node.value, _place(node)))
+        draft.header.append(HeaderCell(Heading(node.label, "nav"), node.value, node.place))
     else:
-        draft.gaps.append(Gap(node.label, node.value, figure.copy_sign(node.value), _place(node)))
-
-
-def _place(node: Node) -> Place:
-    return node.grid.place(node.index)
+        draft.gaps.append(Gap(node.label, node.value, figure.copy_sign(node.value), node.place))

@@ -46,6 +46,11 @@ class Totals(Struct):
     liabilities: list[Decimal]
 
     @property
+    def count(self) -> int:
+        """How many of the three the file states."""
+        return sum(map(bool, (self.navs, self.assets, self.liabilities)))
+
+    @property
     def nets(self) -> list[Decimal]:
         """What the lines should come to. Of several totals of a side, the largest is the whole."""
         has_sides = self.assets and self.liabilities
@@ -90,7 +95,7 @@ def divide(
         is_signed |= not totals.nets and _has_minus_for_owed(lines, leans)
         if is_signed or (signed.fit and (signed.fit, signed.hits) >= (best.fit, best.hits)):
             best = signed
-    wanted = sum(map(bool, (totals.navs, totals.assets, totals.liabilities)))
+    wanted = totals.count
     others = _others(lines, leans, worded, totals, signs=signs, tries_all=tries_all)
     while not (best.fit is Fit.EXACT and best.hits == wanted) and (other := next(others, None)):
         found = _checked(lines, values, other[0], totals, is_signed=other[1])

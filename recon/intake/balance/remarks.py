@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from recon.core.statements.statement import Notice, Place
+from recon.core.statements.statement import Notice
 from recon.i18n import _
 from recon.intake.balance.beliefs import Belief
 from recon.intake.balance.proof import Fit
@@ -46,11 +46,7 @@ def remark_on(found: Found, search: Search, placings: dict[Node, Placing], draft
 
 def _warn(draft: Draft, code: str, nodes: Iterable[Node]) -> None:
     for node, _count in zip(nodes, range(_MOST_REMARKS), strict=False):
-        draft.warnings.append(Notice(code, {"text": node.label[:100]}, (_place(node),)))
-
-
-def _place(node: Node) -> Place:
-    return node.grid.place(node.index)
+        draft.warnings.append(Notice(code, {"text": node.label[:100]}, (node.place,)))
 
 
 def _left_out(found: Found, draft: Draft) -> None:
@@ -82,7 +78,7 @@ def _left_out(found: Found, draft: Draft) -> None:
             )
             draft.doubt(
                 CellError("summary_differs", expected),
-                _place(whole),
+                whole.place,
                 None,
                 f"{whole.label} {whole.value}",
             )
@@ -95,15 +91,15 @@ def _left_out(found: Found, draft: Draft) -> None:
     for grid, nodes in by_grid.items():
         facts = {"text": nodes[0].label[:100], "count": str(len(nodes))}
         draft.warnings.append(
-            Notice("row_unexplained", facts, tuple(map(_place, nodes[:_MOST_REMARKS])))
+            Notice("row_unexplained", facts, tuple(n.place for n in nodes[:_MOST_REMARKS]))
         )
         name = grid.sheet.name or ""
         if grid.heading_row is None and (grid.mapping.exact_kind(name) or vocabulary.group(name)):
             error = CellError("no_table", _("a row of column names above these figures"))
-            draft.doubt(error, _place(nodes[0]), None, nodes[0].label)
+            draft.doubt(error, nodes[0].place, None, nodes[0].label)
         elif grid.heading_row and any(grid.items[node.index] for node in nodes):
             error = CellError("after_nav", _("the lines above NAV, or a total that has them in it"))
-            draft.doubt(error, _place(nodes[0]), None, nodes[0].label)
+            draft.doubt(error, nodes[0].place, None, nodes[0].label)
 
 
 def _skipped_rows(found: Found, placings: dict[Node, Placing], draft: Draft) -> None:
@@ -192,7 +188,7 @@ def _sides(found: Found, draft: Draft) -> None:
             kinds = line.grid.having("kind")
             column = line.grid.headings[kinds[0]].text if kinds else "kind"
             unknown = lean.group or (lean.sections[-1] if lean.sections else line.label)
-            draft.doubt(CellError("kind", expected), _place(line), column, unknown)
+            draft.doubt(CellError("kind", expected), line.place, column, unknown)
 
 
 def _value_column(grid: Grid, found: Found, search: Search, draft: Draft) -> None:
@@ -236,7 +232,7 @@ def _hidden(grid: Grid, lines: list[Node], draft: Draft) -> None:
     look = grid.sheet.look
     hidden = look.hidden_rows - look.levels.keys()
     if rows := [line for line in lines if grid.numbers[line.index] - 1 in hidden]:
-        draft.warnings.append(Notice("hidden_rows", {"count": str(len(rows))}, (_place(rows[0]),)))
+        draft.warnings.append(Notice("hidden_rows", {"count": str(len(rows))}, (rows[0].place,)))
     for at, heading in enumerate(grid.headings, grid.left):
         if at in look.hidden_columns and heading.field:
             draft.warnings.append(

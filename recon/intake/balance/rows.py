@@ -8,6 +8,7 @@ from operator import attrgetter
 
 from msgspec import Struct
 
+from recon.core.statements.statement import Place
 from recon.intake.balance.value_columns import Choice, Figures, Way, scale_of
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import Cell, Unreadable, text_of
@@ -60,6 +61,10 @@ class Node(Struct, eq=False, gc=False):
     @property
     def label(self) -> str:
         return self.title or self.grid.label(self.index)
+
+    @property
+    def place(self) -> Place:
+        return self.grid.place(self.index)
 
     @property
     def share(self) -> Decimal:

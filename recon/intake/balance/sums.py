@@ -61,7 +61,7 @@ class Sums:
         stack: list[Node] = []
         running, starts = [NOTHING], {NOTHING: 0}
         for node in reversed(nodes) if above else nodes:
-            if node in self._candidates and stack and self._may_be_sum(node):
+            if stack and self._may_be_sum(node):
                 count = self._exact(node, stack, running, starts, above=above)
                 if not (count or above) and self._is_difference(node, stack):
                     node.role = Role.DIFFERENCE
@@ -75,7 +75,7 @@ class Sums:
         return stack[::-1] if above else stack
 
     def _may_be_sum(self, node: Node) -> bool:
-        return node.parts is None and node.role is LINE and node in self._candidates
+        return node in self._candidates and node.parts is None and node.role is LINE
 
     def _exact(
         self,
