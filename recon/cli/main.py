@@ -74,7 +74,7 @@ def _options(
 
 def main() -> None:
     # Statements are many objects without cycles, which the collector scans in vain.
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -8,7 +8,7 @@ LOOK_ALIKES = str.maketrans("авеёкмнорстух", "abeekmhopctyx")
 
 _PLAIN = LOOK_ALIKES | str.maketrans("‐‑‒–—―−", "-" * 7, "«»“”„\"'’№#")
 
-_TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX")
+TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX")
 
 _ISIN = re.compile(r"(?<![A-Z0-9])(?!SU[0-9]{5}RMFS)[A-Z]{2}[A-Z0-9]{9}[0-9](?![A-Z0-9])")
 
@@ -96,7 +96,7 @@ def isin_in(text: str) -> str | None:
     """The one ISIN in the text. Its check digit tells it from another code of that shape."""
     if not _LONG_NUMBER.search(text):
         return None
-    found = set(filter(_has_check_digit, _ISIN.findall(text.upper().translate(_TO_LATIN))))
+    found = set(filter(_has_check_digit, _ISIN.findall(text.upper().translate(TO_LATIN))))
     return found.pop() if len(found) == 1 else None
 
 

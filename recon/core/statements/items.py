@@ -54,7 +54,7 @@ class Book(Struct, frozen=True):
 
 def book_of(statement: Statement) -> Book:
     lines = list(statement.lines)
-    if any(map(is_placeholder, {text for f in _IDS for text in map(attrgetter(f), lines) if text})):
+    if any(is_placeholder(text) for f in _IDS for text in filter(None, map(attrgetter(f), lines))):
         lines = list(map(_without_placeholders, lines))
     items = _items_of([line for line in lines if line.recognized])
     _fold_interest(items, statement.currency)

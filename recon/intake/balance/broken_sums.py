@@ -1,6 +1,8 @@
 """Which rows a sum stands for when it does not add up to them. `stack` ends with the nearest."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from itertools import islice
 
 from recon.intake.balance.rows import LINE, NOTHING, Node, Role
 from recon.intake.balance.standing import Standing, stands_above
@@ -10,10 +12,14 @@ from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 _REACH = 2000
 
 
+def _nearest(stack: list[Node]) -> Iterator[Node]:
+    return islice(reversed(stack), _REACH)
+
+
 def nearest_run(node: Node, stack: list[Node]) -> tuple[int, Decimal]:
     """The count of rows whose sum is nearest to the node, and what it misses by."""
     best, least, found = 0, node.value, NOTHING
-    for count, part in enumerate(stack[: -_REACH - 1 : -1], 1):
+    for count, part in enumerate(_nearest(stack), 1):
         found += part.share
         if abs(miss := abs(node.value) - abs(found)) < abs(least):
             best, least = count, miss
@@ -24,7 +30,7 @@ def nearest_run(node: Node, stack: list[Node]) -> tuple[int, Decimal]:
 
 def count_below(node: Node, stack: list[Node], least: Standing) -> int:
     count = 0
-    for part in stack[: -_REACH - 1 : -1]:
+    for part in _nearest(stack):
         is_inside = part.said is Said.PART or (
             part.role is not Role.SECTION and stands_above(node, part, least)
         )
@@ -37,7 +43,7 @@ def count_below(node: Node, stack: list[Node], least: Standing) -> int:
 def count_within(node: Node, stack: list[Node]) -> int:
     """The lines under a bare «в том числе» that together are less than the node."""
     count, found = 1, NOTHING
-    for part in stack[-2 : -_REACH - 1 : -1]:
+    for part in islice(_nearest(stack), 1, None):
         found += part.share
         if part.role is not LINE or part.said or abs(found) > abs(node.value):
             break
@@ -47,7 +53,7 @@ def count_within(node: Node, stack: list[Node]) -> int:
 
 def count_plain(stack: list[Node]) -> int:
     """The lines up to the next heading or total."""
-    nearest = stack[: -_REACH - 1 : -1]
+    nearest = list(_nearest(stack))
     ends = (n for n, part in enumerate(nearest) if part.role is not LINE or part.said)
     return next(ends, len(nearest))
 

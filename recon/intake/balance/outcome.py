@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cache
 from itertools import groupby
 from operator import attrgetter
 
@@ -27,6 +28,8 @@ from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import Said, without_total_word
 from recon.intake.layout.titles import scaled
 from recon.problems import refusal
+
+_JOINED_BY = {Way.EITHER: " / ", Way.DEBIT_LESS_CREDIT: " − ", Way.PLUS_INTEREST: " + "}
 
 
 class Outcome(Struct, frozen=True):
@@ -59,7 +62,7 @@ def read_grids(grids: list[Grid], draft: Draft) -> Outcome:
         by_grid[grid] += run
     for grid in grids:
         if lines := sorted(by_grid[grid], key=attrgetter("index")):
-            draft.tables.append(_table(grid, found.plan.choices[grid], lines, placings, draft))
+            draft.tables.append(_table(found.plan.choices[grid], lines, placings, search.figures))
     draft.header += _totals(found, draft)
     draft.gaps += (
         Gap(node.label, node.value, lines, node.place)
@@ -110,9 +113,12 @@ def _placings_of(balance: Balance) -> dict[Node, Placing]:
     """Each line that counts. A breakdown's lines take the place and the side of their summary."""
     division, leans = balance.division, balance.leans
     headings = map(attrgetter("sections"), map(leans.__getitem__, division.lines))
-    keys = list(zip(division.owed, headings, strict=True))
-    known = {key: Placing(*key, is_reversed=key[0] and division.is_signed) for key in set(keys)}
-    placings = dict(zip(division.lines, map(known.__getitem__, keys), strict=True))
+
+    @cache
+    def placing(is_owed: bool, sections: tuple[str, ...]) -> Placing:
+        return Placing(is_owed, sections, is_reversed=is_owed and division.is_signed)
+
+    placings = dict(zip(division.lines, map(placing, division.owed, headings), strict=True))
     for link in balance.links:
         whole, *_others = map(placings.pop, link.wholes)
         own = [without_total_word(line.label) for line in link.wholes[:1] if len(link.wholes) == 1]
@@ -123,18 +129,19 @@ def _placings_of(balance: Balance) -> dict[Node, Placing]:
 
 
 def _table(
-    grid: Grid, choice: Choice, lines: list[Node], placings: dict[Node, Placing], draft: Draft
+    choice: Choice, lines: list[Node], placings: dict[Node, Placing], figures: Figures
 ) -> Table:
+    grid = lines[0].grid
     indexes = [line.index for line in lines]
     is_whole = len(indexes) == len(grid.rows) and choice.way is Way.ALONE
-    cells = (
-        grid.columns if is_whole else list(zip(*map(grid.rows.__getitem__, indexes), strict=True))
-    )
+    cells = grid.columns if is_whole else grid.columns_of(map(grid.rows.__getitem__, indexes))
     sides = side_column(grid)
     columns = []
     for at, heading in enumerate(grid.headings):
         if (at,) == choice.columns:
-            columns.append(Column(_value_heading(grid, at), cells[at]))
+            mark, bare = figures.bare[grid, at]
+            bare = bare if is_whole else list(map(bare.__getitem__, indexes))
+            columns.append(Column(_value_heading(grid, at), cells[at], (mark, bare)))
         elif at in choice.columns and choice.way is not Way.PLUS_INTEREST:
             continue
         elif (
@@ -145,14 +152,11 @@ def _table(
         else:
             columns.append(Column(scaled(heading, grid.scale), cells[at]))
     if choice.way is not Way.ALONE:
-        mark = {Way.EITHER: " / ", Way.DEBIT_LESS_CREDIT: " − ", Way.PLUS_INTEREST: " + "}[
-            choice.way
-        ]
-        name = mark.join(grid.headings[at].text for at in choice.columns)
+        name = _JOINED_BY[choice.way].join(grid.headings[at].text for at in choice.columns)
         values: list[Cell] = [line.value if line.has_figure else "" for line in lines]
         columns.append(Column(Heading(name, "value", LAST_RANK), values))
     if day := split_date(grid.headings[choice.columns[0]].text)[1]:
-        draft.titles.append((f"на {day}", grid.heading_place))
+        figures.draft.titles.append((f"на {day}", grid.heading_place))
     return Table(
         sheet=grid.sheet.name,
         heading_row=grid.heading_row,

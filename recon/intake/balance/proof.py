@@ -177,6 +177,9 @@ def _others(
         yield [value < 0 for value in values], True
         yield _by_signs(lines, leans, heeds_words=True), True
         yield worded, True
+    is_firm = {lean.weight for lean in set(leans)} == {Weight.FIRM}
+    if is_firm and not may_be_signed:
+        return
     # What the liabilities must come to as they are written.
     may_be_unsigned = signs in (Signs.UNKNOWN, Signs.UNMARKED)
     wanted = [((whole - net) / 2, False) for net in totals.nets if may_be_unsigned]
@@ -201,7 +204,8 @@ def _runs(lines: list[Node], amount: Decimal) -> Iterator[list[bool]]:
         yield [False] * count
     for is_last, wanted in ((True, running[-1] - amount), (False, amount)):
         if count > 1:
-            cut = min(range(1, count), key=lambda at: (abs(running[at] - wanted), -at))
+            misses = [abs(figure - wanted) for figure in running[count - 1 : 0 : -1]]
+            cut = count - 1 - misses.index(min(misses))
             if is_near(running[cut] - wanted, running[-1], count, lines[0].grid):
                 yield [(at >= cut) == is_last for at in range(count)]
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from heapq import nlargest
 from itertools import combinations, compress, islice, product
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -34,6 +35,7 @@ _LEAST_ATTEMPTS = 3
 # A NAV that no word names is looked for among this many rows at either end of the file.
 _LAST_ROWS, _FIRST_ROWS = 6, 3
 _MOST_HINTED = 200
+_LARGEST_ROWS = 20
 
 
 class Plan(Struct, frozen=True):
@@ -84,10 +86,12 @@ class Search:
         return [figure for figure in figures if figure is not None]
 
     def best(self) -> Found:
-        best = self.read(Plan({grid: self.options[grid][0] for grid in self.grids}), tries_all=True)
+        likeliest = Plan({grid: self.options[grid][0] for grid in self.grids})
+        best = self.read(likeliest, tries_all=True)
         while (best.passed_over or not best.attempt.is_flawless) and (better := self._better(best)):
             best = better
-        if not best.is_exact and best.attempt.totals.nets and self.allowance > 0:
+        is_settled = best.is_exact or best.plan is likeliest or not best.attempt.totals.nets
+        if not is_settled and self.allowance > 0:
             best = max(best, self.read(best.plan, tries_all=True), key=lambda f: f.rank)
         return best
 
@@ -114,7 +118,9 @@ class Search:
             for (grid, choice), totals in product(columns, guesses):
                 yield replace(plan, choices=plan.choices | {grid: choice}, totals=totals)
             return
-        if plan.least is not Belief.SLIGHT:
+        beliefs = {belief for belief, _answer in best.asked.values()}
+        may_guess = Belief.SLIGHT in beliefs or not all(grid.is_long for grid in self.grids)
+        if plan.least is not Belief.SLIGHT and may_guess:
             yield replace(plan, least=Belief.SLIGHT)
         yield from (
             replace(plan, choices=plan.choices | {grid: choice}) for grid, choice in columns
@@ -122,7 +128,7 @@ class Search:
         with_interest = {g: c for g, c in columns if c.way is Way.PLUS_INTEREST}
         if len(with_interest) > 1:
             yield replace(plan, choices=plan.choices | with_interest)
-        if plan.least is not Belief.STRONG and best.asked:
+        if plan.least is not Belief.STRONG and not beliefs <= {Belief.STRONG}:
             yield replace(plan, least=Belief.STRONG)
         questions = sorted(
             best.asked, key=lambda question: abs(best.asked[question][0] - Belief.SLIGHT)
@@ -242,14 +248,18 @@ def _unnamed_totals(attempt: Attempt) -> Iterator[dict[tuple[Grid, int], Said]]:
         for node in plain[:_MOST_HINTED] + plain[-_MOST_HINTED:]
         if node.role is Role.DIFFERENCE or stem("rows", "about_nav").search(spaced(node.label))
     ]
-    for nav in named[:2] or dict.fromkeys(
-        [*hinted[:_LAST_ROWS], *plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]
-    ):
+    at_ends = [*plain[: -_LAST_ROWS - 1 : -1], *plain[:_FIRST_ROWS]]
+    if any(node.grid.is_long for node in at_ends):
+        # The NAV of thousands of lines is among their largest figures.
+        largest = nlargest(_LARGEST_ROWS, attempt.rows, key=attrgetter("value"))
+        at_ends = [node for node in at_ends if node in largest]
+    for nav in named[:2] or dict.fromkeys([*hinted[:_LAST_ROWS], *at_ends]):
         at = rows.index(nav)
         near = [node for node in rows[max(at - 3, 0) : at + 4] if node is not nav]
         own = {(nav.grid, nav.index): Said.NAV}
         for assets, owed in combinations(near, 2):
-            if assets.value - abs(owed.value) == nav.value and len(rows) > 4:
+            is_known = (nav.said, assets.said, owed.said) == (Said.NAV, *SIDE_TOTALS)
+            if assets.value - abs(owed.value) == nav.value and len(rows) > 4 and not is_known:
                 sides = {
                     (assets.grid, assets.index): Said.ASSETS,
                     (owed.grid, owed.index): Said.LIABILITIES,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import cache, lru_cache
-from itertools import groupby, repeat
+from itertools import groupby
 from operator import attrgetter
 
 from msgspec import Struct
@@ -52,6 +52,11 @@ class Lean(Struct, frozen=True):
     # Whether it follows from the very name of a kind, not from a word in a longer text.
     is_of_kind: bool = False
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the line's own name can add nothing."""
+        return self.weight >= (Weight.STATED if self.group else Weight.FIRM)
+
 
 class _Context(Struct, frozen=True):
     sections: tuple[str, ...] = ()
@@ -73,7 +78,6 @@ class _Walk:
         self.side: Lean | None = None
         # The lines since the sheet began, or a side's total.
         self.open: list[Node] = []
-        self.cells: list[tuple[Cell, Cell]] = []
         self._cells_of, self._lean = cache(_telling_cells), cache(_lean_by_group)
 
     def visit(self, nodes: list[Node], outer: _Context) -> None:
@@ -109,7 +113,7 @@ class _Walk:
             or grid.left != self.grid.left
         ):
             self.side, self.open = None, []
-        self.grid, self.cells = grid, self._cells_of(grid)
+        self.grid = grid
 
     def _context(self, outer: _Context, headings: "_Headings") -> _Context:
         side = outer.side or self.side
@@ -160,22 +164,26 @@ class _Walk:
 
     def _place(self, lines: list[Node], context: _Context) -> None:
         """Neighbouring lines of one table."""
-        grid, cells = lines[0].grid, [self.cells[line.index] for line in lines]
-        by_cells = {own: self._lean(grid, *own, context) for own in set(cells)}
-        self.leans.update(zip(lines, map(by_cells.__getitem__, cells), strict=True))
+        grid, indexes = lines[0].grid, [line.index for line in lines]
+        kinds, sides = self._cells_of(grid)
+        unsettled: list[Lean] = []
+
+        @cache
+        def by_cells(kind: Cell, side: Cell) -> Lean:
+            lean = self._lean(grid, kind, side, context)
+            if not lean.is_settled:
+                unsettled.append(lean)
+            return lean
+
+        leans = map(by_cells, map(kinds.__getitem__, indexes), map(sides.__getitem__, indexes))
+        self.leans.update(zip(lines, leans, strict=True))
         self.open += lines
-        unsettled = {
-            own
-            for own, lean in by_cells.items()
-            if lean.weight < (Weight.STATED if own[0] else Weight.FIRM)
-        }
-        for line, own in zip(lines, cells, strict=True) if unsettled or grid.pointed else ():
+        for line in lines if unsettled or grid.pointed else ():
+            lean = self.leans[line]
             if (role := grid.pointed.get(line.index)) in _POINTED:
-                self.leans[line] = replace(
-                    by_cells[own], is_owed=_POINTED[role], weight=Weight.FIRM
-                )
-            elif own in unsettled:
-                self.leans[line] = _with_own_name(line, by_cells[own], context)
+                self.leans[line] = replace(lean, is_owed=_POINTED[role], weight=Weight.FIRM)
+            elif not lean.is_settled:
+                self.leans[line] = _with_own_name(line, lean, context)
 
 
 class _Headings:
@@ -215,7 +223,7 @@ def _side_named(node: Node) -> Lean | None:
     return Lean(is_owed, Weight.FIRM if is_firm else Weight.STATED, sections)
 
 
-def _telling_cells(grid: Grid) -> list[tuple[Cell, Cell]]:
+def _telling_cells(grid: Grid) -> tuple[Sequence[Cell], Sequence[Cell]]:
     """Each row's kind, and its cell in a column that gives the side."""
     sides = side_column(grid)
     kinds = [grid.columns[at] for at in grid.having("kind") if at != sides]
@@ -224,7 +232,7 @@ def _telling_cells(grid: Grid) -> list[tuple[Cell, Cell]]:
     )
     for other in kinds[1:]:
         first = [ours or theirs for ours, theirs in zip(first, other, strict=True)]
-    return list(zip(first, repeat("") if sides is None else grid.columns[sides], strict=False))
+    return first, [""] * len(grid.rows) if sides is None else grid.columns[sides]
 
 
 def side_column(grid: Grid) -> int | None:

@@ -7,11 +7,10 @@ from recon.intake.balance import broken_sums
 from recon.intake.balance.beliefs import Belief, Beliefs, Stage, is_distinctive, is_near
 from recon.intake.balance.rows import LINE, NOTHING, Node, Role, run_adding_to, sum_of_lines, walk
 from recon.intake.balance.standing import Standing, shows_depth, standing
+from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
 _MOST_LEVELS = 40
-# In a longer table the search has no time to try a faint guess.
-_MOST_ROWS_BY_LOOK = 5000
 # A difference is looked for from a sum at most this many rows above it.
 _REACH_OF_DIFFERENCE, _MOST_SUBTRACTED = 20, 3
 
@@ -31,13 +30,16 @@ class Sums:
         nodes = list(chain.from_iterable(map(self._reduced, tables)))
         for stage in list(Stage)[len(tables) == 1 :]:
             self.beliefs.stage = stage
+            if stage is Stage.BROKEN_SUMS:
+                self._drop_plain_rows([table[-1].grid for table in tables])
             nodes = self._reduced(nodes)
         return nodes
 
     def _candidates_in(self, table: list[Node]) -> list[Node]:
         """The rows that may be sums. An item is one only where its table has levels."""
         grid = table[-1].grid
-        has_levels = self.beliefs.least is Belief.SLIGHT or grid.has_parts or shows_depth(grid)
+        is_guessing = self.beliefs.least is Belief.SLIGHT and not grid.is_long
+        has_levels = is_guessing or _has_levels(grid)
         items, pointed = grid.items, grid.pointed
         return [
             node
@@ -45,6 +47,13 @@ class Sums:
             if has_levels or node.said or not items[node.index]
             if node.role is LINE and pointed.get(node.index) not in ("asset", "liability")
         ]
+
+    def _drop_plain_rows(self, grids: list[Grid]) -> None:
+        """In a long table, a row needs a word or a look to be a sum that does not add up."""
+        with_habits = {grid for grid, _above in self.beliefs.habits}
+        plain = {grid for grid in grids if grid.is_long and not _has_levels(grid)} - with_habits
+        if plain:
+            self._candidates = {n for n in self._candidates if n.said or n.grid not in plain}
 
     def _reduced(self, nodes: list[Node]) -> list[Node]:
         for _level in range(_MOST_LEVELS):
@@ -132,7 +141,7 @@ class Sums:
         if count := self._nearly(node, stack, above=above):
             return count
         if above:
-            return 0 if begins_with_total(node.label) else self._headed(node, stack)
+            return self._headed(node, stack)
         if not node.is_total_by_words or abs(node.value) in self._wholes:
             # «Итого обязательства и капитал» repeats the assets.
             return 0
@@ -153,11 +162,13 @@ class Sums:
         """The rows that stand under the node by their look."""
         is_habit = (node.grid, True) in self.beliefs.habits and not node.grid.items[node.index]
         count = marked = broken_sums.count_below(node, stack, Standing.ABOVE)
-        if not marked and len(node.grid.rows) <= _MOST_ROWS_BY_LOOK:
+        if not marked and not node.grid.is_long:
             count = broken_sums.count_below(node, stack, Standing.SEEMS_ABOVE)
             count = count or (broken_sums.count_plain(stack) if is_habit else 0)
+        if not count or begins_with_total(node.label):
+            return 0
         belief = Belief.LIKELY if marked and (is_habit or node.said) else Belief.FAINT
-        return count if count and self.beliefs.accept((node.grid, ~node.index, True), belief) else 0
+        return count if self.beliefs.accept((node.grid, ~node.index, True), belief) else 0
 
     def _join_twins(self, stack: list[Node], edge: int, *, above: bool) -> bool:
         """A run that ends with a section of one line has only one of its two rows. Joins them."""
@@ -202,6 +213,10 @@ class Sums:
         node.role = Role.SUM
         if above if node.is_total_by_words else is_telling:
             self.beliefs.habits.add((node.grid, above))
+
+
+def _has_levels(grid: Grid) -> bool:
+    return grid.has_parts or shows_depth(grid)
 
 
 def _closes_too(total: Node, heading: Node) -> bool:

@@ -51,6 +51,8 @@ class Figures:
     def __init__(self, grids: list[Grid], draft: Draft) -> None:
         self.draft = draft
         self._read: dict[tuple[Grid, int], list[Decimal | None]] = {}
+        # The decimal mark of each column that has been read, and its bare numbers, unscaled.
+        self.bare: dict[tuple[Grid, int], tuple[str | None, list[Decimal | None]]] = {}
         votes: Counter[str] = Counter()
         for grid in grids:
             for at in _money_columns(grid):
@@ -63,9 +65,9 @@ class Figures:
         if (grid, at) not in self._read:
             numbers, scale = NumberColumn(grid.columns[at]), scale_of(grid, at)
             mark = grid.mapping.decimal or numbers.mark or self.mark
-            values, others = numbers.read_bare(mark)
-            if scale:
-                values = [value and value.scaleb(scale, EXACT) for value in values]
+            bare, others = numbers.read_bare(mark)
+            self.bare[grid, at] = mark, bare
+            values = [n and n.scaleb(scale, EXACT) for n in bare] if scale else list(bare)
             for index in others:
                 values[index] = _number(numbers.cells[index], mark, scale)
             self._read[grid, at] = values

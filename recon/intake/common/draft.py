@@ -110,6 +110,8 @@ class Heading(Struct, frozen=True):
 class Column(Struct):
     heading: Heading
     cells: Sequence[Cell]
+    # Where its bare numbers have been read already: by which decimal mark, and as what.
+    bare: tuple[str | None, list[Decimal | None]] | None = None
 
 
 class Placing(Struct, frozen=True):

@@ -92,12 +92,16 @@ class Mapping(
         return vocabulary.key_of(heading) in map(vocabulary.key_of, self.ignore)
 
     def exact_kind(self, text: str) -> Kind | None:
-        key = vocabulary.key_of(text)
-        own = (kind for name, kind in self.kinds.items() if vocabulary.key_of(name) == key)
-        return next(own, None) or vocabulary.exact_kind(text)
+        return self._own_kind(text) or vocabulary.exact_kind(text)
 
     def kind(self, text: str) -> Kind | None:
-        return self.exact_kind(text) or vocabulary.kind(text)
+        return self._own_kind(text) or vocabulary.kind(text)
+
+    def _own_kind(self, text: str) -> Kind | None:
+        for name, kind in self.kinds.items():
+            if vocabulary.key_of(name) == vocabulary.key_of(text):
+                return kind
+        return None
 
 
 def column_letter(index: int) -> str:

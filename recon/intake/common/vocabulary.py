@@ -63,6 +63,7 @@ def hinted_kinds(text: str) -> Iterator[Kind]:
     return (Kind(name) for name in _stems()["kinds"] if stem("kinds", name).search(words))
 
 
+@lru_cache(maxsize=256)
 def unnumbered(text: str) -> str:
     return _NUMBERING.sub("", text)
 
@@ -71,6 +72,7 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(_FOOTNOTE.sub(" ", text).casefold().translate(_LOOK_ALIKES))
 
 
+@lru_cache(maxsize=256)
 def key_of(text: str) -> str:
     return "".join(words_of(text))
 

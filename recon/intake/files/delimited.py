@@ -63,13 +63,15 @@ def indents_in(text: str, separator: str, count: int) -> dict[int, int]:
 def _has_padding(text: str, separator: str) -> bool:
     """Whether any cell may begin or end with white space."""
     spaces = [space for space in _SPACES if space != separator and space in text]
-    # A space before a quote matters only if the quote closes its cell.
-    ends = (separator, "\n", "\r", f'"{separator}', '"\r', '"\n')
-    padded = [f'{separator}"{s}' for s in spaces] + [f'\n"{s}' for s in spaces]
-    padded += (s + end for s in spaces for end in ends)
-    padded += (start + s for s in spaces if s != " " for start in (separator, "\n", "\r"))
-    edges = text[:2] + text[-2:]
-    return any(s in edges for s in spaces) or any(pair in text for pair in padded)
+    if any(space in text[:2] + text[-2:] for space in spaces):
+        return True
+    edge = rf"[{re.escape(separator)}\r\n]"
+    for space in spaces:
+        # The reader itself drops plain spaces after a separator, but not inside quotes.
+        after_edge = "" if space == " " else f"|(?<={edge}.)"
+        if re.search(f'{space}(?:"?{edge}|(?<={edge}".){after_edge})', text):
+            return True
+    return False
 
 
 def _refuse_swallowed_rows(rows: list[list[str]], separator: str) -> None:

@@ -2,10 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
-from itertools import compress
-from operator import and_, or_
+from itertools import chain
 from typing import NamedTuple
 
 from recon.core.statements.identifiers import account_in
@@ -20,9 +19,11 @@ from recon.intake.values.dates import is_date
 from recon.intake.values.numbers import is_blank, looks_like_number
 
 _SAMPLE = 120
+_MOST_ROWS_TO_GUESS = 2000
 _ISIN_LENGTH = 12
 # Words in these columns are codes, and no part of what a row is called.
 _CODED = ("currency", "price_source", "price_type", "fx_source", "recognized", "level")
+_LETTER = re.compile(r"[^\W\d_]")
 _CODE = re.compile(r"(?:[0-9]{1,5}|[IVX]{1,4}|[А-ЯA-Z])(?:[.\-][0-9А-ЯA-Z]{1,4})*[.)]?")
 _LEADING_CODE = re.compile(r"[0-9]{1,3}(?:\.[0-9]{1,3})*(?=[.),]?\s)")
 
@@ -51,6 +52,7 @@ class Grid:
         # The sheet's column at which it begins.
         self.left = 0
         self.named_kind = cache(mapping.kind)
+        self._labels: dict[int, str] = {}
 
     def without(self, dropped: set[int], rows: list[Row]) -> "Grid":
         """The same table with these rows in place of its own, less the dropped ones."""
@@ -61,6 +63,11 @@ class Grid:
         grid.numbers = [self.numbers[index] for index in kept]
         grid.wordy = self.wordy
         return grid
+
+    @property
+    def is_long(self) -> bool:
+        """Among this many rows there is no time for faint guesses, and some would fit by chance."""
+        return len(self.rows) > _MOST_ROWS_TO_GUESS
 
     def place(self, index: int) -> Place:
         return Place(self.numbers[index], self.sheet.name)
@@ -76,7 +83,11 @@ class Grid:
 
     @cached_property
     def columns(self) -> list[Sequence[Cell]]:
-        return list(zip(*self.rows, strict=True)) if self.rows else [()] * len(self.headings)
+        return self.columns_of(self.rows)
+
+    def columns_of(self, rows: Iterable[Row]) -> list[Sequence[Cell]]:
+        cells, width = list(chain.from_iterable(rows)), len(self.headings)
+        return [cells[at::width] for at in range(width)]
 
     def sample(self, at: int) -> list[Cell]:
         """Some filled cells from all over the column."""
@@ -128,22 +139,28 @@ class Grid:
         return found or [text_of(cell) for cell in row if _is_wording(cell)][:1]
 
     def label(self, index: int) -> str:
-        return label_of(list(dict.fromkeys(self.words(index))))
+        if index not in self._labels:
+            self._labels[index] = label_of(list(dict.fromkeys(self.words(index))))
+        return self._labels[index]
 
     @cached_property
     def items(self) -> list[bool]:
         """Which rows have what only a line has: a price, an ISIN, or a kind and an identifier."""
-        found = [False] * len(self.rows)
-        names = [self.columns[at] for at in self.having(*IDENTIFIERS)]
-        for at in self.having("kind") if names else ():
-            known = {cell: self._is_kind(cell) for cell in set(self.columns[at])}
-            kinds = map(known.__getitem__, self.columns[at])
-            found = list(map(or_, found, map(and_, kinds, map(any, zip(*names, strict=True)))))
+        others: Sequence[int] = range(len(self.rows))
         # Where they do not apply, these columns hold a dash, a cross or the words of a total.
         for field, is_filled in (("price", _is_price), ("isin", _is_isin)):
-            for at in self.having(field):
-                cells = zip(found, self.columns[at], strict=True)
-                found = [is_item or is_filled(cell) for is_item, cell in cells]
+            for cells in (self.columns[at] for at in self.having(field)):
+                others = [index for index in others if not is_filled(cells[index])]
+        names, is_kind = self.having(*IDENTIFIERS), cache(self._is_kind)
+        for kinds in (self.columns[at] for at in self.having("kind")):
+            others = [
+                index
+                for index in others
+                if not (is_kind(kinds[index]) and any(map(self.rows[index].__getitem__, names)))
+            ]
+        found = [True] * len(self.rows)
+        for index in others:
+            found[index] = False
         return found
 
     def _is_kind(self, cell: Cell) -> bool:
@@ -153,14 +170,13 @@ class Grid:
     @cached_property
     def said(self) -> dict[int, Said]:
         """The few rows whose words say that they are no lines."""
-        plain = [not is_item for is_item in self.items]
-        others = list(compress(range(len(plain)), plain))
+        others = [index for index, is_item in enumerate(self.items) if not is_item]
         suspects: set[int] = set()
         for at, column in enumerate(self.columns):
             if at in self.text_columns:
                 suspects.update(_marked(column, row_roles.MARKS_OF_TOTALS))
             marks = (*row_roles.MARKS_OF_TOTALS, *row_roles.MARKS_OF_HEADER)
-            suspects.update(others[n] for n in _marked(list(compress(column, plain)), marks))
+            suspects.update(others[n] for n in _marked([column[n] for n in others], marks))
         found = {index: self._said_by(index) for index in suspects}
         found |= {index: Said.TOTAL for index in others if self._is_bare(index)}
         for index, role in self.pointed.items():
@@ -245,9 +261,9 @@ def _is_side_word(text: str) -> bool:
 
 
 def _is_wording(cell: Cell) -> bool:
-    if not isinstance(cell, str) or len(cell) < 2 or looks_like_number(cell):
+    if not isinstance(cell, str) or len(cell) < 2 or not _LETTER.search(cell):
         return False
-    return any(map(str.isalpha, cell)) and not is_date(cell)
+    return not (looks_like_number(cell) or is_date(cell))
 
 
 def _is_price(cell: Cell) -> bool:
@@ -262,10 +278,8 @@ def _is_isin(cell: Cell) -> bool:
 
 def _marked(cells: Sequence[Cell], marks: Sequence[str]) -> list[int]:
     """The indexes of the cells that have one of these marks in them, in any case."""
-    joined = joined_text(cells, "\0")
-    if joined is None or joined.count("\0") != len(cells) - 1:
-        joined = "\0".join(c.replace("\0", "") if isinstance(c, str) else "" for c in cells)
+    joined = joined_text(cells, "\n") or "\n".join(c for c in cells if isinstance(c, str))
     joined = joined.lower()
     present = [mark for mark in marks if mark in joined]
-    texts = joined.split("\0") if present else []
+    texts = [c.lower() if isinstance(c, str) else "" for c in cells] if present else []
     return [index for mark in present for index, text in enumerate(texts) if mark in text]

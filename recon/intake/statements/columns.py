@@ -253,8 +253,10 @@ def _require_identifier_and_value(records: Records, kinds: list[Kind | None]) ->
         if not any((place.row, name) in reported for name in names):
             draft.complain(error, place, names[0] if names else fields[0], "")
 
-    identified = map(any, zip(*(records[field] for field in IDENTIFIERS), strict=True))
-    for index in [index for index, named in enumerate(identified) if not named]:
+    unnamed: Iterable[int] = range(records.count)
+    for column in (records[field] for field in IDENTIFIERS):
+        unnamed = [index for index in unnamed if not column[index]]
+    for index in unnamed:
         kind, words = kinds[index], records["kind"][index]
         own = ((name, column[index]) for name, column in records.extras.items())
         texts = (text for name, text in own if text and tells_apart(name, text))

@@ -1,18 +1,18 @@
 """ISINs: Cyrillic look-alikes are repaired, and a wrong check digit is pointed out."""
 
 import re
-from itertools import filterfalse
 from string import ascii_uppercase
 
-from recon.core.statements.identifiers import reg_number_of_code
+from recon.core.statements.identifiers import TO_LATIN, reg_number_of_code
 from recon.core.statements.statement import SECURITIES, Kind, Notice
 from recon.intake.statements.columns import Records
 
-_TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX")
-
 _SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_MISSHAPEN = re.compile(f"^(?!{_SHAPE.pattern}$).+", re.MULTILINE)
 
 _LENGTH = 12
+# A letter counts as two digits.
+_MOST_DIGITS = 2 * _LENGTH
 
 _LETTERS = [(letter.encode(), b"%d" % n) for n, letter in enumerate(ascii_uppercase, 10)]
 
@@ -29,14 +29,14 @@ def check_isins(records: Records, kinds: list[Kind | None]) -> None:
     for field in ("id", "isin"):
         column = records.fields.get(field, ())
         texts = [text for text in column if text and (field == "isin" or len(text) == _LENGTH)]
-        doubtful = {*filterfalse(_SHAPE.fullmatch, texts)}
+        doubtful = set(_MISSHAPEN.findall("\n".join(texts)))
         doubtful |= _unsound(
             [text for text in texts if text not in doubtful] if doubtful else texts
         )
         for index, text in enumerate(column if doubtful else ()):
             if text not in doubtful or reg_number_of_code(text):
                 continue
-            latin = "".join(text.split()).upper().translate(_TO_LATIN)
+            latin = "".join(text.split()).upper().translate(TO_LATIN)
             shaped = bool(_SHAPE.fullmatch(latin))
             if not text.isascii() and shaped and (field == "isin" or not _unsound([latin])):
                 records[field][index] = latin
@@ -53,10 +53,11 @@ def _unsound(isins: list[str]) -> set[str]:
     text = " ".join(isins).encode()
     for letter, digits in _LETTERS:
         text = text.replace(letter, digits)
-    numbers = zip(
-        isins,
-        text.translate(_VALUES).split(b" "),
-        text.translate(_DOUBLED).split(b" "),
-        strict=False,
+    padded = b"".join([number.rjust(_MOST_DIGITS, b"0") for number in text.split()])
+    # One place of every ISIN at a time, a byte for each. No sum reaches 256, so none carries over.
+    places = (
+        padded[at::_MOST_DIGITS].translate(_VALUES if at % 2 else _DOUBLED)
+        for at in range(_MOST_DIGITS)
     )
-    return {isin for isin, plain, doubled in numbers if sum(plain[::-2] + doubled[-2::-2]) % 10}
+    sums = sum(map(int.from_bytes, places)).to_bytes(len(isins))
+    return {isin for isin, checksum in zip(isins, sums, strict=True) if checksum % 10}

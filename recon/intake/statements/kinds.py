@@ -25,9 +25,9 @@ def kinds_of(records: Records) -> list[Kind | None]:
         return _stated_kinds(records)
     finder = _Finder(records)
     found = list(map(cache(finder.by_group), records["kind"], placings))
-    settled = map(all, zip(found, records["kind"], strict=True))
-    for index in [n for n, is_settled in enumerate(settled) if not is_settled]:
-        found[index] = finder.by_name(index, placings[index], found[index])
+    for index, stated in enumerate(records["kind"]):
+        if not (stated and found[index]):
+            found[index] = finder.by_name(index, placings[index], found[index])
     kinds, guessed = zip(*found, strict=True)
     records.fields["kind_guessed"] = list(map(or_, guessed, map(bool, records["kind_guessed"])))
     unknown = (

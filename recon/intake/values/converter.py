@@ -68,7 +68,11 @@ class Converter:
         mark = self.mapping.decimal or numbers.mark or self.mark
         if mark is None and self.draft.decimal_point and not numbers.has_commas:
             mark = "."
-        values, others = numbers.read_bare(mark)
+        if column.bare and column.bare[0] == mark:
+            values = list(column.bare[1])
+            others = [index for index, value in enumerate(values) if value is None]
+        else:
+            values, others = numbers.read_bare(mark)
         if _breaks_sign_rule(heading, values):
             others = list(range(len(values)))
         elif heading.scale:
@@ -97,11 +101,11 @@ class Converter:
     ) -> list[Any]:
         # Each distinct text is read once. Other cells are not keys, since 1.0 equals True.
         known: dict[Cell, Any] = {}
-        distinct = {cell for cell in set(column.cells) if isinstance(cell, str)}
-        for text in distinct:
+        distinct = set(column.cells)
+        for text in (cell for cell in distinct if isinstance(cell, str)):
             with suppress(CellError):
                 known[text] = read(text)
-        if all(map(known.__contains__, column.cells)):
+        if len(known) == len(distinct):
             return list(map(known.__getitem__, column.cells))
         values = []
         for index, cell in enumerate(column.cells):

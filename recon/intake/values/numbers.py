@@ -30,6 +30,8 @@ _NOISY_DIGITS, _FLOAT_DIGITS = 13, 17
 _RESIDUES = {2: Decimal("1E-8"), 6: Decimal("1E-11"), _SHORT_DECIMALS: Decimal("1E-15")}
 _TO_SHAPE = bytes.maketrans(b"012345678z", b"9999999990")
 _BARE_SHAPE = re.compile("-?[0-9][0-9., \xa0\u202f]*")
+# Too large to hold kopecks, with so many decimals that they may be residue, or not plain digits.
+_UNUSUAL_FLOAT = re.compile(r"\n(?!-?[0-9]{1,13}(?:\.[0-9]{1,10})?(?:\n|\Z)).*")
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\u202a\u202b\u202c\u202d\u202e"
 _FORCED_TEXT = re.compile(r'="(.*)"')
 _ZERO_WORDS = ("nil", "ноль", "нуль")
@@ -156,19 +158,22 @@ class NumberColumn:
         for spacer in (" ", "\xa0", "\u202f", "." if mark == "," else ","):
             text = text.replace(spacer, "")
         texts = text.replace(",", ".").split("\n") if self.cells else []
-        others, cells = [], self.cells
-        for index in odd:
-            cell = cells[index]
-            # Fifteen digits are what a spreadsheet shows. Over ten decimals may be residue.
-            is_usual = type(cell) is float and (1e-4 < abs(cell) < 1e13 or not cell)
-            shown = texts[index] = f"{cell:.15g}" if is_usual else ""
-            if not shown or (len(shown) > 12 and 0 <= shown.find(".") < len(shown) - 11):
-                others.append(index)
+        for index, text in zip(odd, _as_shown([self.cells[n] for n in odd]), strict=True):
+            texts[index] = text
+        others = [index for index in odd if not texts[index]]
+        if all(texts):
+            return list(map(Decimal, texts)), others
         return [Decimal(text) if text else None for text in texts], others
 
     def _where(self, shapes: Iterable[str]) -> list[int]:
         wanted = set(shapes)
         return [n for n, shape in enumerate(self._shapes) if shape in wanted] if wanted else []
+
+
+def _as_shown(cells: list[Cell]) -> list[str]:
+    """A spreadsheet's numbers in the fifteen digits that it shows; "" where one needs thought."""
+    floats = tuple([cell if type(cell) is float else math.nan for cell in cells])
+    return _UNUSUAL_FLOAT.sub("\n", "\n%.15g" * len(floats) % floats).split("\n")[1:]
 
 
 def _is_bare(shape: str, mark: str | None) -> bool:

@@ -43,7 +43,8 @@ MINOR_UNITS = {
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3}
 
-_NEEDING_CARE = ("  ", " |", "E+", "e+", *(f"|{first}" for first in " #='-–—−"))
+# Each pattern begins with one plain character, which makes it quick to search for.
+_NEEDING_CARE = [re.compile(mark) for mark in (r" [ |]", r"\+(?<=[Ee].)", r"\|[ #='\-–—−]")]
 
 _NOT_STATED = frozenset({"n/a", "н/д", "н/п", "null"})
 
@@ -64,7 +65,7 @@ def read_plain_texts(cells: Sequence[Cell]) -> list[str | None] | None:
     ) > limits.CELL_CHARACTERS:
         return None
     framed = f"|{joined}|"
-    if any(mark in framed for mark in _NEEDING_CARE) or not (
+    if any(mark.search(framed) for mark in _NEEDING_CARE) or not (
         framed.isprintable() and unicodedata.is_normalized("NFC", framed)
     ):
         return None
