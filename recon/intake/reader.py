@@ -10,7 +10,14 @@ from msgspec.structs import replace
 from recon.core.comparison.compare import incomparable_fields
 from recon.core.comparison.totals import own_findings, totals_of
 from recon.core.statements.fund_names import core_of_fund, may_be_translation
-from recon.core.statements.statement import Notice, SourceFile, Statement, balance_of, same_fund
+from recon.core.statements.statement import (
+    LIABILITIES,
+    Notice,
+    SourceFile,
+    Statement,
+    balance_of,
+    same_fund,
+)
 from recon.i18n import _
 from recon.intake.balance.outcome import read_grids
 from recon.intake.common import limits
@@ -70,22 +77,30 @@ class StatementFile:
             return fundsxml.fundsxml_entries(opened.root, opened.encoding)
         if isinstance(opened, Workbook):
             if any(is_printed_form(sheet) for sheet in opened.sheets if not sheet.hidden):
-                return printed_entries(opened)
-            if is_table_workbook(opened):
+                entries = printed_entries(opened)
+                if not self._only_resembles_form(entries[0]):
+                    return entries
+            elif is_table_workbook(opened):
                 return workbook_entries(opened)
         self.plain = opened
         return []
+
+    def _only_resembles_form(self, entry: Entry) -> bool:
+        """A firm's own report may borrow the form's columns, without its first table or lines."""
+        return not entry.names and any(
+            problem.code == "kind" for problem in entry.read(Given(), self.mapping).problems
+        )
 
     def _unpacked(self) -> bytes:
         """The file itself or, for a ZIP, the one statement in it."""
         files = files_in(self.content)
         if len(files) > 1:
-            found = {name: file for name, file in files.items() if self._is_statement(file)}
+            found = [(name, file) for name, file in files if self._is_statement(file)]
             if len(found) != 1:
                 expected = _("a ZIP with one statement in it; send each as a file of its own")
-                raise refusal("several_files", expected, ", ".join(found or files))
+                raise refusal("several_files", expected, ", ".join(dict(found or files)))
             files = found
-        return next(iter(files.values()), self.content)
+        return files[0][1] if files else self.content
 
     def _is_statement(self, content: bytes) -> bool:
         try:
@@ -159,11 +174,15 @@ def _require_proved(reading: Reading) -> None:
     """A PDF has no cells, only text at places. A sum that fails there may be our own misreading."""
     statement = reading.statement
     faults = [f for f in own_findings(totals_of(statement, 2)) if f.code == "arithmetic"]
-    if reading.proved and not faults:
+    # The assets alone add up just as well where the other pages are lost, or are pictures.
+    is_whole = (statement.nav, statement.total_liabilities) != (None, None) or any(
+        line.kind in LIABILITIES for line in statement.lines
+    )
+    if reading.proved and is_whole and not faults:
         return
     expected = _(
-        "a PDF whose lines add up to its own totals: only then is it sure to be read rightly. "
-        "Send the statement as XLSX or CSV"
+        "a PDF whose lines add up to its own NAV, or to the totals of both sides: only then is it "
+        "sure to be read rightly. Send the statement as XLSX or CSV"
     )
     problems = [
         Problem(

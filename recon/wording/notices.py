@@ -42,6 +42,10 @@ NOTICES = {
         "A minus or a credit balance was taken to mark a liability, as in “{text}”. No total "
         "confirms it."
     ),
+    "date_from_column": later(
+        "The NAV date was taken from the column “{column}”. "
+        "If it is another date, give the right one."
+    ),
     "date_of_report": later(
         "{text} was taken for the date of the report, since its title gives another NAV date."
     ),

@@ -36,3 +36,24 @@ def test_an_exchange_code_and_a_registration_number_are_one_bond():
     manager = "kind,id,quantity,value\nbond,SU26238RMFS4,10,6000.50"
     depository = "kind,isin,reg_number,quantity,value\nbond,RU000A1038V6,26238RMFS,10,6000.50"
     assert reconcile(manager, depository).verdict is Verdict.MATCH
+
+
+@pytest.mark.parametrize(
+    ("column", "marks"), [("Код", (1001, 1002)), ("", (7701234567, 7809876543))]
+)
+def test_codes_are_not_taken_for_the_numbers_of_rows(column, marks):
+    book = TENANTS.replace("Чьё", column)
+    result = reconcile(book.format(*marks, 600, 200), book.format(*marks, 200, 600))
+    assert sorted(item.difference for item in result.items) == [-400, 400]
+
+
+def test_two_issues_under_their_issuers_name_are_not_lots():
+    book = "kind,name,Серия,value\nbond,ПАО Север,БО-01,{}\nbond,ПАО Север,БО-02,{}"
+    result = reconcile(book.format(600, 200), book.format(200, 600))
+    assert sorted(item.difference for item in result.items) == [-400, 400]
+
+
+def test_two_debtors_are_not_summed_against_a_third():
+    whole = "kind,id,value,Чьё\nreceivable,76.05,800,ООО Клён"
+    result = reconcile(TENANTS.format("ООО Ольха", "ООО Ясень", 600, 200), whole)
+    assert result.verdict is Verdict.UNDECIDED

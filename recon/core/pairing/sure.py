@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, same_party
 from recon.core.pairing.words import name_key
 from recon.core.statements.identifiers import is_placeholder, plain_id
+from recon.core.statements.items import is_known_security
 from recon.core.statements.lots import sum_lots
 from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Side, folded
 
@@ -87,15 +88,21 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
         lots = Match(found, "id")
         if len(found) < 3 or not lots.is_two_sided or _has_rival_numbers(found):
             continue
-        twins = [] if found[0].kind in SECURITIES else list(_twins(found))
-        is_whole = not twins and min(len(lots.of(side)) for side in Side) == 1
-        if is_summed := found[0].kind in SECURITIES or is_whole:
+        twins = [] if is_known_security(found[0].line) else list(_twins(found))
+        is_security = found[0].kind in SECURITIES and 2 * len(twins) < len(found)
+        if is_summed := is_security or (not twins and _has_whole(lots)):
             matches.append(Match((as_one(lots.of(side)) for side in Side), "id"))
         else:
             matches += twins
         for node in found if is_summed else (n for match in twins for n in match.nodes):
             del left[node]
     return matches, left
+
+
+def _has_whole(lots: Match) -> bool:
+    """Whether one side has a single line, which names no other party than the other's lines do."""
+    (whole, *others), parts = sorted((lots.of(side) for side in Side), key=len)
+    return not others and any(same_party(whole, part) is not False for part in parts)
 
 
 def _twins(nodes: list[Node]) -> Iterator[Match]:

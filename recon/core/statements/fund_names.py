@@ -2,11 +2,13 @@
 
 import re
 
-_QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД)[^«"“]*[«"“]([^»"”]+)')
+# The first quoted name after the word for a fund; a later one may be its manager's.
+_QUOTED = re.compile(r'(?:[^«"“]|[«"“][^»"”]*[»"”])*?(?:ПИФ|[Фф]онд|ФОНД)[^«"“]*[«"“]([^»"”]+)')
 # Three letters in brackets may be a currency, which tells two funds apart.
 _TICKER = re.compile(r"\([A-Z]{4,5}\)")
 _SORT_OF_FUND = re.compile(
     r"[озиб]?пиф\w?|рфи|комб|недв|фонда?|недвижимости|инструментов|fund|the|etf|[ozib]pif"
+    r"|closed|open|end(?:ed)?|unit|mutual"
     r"|(?:открыт|закрыт|интервальн|биржев|паев|инвестиционн|комбинированн|рыночн|финансов)[ыо]\w+"
 )
 # Consonants survive every system of transliteration, and vowels do not.

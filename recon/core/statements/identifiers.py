@@ -10,7 +10,9 @@ _PLAIN = LOOK_ALIKES | str.maketrans("‐‑‒–—―−", "-" * 7, "«»“�
 
 TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX")
 
-_ISIN = re.compile(r"(?<![A-Z0-9])(?!SU[0-9]{5}RMFS)[A-Z]{2}[A-Z0-9]{9}[0-9](?![A-Z0-9])")
+# An ОФЗ's exchange code, such as SU26238RMFS4, has the shape of an ISIN and is none.
+ISIN_SHAPE = "(?!SU[0-9]{5}RMFS)[A-Z]{2}[A-Z0-9]{9}[0-9]"
+_ISIN = re.compile(f"(?<![A-Z0-9]){ISIN_SHAPE}(?![A-Z0-9])")
 
 _OFZ_CODE = re.compile(r"SU([0-9]{5}RMFS)[0-9]", re.IGNORECASE)
 
@@ -39,8 +41,9 @@ _FIGURE = re.compile(r"[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\
 
 # An unnamed column is known by its position, as «#1».
 _ROW_NUMBER = re.compile(
-    r"(?:[\W\d_]|n|no|п|номер|код|стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
+    r"(?:[\W\d_]|n|no|п|номер|(?:код\W*)?стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
 )
+_LONGEST_ROW_NUMBER = 6
 
 _LONG_NUMBER = re.compile("[0-9]{2}")
 
@@ -88,7 +91,7 @@ def is_placeholder(text: str) -> bool:
 def tells_apart(heading: str, text: str) -> bool:
     """Whether a cell may say which item a row is. An amount, a share or a row's number does not."""
     if text.isdecimal():
-        return not _ROW_NUMBER.fullmatch(heading)
+        return len(text) > _LONGEST_ROW_NUMBER or not _ROW_NUMBER.fullmatch(heading)
     return not (_FIGURE.fullmatch(text) or is_placeholder(text))
 
 

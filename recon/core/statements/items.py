@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from recon.core.money import round_half_up, total
 from recon.core.statements.identifiers import (
+    ISIN_SHAPE,
     is_placeholder,
     isin_in,
     reg_number_of_code,
@@ -40,10 +41,8 @@ _KNOWN_BY_ISIN = SECURITIES | {
     Kind.DIVIDEND_RECEIVABLE,
 }
 
-# An ОФЗ's exchange code, such as SU26238RMFS4, has the shape of an ISIN and is none.
-_ISIN_SHAPE = re.compile(r"(?!su[0-9]{5}rmfs)[a-z]{2}[a-z0-9]{9}[0-9]")
-
-_ISIN_AS_WRITTEN = re.compile(r"(?!SU[0-9]{5}RMFS)[A-Z]{2}[A-Z0-9]{9}[0-9]").fullmatch
+_ISIN_SHAPE = re.compile(ISIN_SHAPE.lower())
+_ISIN_AS_WRITTEN = re.compile(ISIN_SHAPE).fullmatch
 _IDS = ("id", "isin", "reg_number")
 
 
@@ -114,13 +113,18 @@ def _told_apart(key: Key, lots: list[Line]) -> list[tuple[Key, list[Line]]]:
     by_detail: dict[str, list[Line]] = {}
     for line in lots:
         by_detail.setdefault(detail_of(line), []).append(line)
-    for detail in list(by_detail) if key[0] not in SECURITIES else ():
+    for detail in list(by_detail) if not is_known_security(lots[0]) else ():
         if len(set(map(full_detail_of, by_detail[detail]))) > 1:
             for line in by_detail.pop(detail):
                 by_detail.setdefault(full_detail_of(line), []).append(line)
     if len(by_detail) == 1:
         return [(key, lots)]
     return [((*key[:2], detail), found) for detail, found in by_detail.items()]
+
+
+def is_known_security(line: Line) -> bool:
+    """Its lots are one holding wherever they are kept. One issuer's name may cover many issues."""
+    return line.kind in SECURITIES and bool(line.id or line.isin or line.reg_number)
 
 
 def own_texts(line: Line) -> list[str]:

@@ -15,6 +15,7 @@ from recon.intake.balance.value_columns import KNOWN
 from recon.intake.common import vocabulary
 from recon.intake.common.draft import CellError, Draft, Placing
 from recon.intake.common.fields import IDENTIFIERS
+from recon.intake.common.mapping import unknown_kind
 from recon.intake.layout.grid import Grid
 from recon.intake.layout.row_roles import Said, is_signature, label_of, whole_named
 from recon.intake.values.numbers import looks_like_number
@@ -179,16 +180,12 @@ def _sides(found: Found, draft: Draft) -> None:
         negative = [line for line in division.lines if line.value < 0]
         _warn(draft, "minus_as_liability", negative[:1])
     draft.is_guessed |= bool(doubtful)
-    expected = _(
-        "a kind of asset or liability, such as share, bond, cash, payable («Акции», "
-        "«Депозиты»); name any other under `kinds` in a mapping"
-    )
     for line, _owed, lean in doubtful if not division.is_signed else ():
         if lean.weight is Weight.NONE:
             kinds = line.grid.having("kind")
             column = line.grid.headings[kinds[0]].text if kinds else "kind"
             unknown = lean.group or (lean.sections[-1] if lean.sections else line.label)
-            draft.doubt(CellError("kind", expected), line.place, column, unknown)
+            draft.doubt(unknown_kind(), line.place, column, unknown)
 
 
 def _value_column(grid: Grid, found: Found, search: Search, draft: Draft) -> None:

@@ -10,7 +10,7 @@ import msgspec
 from recon.core.statements.statement import Kind
 from recon.i18n import _
 from recon.intake.common import vocabulary
-from recon.intake.common.draft import Heading
+from recon.intake.common.draft import CellError, Heading
 from recon.intake.common.encodings import is_encoding
 from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS
 from recon.problems import BadInputError, Problem
@@ -102,6 +102,14 @@ class Mapping(
             if vocabulary.key_of(name) == vocabulary.key_of(text):
                 return kind
         return None
+
+
+def unknown_kind() -> CellError:
+    expected = _(
+        "a kind of asset or liability, such as share, bond, cash, payable («Акции», "
+        "«Депозиты»); name any other under `kinds` in a mapping"
+    )
+    return CellError("kind", expected)
 
 
 def column_letter(index: int) -> str:

@@ -7,7 +7,7 @@ from recon.intake.files.pdf.columns import laid_out
 from recon.intake.files.pdf.model import BARS, TYPED_RULE, Run
 from recon.intake.files.pdf.rows import Cell, Row
 
-_TEXT = re.compile(rf"[^\s{BARS}]+(?:[ \xa0][^\s{BARS}]+)*")
+_TEXT = re.compile(rf"[^\s{BARS}]+(?:[ \xa0\u202f][^\s{BARS}]+)*")
 
 
 def read_aligned(text: str) -> Sheet:

@@ -16,38 +16,45 @@ _OFFICE_PARTS = (
     "mimetype",
     "content.xml",
 )
-_SIGNATURES = (".sig", ".sgn", ".p7s", ".sign")
+_PASSED_OVER = (".sig", ".sgn", ".p7s", ".sign", "thumbs.db", "desktop.ini")
+# Only these can be inflated a bounded piece at a time.
+PLAIN_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 _MOST_FILES = 20
 _UTF8_NAME = 0x800
 
 
-def files_in(content: bytes) -> dict[str, bytes]:
-    """By name, without signatures and a system's own files. Empty for anything but such a ZIP."""
+def is_small_zip(content: bytes) -> bool:
     is_zip = content.startswith(b"PK\x03\x04") and len(content) <= limits.FILE_BYTES
-    if not is_zip or content.count(b"PK\x01\x02") > limits.ARCHIVE_PARTS:
-        return {}
+    return is_zip and content.count(b"PK\x01\x02") <= limits.ARCHIVE_PARTS
+
+
+def files_in(content: bytes) -> list[tuple[str, bytes]]:
+    """Named, without signatures and a system's own files. Empty for anything but such a ZIP."""
+    if not is_small_zip(content):
+        return []
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if any(name.replace("\\", "/").lower() in _OFFICE_PARTS for name in archive.namelist()):
-                return {}
+                return []
             parts = list(filter(_may_be_statement, archive.infolist()))
             if (
                 len(parts) > _MOST_FILES
                 or sum(part.file_size for part in parts) > limits.FILE_BYTES
             ):
                 raise refusal("too_large", _("a ZIP of at most 20 files and 64 MB when unpacked"))
+            if any(part.compress_type not in PLAIN_PACKINGS for part in parts):
+                raise refusal("unsupported_format", _("a ZIP packed in the usual way (Deflate)"))
             # With a size given, no more than that is ever inflated.
-            return {_name(part): archive.open(part).read(part.file_size + 1) for part in parts}
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+            return [(_name(part), archive.open(part).read(part.file_size + 1)) for part in parts]
+    except ZIP_FAULTS:
         # The reader of workbooks says what is wrong with the archive.
-        return {}
+        return []
 
 
 def _may_be_statement(part: zipfile.ZipInfo) -> bool:
     name = posixpath.basename(part.filename).lower()
-    is_packed_plainly = part.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-    is_own = bool(name) and not (name.startswith((".", "~$")) or name.endswith(_SIGNATURES))
-    return is_packed_plainly and is_own
+    return bool(name) and not (name.startswith((".", "~$")) or name.endswith(_PASSED_OVER))
 
 
 def _name(part: zipfile.ZipInfo) -> str:

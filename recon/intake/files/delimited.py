@@ -16,6 +16,7 @@ _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\r|\n)', re.IGNORECASE)
 
 _SPACES = " \t\xa0\u2002\u2003\u2007\u2009\u202f\u3000\v\f"
+_BEFORE_KOPECKS = re.compile("[0-9],[0-9]{2}(?![0-9,])")
 _SAMPLE_CHARACTERS = 50_000
 
 _SAMPLE_ROWS = 60
@@ -111,10 +112,13 @@ def _fitness(text: str, separator: str, mapping: Mapping) -> tuple[int, int]:
         named = {mapping.column(cell).field for cell in line.split(separator)[: limits.COLUMNS]}
         if (most := max(most, len(named - {None}))) >= _SURELY_A_HEADING:
             break
-    # A comma inside a number may be a decimal one.
-    return most, sample.count(separator) - len(re.findall("[0-9],[0-9]", sample)) * (
-        separator == ","
-    )
+    count = sample.count(separator)
+    if separator != ",":
+        return most, count
+    # A comma inside a number may be a decimal one. Where nearly all are, it parts no cells.
+    if most < 2 and 3 * len(_BEFORE_KOPECKS.findall(sample)) > 2 * count:
+        return 0, -1
+    return most, count - len(re.findall("[0-9],[0-9]", sample))
 
 
 def _reader(stream: io.StringIO, separator: str) -> Iterator[list[str]]:

@@ -35,7 +35,7 @@ _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w-]{1,30})
 _HTML = re.compile(r"<(?:!doctype\s+html|html|table|body|meta|head)\b", re.IGNORECASE)
 
 _SET_OFF = re.compile(
-    r"[^\s,](?:  |[│║¦]) *+[-(]?[0-9](?:[0-9,.']| (?=[0-9]))*+\)?(?:$|  | ?[│║¦])"
+    r"[^\s,](?:  |[│║¦]) *+[-(]?[0-9](?:[0-9,.']|\s(?=[0-9]))*+\)?(?:$|  | ?[│║¦])"
 )
 _LONGEST_ALIGNED = 2_000_000
 

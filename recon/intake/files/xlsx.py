@@ -184,10 +184,11 @@ def _indenting_styles(root: Element) -> dict[bytes, int]:
 
 def _indents(sheet: bytes, indenting: dict[bytes, int]) -> dict[int, int]:
     """By the style of each row's most indented text."""
-    cell = rb'<c r="[A-Z]([0-9]{1,7})" s="(%s)" t="(?:s|str|inlineStr)"' % b"|".join(indenting)
+    cell = rb'<c r="[A-Z]([0-9]{1,7})" s="([0-9]+)" t="(?:s|str|inlineStr)"'
     found: dict[int, int] = {}
     for number, style in re.findall(cell, sheet) if indenting else ():
-        found[int(number) - 1] = max(found.get(int(number) - 1, -1), indenting[style])
+        if style in indenting:
+            found[int(number) - 1] = max(found.get(int(number) - 1, -1), indenting[style])
     return found
 
 

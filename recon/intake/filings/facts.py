@@ -43,11 +43,12 @@ class _Fact(Struct, gc=False):
 
 
 def tables_in(
-    instance: bytes, lines: list[int], day: str, taxonomy: Taxonomy, draft: Draft
+    instance: bytes, lines: list[int], day: str, taxonomy: Taxonomy, draft: Draft, *, is_known: bool
 ) -> tuple[list[FormTable], list[Place]]:
-    """The tables, and the places of the amounts in the filer's own rows that none of them took.
+    """The tables, and the places of the amounts that none of them took, and that may be lines.
 
-    `lines` are where the instance's elements stood in the user's file.
+    `lines` are where the instance's elements stood in the user's file. `is_known` says whether
+    the instance is of the taxonomy's own edition.
     """
     try:
         # The whole file has been through the guarded parser, which refuses a DOCTYPE.
@@ -62,7 +63,7 @@ def tables_in(
     facts = _Facts(root, lines, taxonomy, draft)
     tables = [found for table in taxonomy.tables if (found := facts.laid_out(table)).rows]
     facts.complete_header(day)
-    return tables, facts.lost_amounts()
+    return tables, facts.lost_amounts(root, lines, is_known=is_known)
 
 
 @lru_cache(maxsize=1024)
@@ -81,29 +82,15 @@ class _Facts:
         }
         self.facts: dict[Members, dict[str, _Fact]] = defaultdict(dict)
         # Two ids may stand for one context.
-        contexts = {
+        self.contexts = {
             context.get("id"): self.facts[frozenset(self._members(context))]
             for context in root.iterfind(f"{{{INSTANCE}}}context")
         }
-        # The amounts in the rows that the filer adds, known to this edition or not.
-        self.amounts: list[tuple[dict[str, _Fact], int]] = []
-        own_rows = {
-            context.get("id")
-            for context in root.iterfind(f"{{{INSTANCE}}}context")
-            if any(_local(m.get("dimension", "")) != FUND_AXIS for m in context.iter(_TYPED))
-        }
         known = {concept for table in taxonomy.tables for concept in table.concepts()}
         for element, line in zip(root, lines, strict=False):
-            is_money = len(self.units.get(element.get("unitRef"), "")) == 3
-            if (
-                is_money
-                and element.get("contextRef") in own_rows
-                and (element.text or "").strip("0. \n")
-            ):
-                self.amounts.append((contexts[element.get("contextRef")], line))
             # A nil fact has no text, and is a blank.
             if element.tag in known and (text := (element.text or "").strip()):
-                self._add(contexts.get(element.get("contextRef"), {}), element, text, line)
+                self._add(self.contexts.get(element.get("contextRef"), {}), element, text, line)
         self.by_axes: dict[frozenset[str], list[Members]] = defaultdict(list)
         for members, found in self.facts.items():
             if found:
@@ -172,13 +159,27 @@ class _Facts:
             fact.is_read = True
         return fact
 
-    def lost_amounts(self) -> list[Place]:
+    def lost_amounts(self, root: Element, lines: list[int], *, is_known: bool) -> list[Place]:
+        """Amounts in rows of which nothing was read. A known edition's other concepts are none."""
         figures = figures_of(self.taxonomy)
-        return [
-            Place(line)
-            for facts, line in self.amounts
-            if not any(fact.is_read for concept, fact in facts.items() if concept in figures)
+        # For each such context, whether it is a row that the filer added.
+        unread: dict[str | None, bool] = {}
+        for context in root.iterfind(f"{{{INSTANCE}}}context"):
+            facts = self.contexts[context.get("id")]
+            own = [fact for concept, fact in facts.items() if concept in figures]
+            is_unread = (own or not is_known) and not any(fact.is_read for fact in own)
+            if is_unread and facts is not self.facts.get(frozenset()):
+                axes = {_local(member.get("dimension", "")) for member in context.iter(_TYPED)}
+                unread[context.get("id")] = bool(axes - {FUND_AXIS})
+        lost = [
+            (Place(line), unread[element.get("contextRef")])
+            for element, line in zip(root, lines, strict=False)
+            if element.get("contextRef") in unread and (element.text or "").strip("0. \n")
+            if len(self.units.get(element.get("unitRef"), "")) == 3
         ]
+        # A lone line of the form that is lost is simply its section's remainder.
+        is_harmless = len(lost) == 1 and not lost[0][1]
+        return [] if is_harmless else [place for place, _is_added in lost]
 
     def complete_header(self, day: str) -> None:
         """The contexts give the date if no fact does. The units must be in the stated currency."""

@@ -9,7 +9,6 @@ import datetime as dt
 import io
 import re
 import zipfile
-import zlib
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,6 +23,7 @@ from recon.intake.common import limits
 from recon.intake.common.draft import CellError, Draft
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
+from recon.intake.files.archive import PLAIN_PACKINGS, ZIP_FAULTS, is_small_zip
 from recon.intake.files.workbooks import NAV_FORM
 from recon.intake.files.xml import guarded_parser, run_parser
 from recon.intake.filings.entries import Entry, Excerpt
@@ -65,22 +65,19 @@ def instance_entries(content: bytes) -> list[Entry] | None:
 
 def _unpacked(content: bytes) -> tuple[list[bytes], int]:
     """The instances in a ZIP, and how many files it has in all."""
-    small = len(content) <= limits.FILE_BYTES and content.startswith(b"PK\x03\x04")
-    if not small or content.count(b"PK\x01\x02") > limits.ARCHIVE_PARTS:
+    if not is_small_zip(content):
         return [], 0
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             files = [part for part in archive.infolist() if not part.is_dir()]
             if any(part.filename.lower() in ("xl/workbook.xml", "mimetype") for part in files):
                 return [], 0
-            readable = (
-                p for p in files if p.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-            )
+            readable = (part for part in files if part.compress_type in PLAIN_PACKINGS)
             found = [part for part in readable if is_instance(archive.open(part).read(HEAD_BYTES))]
             if sum(part.file_size for part in found) > limits.INSTANCE_BYTES:
                 raise limits.instance_too_large()
             return [_inflated(archive, part) for part in found], len(files)
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+    except ZIP_FAULTS:
         # The reader of workbooks says what is wrong with the archive.
         return [], 0
 
@@ -269,14 +266,14 @@ class _Index:
     def _read(self, contexts: list[_Context], day: str, _given: Given, mapping: Mapping) -> Draft:
         places = sorted(self._places(contexts))
         draft = Draft(format="xbrl", encoding=self.encoding)
-        is_known = self.taxonomy.edition in self.schema
+        is_known = self.taxonomy.edition in re.findall("[0-9][0-9-]*[0-9]", self.schema)
         if not is_known:
             draft.warnings.append(Notice("other_taxonomy", {"text": self.schema[-200:]}))
         cut = self._cut([offset for offset, _line in places])
         lines = [line for _offset, line in places]
-        tables, lost = tables_in(cut, lines, day, self.taxonomy, draft)
+        tables, lost = tables_in(cut, lines, day, self.taxonomy, draft, is_known=is_known)
         read_form(tables, draft, mapping)
-        if lost and not is_known and _has_remainders(draft):
+        if lost and _has_remainders(draft):
             expected = _(
                 "breakdowns as the known edition has them. Without these rows only totals would "
                 "be compared; send the form as a workbook or printed, or update the program"

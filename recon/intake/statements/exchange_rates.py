@@ -62,13 +62,10 @@ def require_converted_values(records: Records) -> None:
     """A column that does not name its currency may hold each line's own."""
     heading = records.headings.get("value")
     is_all_own = set(records["currency"]) <= {None, records.converter.currency}
-    if (
-        heading is None
-        or heading.rank <= 0
-        or heading.currency
-        or is_all_own
-        or records.draft.adds_up
-    ):
+    # A bare «Итого» may well add dollars to roubles. NAV and the assets are in the fund's currency.
+    stated = {found.heading.field for found in records.draft.header}
+    is_proved = records.draft.adds_up and not stated.isdisjoint(("nav", "total_assets"))
+    if heading is None or heading.rank <= 0 or heading.currency or is_all_own or is_proved:
         return
     foreign = [
         index

@@ -1,9 +1,7 @@
 """The fund, date, currency and totals: from the file's header rows, its titles and the caller."""
 
 import datetime as dt
-import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 from recon.core.statements.fund_names import core_of_fund
@@ -14,61 +12,12 @@ from recon.intake.common.draft import CellError, Column, Draft, HeaderCell, Head
 from recon.intake.common.fields import HEADER_FIELDS
 from recon.intake.common.given import Given
 from recon.intake.common.mapping import Mapping
+from recon.intake.statements import free_text
 from recon.intake.values.converter import Converter
-from recon.intake.values.dates import dates_in, is_date
+from recon.intake.values.dates import is_date
 from recon.problems import BadInputError
 
 DEFAULT_CURRENCY = "RUB"
-
-_FUND_IN_TITLE = re.compile(
-    r"(?:\b[ОЗИБ]?ПИФ|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонд|\bфонд)[^«\"“]{0,80}"
-    r"[«\"“][^»\"”]+[»\"”]+"
-    r"|(?:\b[ОЗИБ]?ПИФ\w?|\b(?:\w+\s+)?паев\w+\s+инвестиционн\w+\s+фонда?)\s.+?"
-    r"(?=\s+(?:на|по состоянию|за|ООО|АО|ПАО)\s|\s[0-9]{2,4}[-./][0-9]{2}[-./]|[,(|:]|$)",
-    re.IGNORECASE,
-)
-# «Золотник · открытый фонд металлов».
-_FUND_BEFORE_TYPE = re.compile(
-    r"^[^,:·|—–]{3,60}?(?=(?:\s*[,:·|(—–-]\s*|\s(?=[ОЗИБ]ПИФ\W*\w*\W*$))"
-    r"(?:(?:открыт|закрыт|интервальн|биржев|паев)\w+\s.*фонд|[ОЗИБ]?ПИФ\b))",
-    re.IGNORECASE,
-)
-_FUND_IN_ENGLISH = re.compile(
-    r"[^,:а-яё]*\b(?:ETF|Fund)\b(?!\s+(?:holdings|report|statement))", re.I
-)
-_FUND_BY_LABEL = re.compile(r"(?<=\bФонд: ).+|(?<=\bFund: ).+", re.IGNORECASE)
-_FUND_UNQUOTED = re.compile(r"\b[Фф]онд[ау]? [А-ЯЁA-Z].*?(?=\s+(?:на|по состоянию|за)\s|[,(|]|$)")
-_FUND_PATTERNS = (
-    _FUND_IN_TITLE,
-    _FUND_IN_ENGLISH,
-    _FUND_BY_LABEL,
-    _FUND_UNQUOTED,
-    _FUND_BEFORE_TYPE,
-)
-_ISSUED = re.compile(r"(?<=» от )[0-9.]{8,10}|(?<=СЧА от )[0-9.]{8,10}")
-_COMPACT_DATE = re.compile(r"(?<![0-9])(20[0-9]{2})([01][0-9])([0-3][0-9])(?![0-9.])")
-
-_AS_OF = re.compile(
-    r"(?:\bна|\bза|as\s+of|as\s+at|\bon)(?:\s+дату|\s+конец(?:\s+\w+)?\s+дня)?"
-    r"(?:\s+[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?:\s*\(?МСК\)?)?)?[\s:,«\"]*$",
-    re.IGNORECASE,
-)
-
-_OTHER_EVENT = re.compile(
-    r"сформирован|формировани|составлен|печат|выгру[жз]|создан|регистр|лиценз|договор|правил|выдач|выдан|подписан|отправ"
-    r"|printed|generated|created|exported|inception|licen[cs]e",
-    re.IGNORECASE,
-)
-# Of a period, the last day is the NAV date.
-_RANGE_MARK = re.compile(r"\s*(?:г\.)?\s*(?:[-–—]|по|to)\s*")
-_TO_DATE = re.compile(r"\s*(?:г\.)?\s*(?:[-–—]|по|to)\s*[0-9]{1,4}[./ -]\w{1,9}[./ -][0-9]")
-_OF_NAV = re.compile(r"по\s+состоянию|\bСЧА\b|чист\w+\s+актив|\bNAV\b|net\s+asset", re.IGNORECASE)
-_LABELLED_DATE = re.compile(r"(?:\w+\s){0,3}(?:дата|день|date)\b", re.IGNORECASE)
-_OTHER_DAY = re.compile(
-    r"(?:printed|generated|created|exported|produced|prepared|run)\s+on[\s:]*$"
-    r"|(?:предыдущ|прошл|сравнен|\bкурс|пред\.|\bprev|prior|compar|\brun\b|действ)[^.;]{0,40}$|___[^А-яA-z]*$",
-    re.IGNORECASE,
-)
 
 
 class Header:
@@ -103,8 +52,7 @@ class Header:
             elif field not in self.values:
                 self.values[field], self.named[field] = value, found.heading.text
                 self.places |= {field: found.place} if found.place else {}
-            elif field == "fund" and found.heading.text != self.named[field]:
-                # «Код фонда» beside «Фонд».
+            elif field == "fund" and self._is_other_name(found.heading.text, value):
                 self.draft.fund_names.append(value)
             elif field == "date" and _is_bare(found.heading.text) != _is_bare(self.named[field]):
                 # Beside «Дата СЧА», «Дата» is that of the report.
@@ -117,16 +65,23 @@ class Header:
                 error = CellError("repeated_header", expected)
                 self.draft.complain(error, found.place, found.heading.text, found.cell)
 
+    def _is_other_name(self, label: str, name: str) -> bool:
+        """«Код фонда» or a short name may stand beside «Фонд». Another fund's name may not."""
+        names = name, self.values["fund"]
+        shorter, longer = sorted(map(core_of_fund, names), key=len)
+        is_code = any(" " not in text for text in names)
+        return label != self.named["fund"] and (is_code or shorter in longer)
+
     def _from_columns(self, fields: set[str]) -> Iterator[HeaderCell]:
         """A flat export repeats the fund and the date on every line."""
-        if any(self._dates_in(self.draft.titles)):
+        if free_text.has_dates(self.draft.titles):
             fields = fields - {"date"}
         for table in self.draft.tables if fields else ():
             free = [c for c in table.columns if c.heading.field is None and table.rows]
             named = {h.field for c in free if (h := vocabulary.header_field(c.heading.text))}
             for column in free:
                 heading = vocabulary.header_field(column.heading.text)
-                heading = heading or self._named_by_cells(column, named)
+                heading = heading or self._named_by_cells(column, fields - named)
                 if heading is None or heading.field not in fields:
                     continue
                 place, distinct = Place(table.rows[0], table.sheet), set(column.cells) - {""}
@@ -136,17 +91,22 @@ class Header:
                     facts = {"column": column.heading.text}
                     self.draft.warnings.append(Notice("column_varies", facts, (place,)))
 
-    def _named_by_cells(self, column: Column, named: set[str | None]) -> Heading | None:
+    def _named_by_cells(self, column: Column, wanted: set[str]) -> Heading | None:
         """A column that holds one date throughout is the NAV date, and one fund's name the fund."""
         first, name = column.cells[0], column.heading.text
         if len(column.cells) < 3 or first != column.cells[-1] or len(set(column.cells)) > 1:
             return None
         if isinstance(first, dt.date) or is_date(text_of(first)):
-            is_other = "date" in named or _OTHER_EVENT.search(name) or column.heading.is_earlier
-            return None if is_other else Heading(name, "date")
-        if "fund" not in named and any(
-            p.search(text_of(first)) for p in (_FUND_IN_TITLE, _FUND_IN_ENGLISH)
-        ):
+            is_other = (
+                "date" not in wanted
+                or free_text.names_other_event(name)
+                or column.heading.is_earlier
+            )
+            if is_other or self.given.date:
+                return None
+            self.draft.warnings.append(Notice("date_from_column", {"column": name[:100]}))
+            return Heading(name, "date")
+        if "fund" in wanted and free_text.names_fund(text_of(first)):
             self.draft.titles.append((text_of(first), Place(1)))
         return None
 
@@ -196,21 +156,8 @@ class Header:
         self._missing("fund", _("the fund, in a row `fund` above the table or given separately"))
 
     def _fund_from_title(self) -> bool:
-        titles = self.draft.titles
-        # A long name may be wrapped.
-        wrapped = [
-            (f"{first} {second}", place) for (first, place), (second, _next) in pairwise(titles)
-        ]
-        quoted = [title for title in wrapped if re.search('[«"“]', title[0])]
-        texts = [*titles, *quoted, *self.draft.notes]
-        found = [
-            (name[0].strip(), place)
-            for pattern in _FUND_PATTERNS
-            for text, place in texts
-            if (name := pattern.search(text)) and core_of_fund(name[0])
-        ]
-        if found:
-            self.values["fund"], self.places["fund"] = found[0]
+        if found := free_text.fund_in(self.draft):
+            self.values["fund"], self.places["fund"] = found
         return bool(found)
 
     def _settle_date(self) -> None:
@@ -221,56 +168,10 @@ class Header:
             "date", _("the NAV date, in a row `date` above the table or given separately")
         )
 
-    def _dates_in(
-        self, texts: list[tuple[str, Place]]
-    ) -> tuple[list[tuple[str, Place]], list[tuple[str, Place]]]:
-        """Those that follow «на» or «as of», and the others that may be the NAV date."""
-        as_of, others = [], []
-        for text, place in texts:
-            start = 0
-            for found in sorted(dates_in(text), key=lambda found: found.start()):
-                before, start = text[start : found.start()], found.end()
-                # «Exported on» is no date of valuation, although «valued on» is.
-                if _OTHER_DAY.search(before) or _TO_DATE.match(text, start):
-                    continue
-                if _AS_OF.search(before) or _RANGE_MARK.fullmatch(before):
-                    as_of.append((found[0], place))
-                elif not _OTHER_EVENT.search(before) and not re.search(
-                    r"\b(?:от|с|до)\s*$", before
-                ):
-                    others.append((found[0], place))
-        return as_of, others
-
-    def _likeliest_dates(self) -> tuple[list[tuple[str, Place]], list[tuple[str, Place]]]:
-        """The titles of the sheets with lines outrank the other sheets', and those any note."""
-        sheets = {table.sheet for table in self.draft.tables}
-        own = [title for title in self.draft.titles if title[1].sheet in sheets]
-        of_nav = [title for title in own if _OF_NAV.search(title[0])]
-        tiers = [self._dates_in(texts) for texts in (own, self.draft.titles)]
-        if len(sheets) == 1 and (named := self._dates_in(of_nav)[0]):
-            return named, []
-        for as_of, _others in tiers:
-            if as_of:
-                return as_of, []
-        if self.given.date or "date" in self.values:
-            return [], []
-        noted = self._dates_in(self.draft.notes)[0]
-        labelled = self._dates_in(
-            [note for note in self.draft.notes if _LABELLED_DATE.match(note[0])]
-        )[1]
-        compact = [
-            ("-".join(found.groups()), place)
-            for text, place in (*self.draft.titles, *self.draft.notes[:3])
-            for found in _COMPACT_DATE.finditer(text)
-        ]
-        # «Расчёт СЧА от 30.04.2025», where the file has no other date.
-        issued = [(found[0], at) for text, at in of_nav if (found := _ISSUED.search(text))]
-        bare = (others for _as_of, others in tiers)
-        return [], next(filter(None, (*bare, noted, labelled, compact[:1], issued)), [])
-
     def _date_from_title(self) -> None:
-        as_of, others = self._likeliest_dates()
-        if (self.given.date or "date" in self.values) and not as_of:
+        is_known = bool(self.given.date) or "date" in self.values
+        as_of, others = free_text.likeliest_dates(self.draft, only_sure=is_known)
+        if is_known and not as_of:
             return
         heading = Heading("date", "date")
         days = {self.converter.cell(heading, text, place): place for text, place in as_of or others}
@@ -295,7 +196,8 @@ class Header:
         if stated is None:
             return True
         is_of_nav = is_sure and any(
-            _OF_NAV.search(text) and place in days.values() for text, place in self.draft.titles
+            free_text.speaks_of_nav(text) and place in days.values()
+            for text, place in self.draft.titles
         )
         if stated in days or not (
             is_of_nav and _is_bare(self.named["date"]) and stated > min(days)

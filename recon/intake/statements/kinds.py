@@ -5,9 +5,9 @@ from functools import cache
 from operator import or_
 
 from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind, Notice
-from recon.i18n import _
 from recon.intake.common import vocabulary
-from recon.intake.common.draft import CellError, Placing
+from recon.intake.common.draft import Placing
+from recon.intake.common.mapping import unknown_kind
 from recon.intake.statements.columns import Records
 
 # What a word for one side means on the other.
@@ -48,12 +48,8 @@ def _stated_kinds(records: Records) -> list[Kind | None]:
         text = records["kind"][index]
         kinds[index] = None if text else named(records["name"][index] or "")
         if kinds[index] is None:
-            expected = _(
-                "a kind of asset or liability, such as share, bond, cash, payable («Акции», "
-                "«Депозиты»); name any other under `kinds` in a mapping"
-            )
             place, column = records.place(index), records.name_of("kind")
-            records.draft.complain(CellError("kind", expected), place, column, text or "")
+            records.draft.complain(unknown_kind(), place, column, text or "")
     return kinds
 
 

@@ -14,13 +14,14 @@ from recon.intake.common.fields import HEADER_FIELDS, LINE_FIELDS, NUMBERS, POSI
 from recon.intake.common.mapping import Mapping
 from recon.intake.values.cash_flows import read_flows
 from recon.intake.values.dates import DateStyle, day_comes_first, read_date
-from recon.intake.values.numbers import NumberColumn, read_scaled
+from recon.intake.values.numbers import NumberColumn, is_ledger_amount, no_number, read_scaled
 from recon.intake.values.texts import WORD_READERS, read_plain_texts
 
 _BLOCK = 256
 _TYPES = HEADER_FIELDS | LINE_FIELDS
 
 _MONEY_IN_FUND_CURRENCY = frozenset({"value", "nav", "total_assets", "total_liabilities"})
+_MONEY = _MONEY_IN_FUND_CURRENCY | {"amount", "accrued", "price", "face_value", "unit_value"}
 
 
 class Converter:
@@ -78,8 +79,15 @@ class Converter:
         elif heading.scale:
             values = [n and trimmed(n.scaleb(heading.scale, EXACT)) for n in values]
         signs = self.currency_signs[id(column)] = {}
+        # In the product's own columns, or among other numbers, 2024-02 is a slip.
+        is_ledger = heading.field in _MONEY and heading.text != heading.field
+        is_ledger &= (
+            2 * sum(is_ledger_amount(column.cells[n]) for n in others) > numbers.votes.total()
+        )
         for index in others:
             try:
+                if not is_ledger and is_ledger_amount(column.cells[index]):
+                    raise no_number()
                 values[index], unit = self._number(column.cells[index], heading, mark)
                 signs |= {index: unit} if unit and unit != "%" else {}
             except CellError as error:

@@ -107,6 +107,12 @@ def parse_written(text: str) -> Written | None:
     return Written(readings, unit) if readings else None
 
 
+def is_ledger_amount(cell: Cell) -> bool:
+    """Whether it is written as only money is: «1 234-56», or with «Кт» after it."""
+    forms = (_KOPECKS_APART, _DEBIT_OR_CREDIT)
+    return isinstance(cell, str) and any(form.fullmatch(cell.translate(_MINUSES)) for form in forms)
+
+
 def looks_like_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return cell.replace(".", "", 1).isdecimal() or parse_written(cell) is not None
@@ -196,7 +202,7 @@ def read_number(cell: Cell, mark: str | None) -> tuple[Decimal | None, str | Non
         return _within_limits(_from_float(cell)), None
     written = parse_written(cell) if isinstance(cell, str) else None
     if written is None:
-        raise CellError("number", _("a number, such as 1234.56 or 1 234,56"))
+        raise no_number()
     number = _chosen(written, mark)
     if int(number.as_tuple().exponent) > 0:
         raise CellError("rounded_number", _("a number with all its digits: this one was shortened"))
@@ -210,6 +216,10 @@ def read_scaled(cell: Cell, mark: str | None, scale: int) -> tuple[Decimal | Non
         # The units speak of what the cell shows, which is not always what it holds.
         scale = (scale or cell.named) - cell.divided
     return number and trimmed(number.scaleb(scale, EXACT)) if scale else number, unit
+
+
+def no_number() -> CellError:
+    return CellError("number", _("a number, such as 1234.56 or 1 234,56"))
 
 
 def unreadable() -> CellError:

@@ -7,13 +7,14 @@ import msgspec
 import tomli_w
 from starlette.datastructures import FormData
 
+from recon.i18n import _
 from recon.intake.common.draft import Heading
 from recon.intake.common.fields import DERIVED_FIELDS, LINE_FIELDS
 from recon.intake.common.mapping import Mapping, column_letter, parse_mapping
 from recon.intake.common.vocabulary import key_of
 from recon.intake.outline import OutlineRow, OutlineTable
 from recon.intake.survey import survey
-from recon.problems import BadInputError, Problem
+from recon.problems import BadInputError, Problem, refusal
 
 # A form may have a thousand fields.
 _ROWS, _TABLES, _COLUMNS, _KINDS = 300, 30, 40, 40
@@ -158,9 +159,15 @@ def _pointed_rows(form: FormData, base: Mapping) -> dict[str, str]:
     shown = {key_of(text) for _role, _colon, text in chosen}
     kept = {text: role for text, role in base.rows.items() if key_of(text) not in shown}
     earlier = {key_of(text): role for text, role in base.rows.items()}
+    roles = {key_of(text): (text, role) for role, _colon, text in chosen}
     # Of several rows with one text, the one that was changed speaks for all.
-    changed_last = sorted(
-        chosen, key=lambda choice: choice[0] != earlier.get(key_of(choice[2]), "")
-    )
-    roles = {key_of(text): (text, role) for role, _colon, text in changed_last}
-    return {**kept, **{text: role for text, role in roles.values() if role}}
+    changed: dict[str, tuple[str, str]] = {}
+    for role, _colon, text in chosen:
+        is_changed = role != earlier.get(key_of(text), "")
+        if is_changed and changed.setdefault(key_of(text), (text, role))[1] != role:
+            expected = _(
+                "one choice for all rows with this text; to part them, choose a side for the "
+                "heading above each"
+            )
+            raise refusal("same_text", expected, text)
+    return {**kept, **{text: role for text, role in (roles | changed).values() if role}}

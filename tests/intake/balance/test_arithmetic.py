@@ -449,3 +449,15 @@ def test_a_liability_is_not_taken_for_an_unnamed_nav():
     understood = reading(f"Предмет;Сумма\n{rows}\nПричитается;9625,40")
     assert (understood.proved, str(understood.statement.nav)) == (True, "9625.40")
     assert [line.name for line in understood.statement.lines][2:] == ["Эпсилон", "Дзета"]
+
+
+@pytest.mark.parametrize(("label", "slip"), [("СЧА", 0), ("СЧА", 777_777), ("Остаётся нам", 0)])
+def test_thousands_of_lines_keep_their_nav_named_or_not_right_or_wrong(label, slip):
+    values = [Decimal(n * n * 7919 % 10**8 + 1000) / 100 for n in range(1, 2501)]
+    owed = Decimal("95130.13")
+    nav = sum(values) - owed + slip
+    loans = [f"Закладная № {n};{value}" for n, value in enumerate(values)]
+    rows = ["Наименование;Стоимость", "Займы выданные;", *loans, "Кредиторская задолженность;"]
+    understood = reading("\n".join([*rows, f"Дзета;{owed}", f"{label};{nav}"]))
+    assert [line.value for line in understood.statement.lines] == [*values, owed]
+    assert (understood.statement.nav, understood.proved) == (nav, not slip)

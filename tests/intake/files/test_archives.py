@@ -1,5 +1,10 @@
 """A statement inside a ZIP."""
 
+import io
+import zipfile
+
+import pytest
+
 from tests.support.statements import csv_file, problems, read
 from tests.support.workbooks import xlsx, zipped
 
@@ -26,3 +31,18 @@ def test_of_two_statements_neither_is_chosen_in_silence():
 def test_a_fault_inside_is_named_by_its_row():
     (problem,) = problems(zipped({"a.csv": csv_file("kind,id,value\ncash,A,много")}))
     assert (problem.row, problem.found) == (4, "много")
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate name")
+@pytest.mark.parametrize(
+    ("name", "packing", "code"),
+    [
+        ("a.csv", zipfile.ZIP_DEFLATED, "several_files"),
+        ("b.csv", zipfile.ZIP_LZMA, "unsupported_format"),
+    ],
+)
+def test_a_second_statement_is_not_overlooked(name, packing, code):
+    content = io.BytesIO(zipped({"a.csv": csv_file("kind,id,value\ncash,A,1")}))
+    with zipfile.ZipFile(content, "a") as archive:
+        archive.writestr(name, csv_file("kind,id,value\ncash,A,2"), packing)
+    assert [problem.code for problem in problems(content.getvalue())] == [code]

@@ -46,3 +46,8 @@ def test_input_beyond_a_limit_is_refused(case):
 def test_input_on_a_limit_is_read():
     (line,) = read(f"kind,id,value\ncash,{'A' * 10_000},{'9' * 20}.{'9' * 20}").lines
     assert (len(line.id), str(line.value)) == (10_000, f"{'9' * 20}.{'9' * 20}")
+
+
+def test_aligned_text_has_the_limit_on_columns():
+    text = "a  1.00\nb  2.00\nc  3.00\n" + "x  " * 300
+    assert [problem.code for problem in problems(text)] == ["too_many_cells"]

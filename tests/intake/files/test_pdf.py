@@ -92,3 +92,8 @@ def blank_pages(count, password=None):
 def test_a_pdf_that_cannot_be_read_gets_advice(content, advice):
     (problem,) = problems(content)
     assert advice in problem.expected
+
+
+def test_a_pdf_that_stops_after_its_assets_is_refused():
+    rows = plain_table()[: len(ASSETS) + 3]
+    assert [problem.code for problem in problems(printed_pdf(rows), Given())] == ["unproved"]

@@ -224,3 +224,8 @@ def test_compare_takes_the_fund_and_date_from_the_other_file(flags, tmp_path):
     (tmp_path / "d.xbrl").write_bytes(instance(SOUTH, NORTH, NEXT_DAY))
     done = run_recon("compare", "m.csv", "d.xbrl", "--json", *flags, cwd=tmp_path)
     assert json.loads(done.stdout)["nav"]["depository"] == str(NEXT_DAY.nav)
+
+
+def test_breakdowns_under_an_unknown_axis_are_refused_in_a_known_edition_too():
+    renamed = TEXT.replace("CzennojBumagiTaxis", "NovayaTaxis")
+    assert "other_taxonomy" in [problem.code for problem in problems(renamed.encode(), Given())]

@@ -150,3 +150,57 @@ def test_sheets_for_other_dates_or_of_trades_are_not_added():
     assert [p.code for p in problems(xlsx({"Портфель": HOLDINGS, "День": trades}))] == [
         "operations"
     ]
+
+
+@pytest.mark.parametrize("space", [" ", "\xa0", "\u202f"])
+def test_an_aligned_report_is_not_split_at_its_decimal_commas(space):
+    rows = {"Альфа": "1 100 000,25", "Бета": "2 250 000,30", "СЧА": "3 350 000,55"}
+    lines = (f"{name:<20}{value.replace(' ', space):>14}" for name, value in rows.items())
+    statement = read("\n".join([f"{'Наименование':<20}{'Стоимость':>14}", *lines]))
+    assert [str(line.value) for line in statement.lines] == ["1100000.25", "2250000.30"]
+
+
+def test_a_bare_total_does_not_prove_that_dollars_are_roubles():
+    text = """
+        Вид;Наименование;Валюта;Количество;Цена;Курс;Стоимость
+        Акции;Альфа;RUB;100;250,00;;25000,00
+        Акции;Beta;USD;10;180,00;90,00;1800,00
+        Итого;;;;;;26800,00
+    """
+    assert [problem.code for problem in problems(text)] == ["other_currency"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "kind,id,value\ncash,A,2024-02",
+        "kind,id,value\npayable,A,100.00 Кт",
+        "Вид;Код;Количество;Стоимость\nАкции;A;10-15;500",
+        "Вид;Код;Стоимость\nАкции;A;1,50\nАкции;B;2,50\nАкции;C;2024-02",
+    ],
+)
+def test_a_ledgers_way_with_money_is_not_read_into_a_slip(text):
+    assert [problem.code for problem in problems(text)] == ["number"]
+
+
+def test_a_column_in_a_ledgers_way_is_read():
+    statement = read("Вид;Код;Стоимость\nАкции;A;1 234-56\nАкции;B;20-05")
+    assert [str(line.value) for line in statement.lines] == ["1234.56", "20.05"]
+
+
+def test_only_personal_details_are_dropped():
+    text = "kind,id,value,Название месторождения,Адрес регистрации\nloan,A,5,Южное,Лесная 1"
+    assert read(text).lines[0].extra == {"Название месторождения": "Южное"}
+
+
+def test_a_report_that_borrows_the_forms_columns_is_read_by_its_sums():
+    text = """
+        Наименование показателя;Код строки;Сумма на текущую отчетную дату
+        Ценные бумаги – всего;01;2030,78
+        Альфа;01.01;1200,37
+        Бета;01.02;830,41
+        Общая стоимость активов;02;2030,78
+        Комиссия биржи к оплате;03;95,13
+        Стоимость чистых активов;04;1935,65
+    """
+    assert [str(line.value) for line in read(text).lines] == ["1200.37", "830.41", "95.13"]

@@ -6,10 +6,13 @@ from itertools import pairwise
 
 from msgspec import Struct
 
+from recon.intake.common import limits
 from recon.intake.files.pdf.rows import Cell, Row
 
 # Two edges this near, in points, are one.
 _NEAR = 2.5
+# Every cell is held against every column.
+_MOST_COMPARISONS = 10_000_000
 
 
 class _Column(Struct):
@@ -20,6 +23,8 @@ class _Column(Struct):
 
 
 def laid_out(rows: list[Row]) -> list[list[str]]:
+    if any(len(row.cells) > limits.COLUMNS for row in rows):
+        raise limits.too_many_cells()
     return [cells for table in _tables(rows) for cells in _in_columns(table)]
 
 
@@ -84,6 +89,7 @@ def _overlapped(cell: Cell, columns: list[_Column]) -> list[_Column]:
 def _free_columns(table: list[Row]) -> list[_Column]:
     """Cells that overlap are one column. The narrow go first, so that a wide one joins no two."""
     first = next((n for n, row in enumerate(table) if row.has_figures and len(row.cells) > 1), 0)
+    is_wordy = [not row.has_figures for row in table]
     cells = [
         (number, cell)
         for number, row in enumerate(table)
@@ -93,11 +99,13 @@ def _free_columns(table: list[Row]) -> list[_Column]:
     ]
     columns: list[_Column] = []
     for number, cell in sorted(
-        cells, key=lambda found: (not table[found[0]].has_figures, found[1].right - found[1].left)
+        cells, key=lambda found: (is_wordy[found[0]], found[1].right - found[1].left)
     ):
         touched = _overlapped(cell, columns)
         if not touched:
             columns.append(_Column(cell.left, cell.right, {number}))
+            if len(columns) > limits.COLUMNS or len(columns) * len(cells) > _MOST_COMPARISONS:
+                raise limits.too_many_cells()
             continue
         column = min(touched, key=lambda found: found.left)
         column.rows.add(number)
