@@ -66,6 +66,18 @@ def test_rows_are_pointed_at_once_and_remembered(site, visit):
     manager.sees("1 935,65")
 
 
+def test_rows_with_one_text_cannot_be_pointed_at_two_sides(site, visit):
+    rows = "Предмет;Сумма\nЗакрома\nПрочее;830,41\nПовинности\nПрочее;11,07"
+    manager = visit(*site("uk-signer"))
+    manager.follow("Загрузка")
+    manager.drop({"книга.csv": f"Фонд;DEMO\nДата;14.02.2024\n{rows}".encode()})
+    for row, role in ((5, "→ Актив"), (7, "→ Обязательство")):
+        manager.page.get_by_label(f"Строка {row}", exact=True).select_option(label=role)
+    manager.press("Прочитать заново")
+    manager.sees("один выбор для всех строк с этим текстом")
+    manager.snap("preview-same-text")
+
+
 def test_from_upload_to_an_approved_act_and_a_notification(site, visit):
     manager, depository = visit(*site("uk-signer")), visit(*site("sd-signer"))
     upload_odd_layout(manager)

@@ -130,6 +130,10 @@ class Search:
             yield replace(plan, choices=plan.choices | with_interest)
         if plan.least is not Belief.STRONG and not beliefs <= {Belief.STRONG}:
             yield replace(plan, least=Belief.STRONG)
+        # Each section of one line is counted twice until it is found, so the totals need them all.
+        twins = [q for q, (_belief, answer) in best.asked.items() if q[1] >= 0 and not answer]
+        if len(twins) > 1:
+            yield replace(plan, answers=plan.answers | dict.fromkeys(twins, True))
         questions = sorted(
             best.asked, key=lambda question: abs(best.asked[question][0] - Belief.SLIGHT)
         )

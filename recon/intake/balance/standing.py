@@ -58,6 +58,11 @@ def _is_marked_above(node: Node, other: Node) -> bool:
             return depths.get(ours, 0) < depths.get(theirs, 0)
     if other.said is Said.PART and node.said is not Said.PART:
         return True
+    for at in grid.having("id"):
+        # A.CASH is above A.CASH.001.
+        own, others = (text_of(grid.rows[row.index][at]) for row in (node, other))
+        if own and others.startswith(f"{own}."):
+            return True
     return _is_code_above(grid.code(node.index), grid.code(other.index))
 
 

@@ -46,7 +46,7 @@ _AS_OF = re.compile(
 
 _OTHER_EVENT = re.compile(
     r"сформирован|формировани|составлен|печат|выгру[жз]|создан|регистр|лиценз|договор|правил|выдач|выдан|подписан|отправ"
-    r"|printed|generated|created|exported|inception|licen[cs]e",
+    r"|указани|приказ|положени|закон|printed|generated|created|exported|inception|licen[cs]e",
     re.IGNORECASE,
 )
 # Of a period, the last day is the NAV date.
@@ -118,7 +118,8 @@ def likeliest_dates(draft: Draft, *, only_sure: bool) -> tuple[list[Text], list[
     # «Расчёт СЧА № 5 от 30.04.2025», where the file has no other date.
     issued = [
         (found[0], place)
-        for text, place in of_nav
+        for text, place in own
+        if speaks_of_nav(text) or names_fund(text)
         for found in dates_in(text)
         if not _OTHER_EVENT.search(text[: found.start()])
     ]

@@ -461,3 +461,21 @@ def test_thousands_of_lines_keep_their_nav_named_or_not_right_or_wrong(label, sl
     understood = reading("\n".join([*rows, f"Дзета;{owed}", f"{label};{nav}"]))
     assert [line.value for line in understood.statement.lines] == [*values, owed]
     assert (understood.statement.nav, understood.proved) == (nav, not slip)
+
+
+@pytest.mark.parametrize("codes", [("А.1", "А.1.1", "А.2", "А.2.1"), ("А 1", "А 2", "А 3", "А 4")])
+def test_several_sections_of_one_line_are_found_together(codes):
+    text = """
+        Ур.;Код;Наименование;Сумма
+        0;СЧА;Чистые активы;2435,76
+        1;А;Активы;2435,76
+        2;{};Закрома;1200,37
+        3;{};Альфа;1200,37
+        2;{};Запасы;830,41
+        3;{};Бета;830,41
+        2;А 5;Кладовые;404,98
+        3;А 6;Гамма;300,11
+        3;А 7;Дельта;104,87
+    """
+    statement = read(text.format(*codes))
+    assert [line.name for line in statement.lines] == ["Альфа", "Бета", "Гамма", "Дельта"]
