@@ -13,6 +13,10 @@ NOTICES = {
     "unlike_lots": later(
         "The lines of {id} were summed as one item, although they differ in: {field}."
     ),
+    "lots_by_name": later(
+        "The lines of {id} were summed by their name alone, although their other words differ. "
+        "If they are different issues, give each its ISIN."
+    ),
     "field_differs": later("For {id} the sides differ in: {field}. This does not affect NAV."),
     "paired_by_name": later(
         "The security {id} was paired by its name alone. Check that it is the same issue."

@@ -47,10 +47,16 @@ def test_codes_are_not_taken_for_the_numbers_of_rows(column, marks):
     assert sorted(item.difference for item in result.items) == [-400, 400]
 
 
-def test_two_issues_under_their_issuers_name_are_not_lots():
+def test_securities_that_are_summed_by_a_name_alone_are_pointed_out():
     book = "kind,name,Серия,value\nbond,ПАО Север,БО-01,{}\nbond,ПАО Север,БО-02,{}"
     result = reconcile(book.format(600, 200), book.format(200, 600))
-    assert sorted(item.difference for item in result.items) == [-400, 400]
+    assert [notice.code for notice in result.warnings].count("lots_by_name") == 2
+
+
+def test_debtors_are_summed_against_a_total_that_names_a_place():
+    whole = "kind,id,value,Чьё\nreceivable,76.05,800,Арендаторы ТЦ «Радуга»"
+    result = reconcile(TENANTS.format("ООО Ольха", "ООО Ясень", 600, 200), whole)
+    assert result.verdict is Verdict.MATCH
 
 
 def test_two_debtors_are_not_summed_against_a_third():

@@ -113,15 +113,12 @@ def _by_key(
             nodes.append(node_of(Side.MANAGER, key, item))
             continue
         del theirs[key]
-        ours_label, their_label = item.line.label, twin.line.label
-        by = (
-            "id"
-            if ours_label == their_label or folded(ours_label) == folded(their_label)
-            else "isin"
-        )
-        if not (is_security or item.line.id or item.line.isin or item.line.reg_number):
+        ours, other = item.line, twin.line
+        is_same_id = ours.id is not None and ours.id == other.id
+        by = "id" if is_same_id or folded(ours.label) == folded(other.label) else "isin"
+        if not (is_security or ours.id or ours.isin or ours.reg_number):
             by = "name"
-        if item.line.value == twin.line.value or (is_security and key[0] not in BEARING_INTEREST):
+        if (is_security and key[0] not in BEARING_INTEREST) or ours.value == other.value:
             pairs.append(Pair(item, twin, by))
         else:
             matches.append(Match((Node(Side.MANAGER, item), Node(Side.DEPOSITORY, twin)), by))

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
+from recon.core.pairing import words
 from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, same_party
 from recon.core.pairing.words import name_key
 from recon.core.statements.identifiers import is_placeholder, plain_id
-from recon.core.statements.items import is_known_security
+from recon.core.statements.items import own_texts
 from recon.core.statements.lots import sum_lots
 from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Side, folded
 
@@ -88,9 +89,8 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
         lots = Match(found, "id")
         if len(found) < 3 or not lots.is_two_sided or _has_rival_numbers(found):
             continue
-        twins = [] if is_known_security(found[0].line) else list(_twins(found))
-        is_security = found[0].kind in SECURITIES and 2 * len(twins) < len(found)
-        if is_summed := is_security or (not twins and _has_whole(lots)):
+        twins = [] if found[0].kind in SECURITIES else list(_twins(found))
+        if is_summed := found[0].kind in SECURITIES or (not twins and _has_whole(lots)):
             matches.append(Match((as_one(lots.of(side)) for side in Side), "id"))
         else:
             matches += twins
@@ -100,9 +100,11 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
 
 
 def _has_whole(lots: Match) -> bool:
-    """Whether one side has a single line, which names no other party than the other's lines do."""
+    """Whether one side has a single line, which names no other firm than the other's lines do."""
     (whole, *others), parts = sorted((lots.of(side) for side in Side), key=len)
-    return not others and any(same_party(whole, part) is not False for part in parts)
+    is_firm = any(map(words.has_legal_form, (whole.line.name or "", *own_texts(whole.line))))
+    is_other = is_firm and all(same_party(whole, part) is False for part in parts)
+    return not (others or is_other)
 
 
 def _twins(nodes: list[Node]) -> Iterator[Match]:

@@ -154,6 +154,11 @@ def party_named(name: str) -> frozenset[str]:
     return frozenset(filter(_is_own, map(_meaning, words)))
 
 
+def has_legal_form(text: str) -> bool:
+    capitals = filter(str.isupper, _words(text))
+    return any(word.casefold().translate(LOOK_ALIKES) in _FORM_KEYS for word in capitals)
+
+
 def party_in(name: str) -> frozenset[str]:
     """The same from a line's name: what is in quotes, or else what is written as a proper name."""
     if _QUOTED.search(name):
@@ -161,10 +166,7 @@ def party_in(name: str) -> frozenset[str]:
     found: list[str] = []
     for phrase in re.split("[,:;]", name):
         words = _words(phrase)
-        is_firm = any(
-            word.isupper() and word.casefold().translate(LOOK_ALIKES) in _FORM_KEYS
-            for word in words
-        ) or not _NAMING_A_FIRM.isdisjoint(map(_meaning, words))
+        is_firm = has_legal_form(phrase) or not _NAMING_A_FIRM.isdisjoint(map(_meaning, words))
         follows_name = False
         for position, word in enumerate(words):
             is_proper = word[0].isupper() and (is_firm or (position > 0 and not word.isupper()))

@@ -2,13 +2,12 @@
 
 import re
 
-# The first quoted name after the word for a fund; a later one may be its manager's.
-_QUOTED = re.compile(r'(?:[^«"“]|[«"“][^»"”]*[»"”])*?(?:ПИФ|[Фф]онд|ФОНД)[^«"“]*[«"“]([^»"”]+)')
-# Three letters in brackets may be a currency, which tells two funds apart.
-_TICKER = re.compile(r"\([A-Z]{4,5}\)")
+# The quoted name after the word for a fund. That word may also stand inside the quotes.
+_QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД)[^«"“»”]*[«"“](?!\s)([^»"”]+)')
+# A ticker or the sort of fund. Three letters in brackets may be a currency, which tells two apart.
+_ASIDE = re.compile(r"\([A-Z]{4,5}\)|(?i:\b(?:open|closed)-end(?:ed)?\b)")
 _SORT_OF_FUND = re.compile(
-    r"[озиб]?пиф\w?|рфи|комб|недв|фонда?|недвижимости|инструментов|fund|the|etf|[ozib]pif"
-    r"|closed|open|end(?:ed)?|unit|mutual"
+    r"[озиб]?пиф\w?|рфи|комб|недв|фонда?|недвижимости|инструментов|fund|the|etf|[ozib]pif|unit"
     r"|(?:открыт|закрыт|интервальн|биржев|паев|инвестиционн|комбинированн|рыночн|финансов)[ыо]\w+"
 )
 # Consonants survive every system of transliteration, and vowels do not.
@@ -27,7 +26,7 @@ _FEWEST_CONSONANTS, _ROOT = 2, 3
 
 
 def _own_words(name: str) -> list[str]:
-    name = _TICKER.sub("", name)
+    name = _ASIDE.sub("", name)
     quoted = _QUOTED.match(name)
     words = re.findall(r"[^\W_]+", (quoted[1] if quoted else name).casefold().replace("ё", "е"))
     return [word for word in words if not _SORT_OF_FUND.fullmatch(word)]

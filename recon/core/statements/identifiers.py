@@ -41,9 +41,9 @@ _FIGURE = re.compile(r"[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\
 
 # An unnamed column is known by its position, as «#1».
 _ROW_NUMBER = re.compile(
-    r"(?:[\W\d_]|n|no|п|номер|(?:код\W*)?стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
+    r"(?:[\W\d_]|n|no|п|номер|код|стр(?:ок[аи])?|row|line|seq|num)*", re.IGNORECASE
 )
-_LONGEST_ROW_NUMBER = 6
+_LONGEST_ROW_NUMBER, _LONGEST_LINE_CODE = 6, 3
 
 _LONG_NUMBER = re.compile("[0-9]{2}")
 
@@ -90,6 +90,8 @@ def is_placeholder(text: str) -> bool:
 
 def tells_apart(heading: str, text: str) -> bool:
     """Whether a cell may say which item a row is. An amount, a share or a row's number does not."""
+    if text.isdecimal() and heading.casefold() == "код":
+        return len(text) > _LONGEST_LINE_CODE
     if text.isdecimal():
         return len(text) > _LONGEST_ROW_NUMBER or not _ROW_NUMBER.fullmatch(heading)
     return not (_FIGURE.fullmatch(text) or is_placeholder(text))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from operator import attrgetter
 
 from msgspec import Struct
@@ -53,7 +54,8 @@ class Book(Struct, frozen=True):
 
 def book_of(statement: Statement) -> Book:
     lines = list(statement.lines)
-    if any(is_placeholder(text) for f in _IDS for text in filter(None, map(attrgetter(f), lines))):
+    ids = chain.from_iterable(filter(None, map(attrgetter(field), lines)) for field in _IDS)
+    if any(map(is_placeholder, ids)):
         lines = list(map(_without_placeholders, lines))
     items = _items_of([line for line in lines if line.recognized])
     _fold_interest(items, statement.currency)
@@ -113,18 +115,13 @@ def _told_apart(key: Key, lots: list[Line]) -> list[tuple[Key, list[Line]]]:
     by_detail: dict[str, list[Line]] = {}
     for line in lots:
         by_detail.setdefault(detail_of(line), []).append(line)
-    for detail in list(by_detail) if not is_known_security(lots[0]) else ():
+    for detail in list(by_detail) if key[0] not in SECURITIES else ():
         if len(set(map(full_detail_of, by_detail[detail]))) > 1:
             for line in by_detail.pop(detail):
                 by_detail.setdefault(full_detail_of(line), []).append(line)
     if len(by_detail) == 1:
         return [(key, lots)]
     return [((*key[:2], detail), found) for detail, found in by_detail.items()]
-
-
-def is_known_security(line: Line) -> bool:
-    """Its lots are one holding wherever they are kept. One issuer's name may cover many issues."""
-    return line.kind in SECURITIES and bool(line.id or line.isin or line.reg_number)
 
 
 def own_texts(line: Line) -> list[str]:
@@ -172,7 +169,11 @@ def unlike_lots(item: Item, side: Side) -> Iterator[Notice]:
         if len(item.stated(field)) > 1:
             facts = {"id": item.line.label, "field": field}
             yield Notice("unlike_lots", facts, item.line.places, side)
-            break
+            return
+    # A name alone may be an issuer's, and the rows' other words be all that parts its issues.
+    is_named = not any(map(item.stated, _IDS)) and item.line.kind in SECURITIES
+    if is_named and len(set(map(full_detail_of, item.lots))) > 1:
+        yield Notice("lots_by_name", {"id": item.line.label}, item.line.places, side)
 
 
 def _fold_interest(items: dict[Key, Item], fund_currency: str) -> None:

@@ -10,6 +10,7 @@ from recon.intake.layout.row_roles import SIDE_TOTALS, Said, begins_with_total
 
 # They are looked for within this many rows.
 _REACH = 2000
+_FEW = 20
 
 
 def _nearest(stack: list[Node]) -> Iterator[Node]:
@@ -51,11 +52,16 @@ def count_within(node: Node, stack: list[Node]) -> int:
     return count if count > 1 else 0
 
 
-def count_plain(stack: list[Node]) -> int:
-    """The lines up to the next heading or total."""
-    nearest = list(_nearest(stack))
-    ends = (n for n, part in enumerate(nearest) if part.role is not LINE or part.said)
-    return next(ends, len(nearest))
+def count_plain(node: Node, stack: list[Node]) -> int:
+    """The lines up to the next heading or total, unless they are many and far outweigh the node."""
+    count, found = 0, NOTHING
+    for part in _nearest(stack):
+        if part.role is not LINE or part.said:
+            break
+        count, found = count + 1, found + part.value
+        if count > _FEW and abs(found) > 2 * abs(node.value):
+            return 0
+    return count
 
 
 def count_closed(node: Node, stack: list[Node]) -> int:

@@ -36,6 +36,8 @@ _LEAST_ATTEMPTS = 3
 _LAST_ROWS, _FIRST_ROWS = 6, 3
 _MOST_HINTED = 200
 _LARGEST_ROWS = 20
+# A row accounts for a miss if it is within this part of it.
+_NEARNESS = 20
 
 
 class Plan(Struct, frozen=True):
@@ -118,6 +120,8 @@ class Search:
             for (grid, choice), totals in product(columns, guesses):
                 yield replace(plan, choices=plan.choices | {grid: choice}, totals=totals)
             return
+        for question in _accounting_for_miss(best):
+            yield replace(plan, answers=plan.answers | {question: True})
         beliefs = {belief for belief, _answer in best.asked.values()}
         may_guess = Belief.SLIGHT in beliefs or not all(grid.is_long for grid in self.grids)
         if plan.least is not Belief.SLIGHT and may_guess:
@@ -175,6 +179,18 @@ class Search:
             return False
         columns = (choice.columns[0] for choice in self.options[node.grid] if choice.score >= 0)
         return any(self.figures.column(node.grid, at)[node.index] for at in columns)
+
+
+def _accounting_for_miss(found: Found) -> Iterator[Question]:
+    """A sum that is counted as a line makes the lines exceed NAV by about its own figure."""
+    attempt = found.attempt
+    misses = [abs(net - attempt.balance.division.net) for net in attempt.totals.nets]
+    declined = [question for question, (_belief, answer) in found.asked.items() if not answer]
+    values = {(node.grid, node.index): abs(node.value) for node in attempt.rows if declined}
+    for grid, index, above in declined:
+        value = values[grid, max(index, ~index)]
+        if any(_NEARNESS * abs(value - miss) < miss for miss in misses):
+            yield grid, index, above
 
 
 def _bears_out_guess(found: Found) -> bool:

@@ -164,7 +164,8 @@ class Sums:
         count = marked = broken_sums.count_below(node, stack, Standing.ABOVE)
         if not marked and not node.grid.is_long:
             count = broken_sums.count_below(node, stack, Standing.SEEMS_ABOVE)
-            count = count or (broken_sums.count_plain(stack) if is_habit else 0)
+        if not count and is_habit:
+            count = broken_sums.count_plain(node, stack)
         if not count or begins_with_total(node.label):
             return 0
         belief = Belief.LIKELY if marked and (is_habit or node.said) else Belief.FAINT

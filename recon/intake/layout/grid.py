@@ -23,7 +23,6 @@ _MOST_ROWS_TO_GUESS = 2000
 _ISIN_LENGTH = 12
 # Words in these columns are codes, and no part of what a row is called.
 _CODED = ("currency", "price_source", "price_type", "fx_source", "recognized", "level")
-_LETTER = re.compile(r"[^\W\d_]")
 _CODE = re.compile(r"(?:[0-9]{1,5}|[IVX]{1,4}|[А-ЯA-Z])(?:[.\-][0-9А-ЯA-Z]{1,4})*[.)]?")
 _LEADING_CODE = re.compile(r"[0-9]{1,3}(?:\.[0-9]{1,3})*(?=[.),]?\s)")
 
@@ -261,7 +260,7 @@ def _is_side_word(text: str) -> bool:
 
 
 def _is_wording(cell: Cell) -> bool:
-    if not isinstance(cell, str) or len(cell) < 2 or not _LETTER.search(cell):
+    if not isinstance(cell, str) or len(cell) < 2 or not any(map(str.isalpha, cell)):
         return False
     return not (looks_like_number(cell) or is_date(cell))
 

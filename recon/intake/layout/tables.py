@@ -25,7 +25,7 @@ from recon.problems import refusal
 
 # A row with a number this near the top may still name the fund or the date.
 _HEAD_ROWS = 4
-_PLAIN_FIGURE = re.compile(r"-?[0-9][0-9 \xa0]{2,}(?:[.,][0-9]+)?").fullmatch
+_PLAIN_FIGURE = re.compile(r"-?[0-9][0-9 \xa0]{2,}+(?:[.,][0-9]++)?+").fullmatch
 
 
 def find_grids(sheets: Sequence[Sheet], draft: Draft, mapping: Mapping) -> list[Grid]:

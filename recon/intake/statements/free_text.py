@@ -121,10 +121,10 @@ def likeliest_dates(draft: Draft, *, only_sure: bool) -> tuple[list[Text], list[
         for text, place in own
         if speaks_of_nav(text) or names_fund(text)
         for found in dates_in(text)
-        if not _OTHER_EVENT.search(text[: found.start()])
+        if (before := text[: found.start()]).endswith(" от ") and not names_other_event(before)
     ]
     bare = (others for _as_of, others in tiers)
-    return [], next(filter(None, (*bare, noted, labelled, compact[:1], issued)), [])
+    return [], next(filter(None, (*bare, noted, labelled, compact[:1], issued[:1])), [])
 
 
 def _dates_in(texts: list[Text]) -> tuple[list[Text], list[Text]]:

@@ -1,10 +1,11 @@
 """The fund, date, currency and totals: from the file's header rows, its titles and the caller."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator
 from typing import Any
 
-from recon.core.statements.fund_names import core_of_fund
+from recon.core.statements.fund_names import core_of_fund, may_be_translation
 from recon.core.statements.statement import Notice, Place, same_fund
 from recon.i18n import _
 from recon.intake.common import limits, vocabulary
@@ -18,6 +19,9 @@ from recon.intake.values.dates import is_date
 from recon.problems import BadInputError
 
 DEFAULT_CURRENCY = "RUB"
+_CODE_LABEL = re.compile(r"код|code|\bid\b|портфель|portfolio", re.IGNORECASE)
+# A short name begins with at least this many letters of the full one.
+_SAME_START = 4
 
 
 class Header:
@@ -68,9 +72,10 @@ class Header:
     def _is_other_name(self, label: str, name: str) -> bool:
         """«Код фонда» or a short name may stand beside «Фонд». Another fund's name may not."""
         names = name, self.values["fund"]
-        shorter, longer = sorted(map(core_of_fund, names), key=len)
-        is_code = any(" " not in text for text in names)
-        return label != self.named["fund"] and (is_code or shorter in longer)
+        first, second = map(core_of_fund, names)
+        is_alike = first[:_SAME_START] == second[:_SAME_START] or may_be_translation(*names)
+        is_code = _CODE_LABEL.search(f"{label} {self.named['fund']}")
+        return label != self.named["fund"] and bool(is_code or is_alike)
 
     def _from_columns(self, fields: set[str]) -> Iterator[HeaderCell]:
         """A flat export repeats the fund and the date on every line."""

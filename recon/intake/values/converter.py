@@ -21,7 +21,6 @@ _BLOCK = 256
 _TYPES = HEADER_FIELDS | LINE_FIELDS
 
 _MONEY_IN_FUND_CURRENCY = frozenset({"value", "nav", "total_assets", "total_liabilities"})
-_MONEY = _MONEY_IN_FUND_CURRENCY | {"amount", "accrued", "price", "face_value", "unit_value"}
 
 
 class Converter:
@@ -79,11 +78,7 @@ class Converter:
         elif heading.scale:
             values = [n and trimmed(n.scaleb(heading.scale, EXACT)) for n in values]
         signs = self.currency_signs[id(column)] = {}
-        # In the product's own columns, or among other numbers, 2024-02 is a slip.
-        is_ledger = heading.field in _MONEY and heading.text != heading.field
-        is_ledger &= (
-            2 * sum(is_ledger_amount(column.cells[n]) for n in others) > numbers.votes.total()
-        )
+        is_ledger = self._is_ledger(heading, numbers, [column.cells[n] for n in others])
         for index in others:
             try:
                 if not is_ledger and is_ledger_amount(column.cells[index]):
@@ -94,6 +89,13 @@ class Converter:
                 values[index] = None
                 self.draft.complain(error, place_of(index), heading.text, column.cells[index])
         return values
+
+    def _is_ledger(self, heading: Heading, numbers: NumberColumn, odd: list[Cell]) -> bool:
+        """In a quantity, in the product's own columns or among other numbers, 2024-02 is a slip."""
+        if heading.field in ("quantity", "units") or heading.text == heading.field:
+            return False
+        is_proved = heading.field == "value" and self.draft.adds_up
+        return is_proved or 2 * sum(map(is_ledger_amount, odd)) > numbers.votes.total()
 
     def _texts(self, column: Column, place_of: Callable[[int], Place | None]) -> list[Any]:
         """In blocks, so that one cell which needs cleaning does not slow down the column."""

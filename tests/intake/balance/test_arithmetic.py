@@ -479,3 +479,15 @@ def test_several_sections_of_one_line_are_found_together(codes):
     """
     statement = read(text.format(*codes))
     assert [line.name for line in statement.lines] == ["Альфа", "Бета", "Гамма", "Дельта"]
+
+
+@pytest.mark.parametrize("count", [200, 900])
+def test_a_heading_far_off_its_many_lines_is_a_gap_and_no_line(count):
+    values = [Decimal(n * n * 7919 % 10**8 + 1000) / 100 for n in range(1, 3 * count + 1)]
+    rows = ["Наименование;Стоимость"]
+    for at, (name, slip) in enumerate((("Закрома", 0), ("Запасы", 50_000), ("Кладовые", 0))):
+        own = values[at * count : (at + 1) * count]
+        rows += [f"{name};{sum(own) + slip}", *(f"Позиция {at}-{n};{v}" for n, v in enumerate(own))]
+    statement = read("\n".join([*rows, f"Итого активы;{sum(values)}", f"СЧА;{sum(values)}"]))
+    assert [line.value for line in statement.lines] == values
+    assert [gap.label for gap in statement.gaps] == ["Запасы"]

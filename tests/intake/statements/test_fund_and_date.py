@@ -78,8 +78,16 @@ def test_a_name_in_latin_letters_is_accepted_with_a_warning():
     [
         [("Sever Bond Fund", 100), ("ОПИФ «Север Акции»", 200)],
         [("ОПИФ «Фонд акций» УК «Первая»", 100), ("ЗПИФ «Фонд Юг» УК «Первая»", 100)],
+        [("УК «Альфа» Д.У. ЗПИФ «Юг»", 100), ("Фондовый Дом «Альфа» Д.У. ЗПИФ «Север»", 100)],
+        [("Sever Open Fund", 100), ("Sever Closed Fund", 100)],
     ],
 )
 def test_two_funds_are_not_compared(sides):
     with pytest.raises(BadInputError, match="other_fund"):
         pair_of(*sides)
+
+
+@pytest.mark.parametrize("title", ["по Указанию от 25.08.2015", "на предыдущую дату 13.02.2024"])
+def test_another_date_is_not_taken_for_want_of_the_nav_date(title):
+    (problem,) = problems(f"ОПИФ «Север»\nРасчёт СЧА {title}\n{TABLE}", Given())
+    assert problem.code == "no_date"

@@ -189,7 +189,8 @@ def test_a_column_in_a_ledgers_way_is_read():
 
 
 def test_only_personal_details_are_dropped():
-    text = "kind,id,value,Название месторождения,Адрес регистрации\nloan,A,5,Южное,Лесная 1"
+    text = "kind,id,value,Название месторождения,Адрес регистрации,Удостоверение\n"
+    text += "loan,A,5,Южное,Лесная 1,00 00 000000"
     assert read(text).lines[0].extra == {"Название месторождения": "Южное"}
 
 
@@ -204,3 +205,8 @@ def test_a_report_that_borrows_the_forms_columns_is_read_by_its_sums():
         Стоимость чистых активов;04;1935,65
     """
     assert [str(line.value) for line in read(text).lines] == ["1200.37", "830.41", "95.13"]
+
+
+def test_credits_alone_may_be_marked_where_the_total_bears_them_out():
+    text = "Предмет;Сальдо\nАльфа;1200,37\nБета;830,41\nГамма;5,00\nДзета;95,13 Кт\nСЧА;1940,65"
+    assert [str(line.value) for line in read(text).lines] == ["1200.37", "830.41", "5.00", "95.13"]
