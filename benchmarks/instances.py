@@ -15,7 +15,7 @@ FUNDS, LINES = 200, 500
 _READ_ALL = """
 import sys
 from pathlib import Path
-from recon.intake.given import Given
+from recon.intake.common.given import Given
 from recon.intake.reader import StatementFile
 file = StatementFile(Path(sys.argv[1]).read_bytes(), "daily.xbrl")
 rows = sum(len(file.read(Given(), entry).statement.lines) for entry in file.entries)
@@ -24,13 +24,13 @@ sys.exit(rows < int(sys.argv[2]))
 _SUBMIT_ALL = """
 import sys
 from pathlib import Path
-from recon.cases.access import authenticate
-from recon.cases.batches import submit_all
-from recon.cases.shapes import File
+from recon.service.access.actors import authenticate
+from recon.service.uploads.many_funds import submit_all
+from recon.service.uploads.submitting import Upload
 from recon.settings import Settings
 from recon.store.schema import open_database
 database = open_database(Settings(data_dir=sys.argv[2]))
-sent = File("daily.xbrl", Path(sys.argv[1]).read_bytes())
+sent = Upload(Path(sys.argv[1]).read_bytes(), "daily.xbrl")
 receipt = submit_all(database, authenticate(database, sys.argv[3]), sent)
 sys.exit(any(entry.outcome != "stored" for entry in receipt.entries))
 """

@@ -254,16 +254,18 @@ def _from_float(number: float) -> Decimal:
 
 def _is_long(number: Decimal) -> bool:
     """A float that is written in full has fewer decimals the larger it is: 531059.5600000001."""
-    is_full = len(number.as_tuple().digits) >= _FLOAT_DIGITS - 1
-    return decimals(number) > (_FINEST_UNITS if is_full else _SHORT_DECIMALS)
+    if (places := decimals(number)) <= _FINEST_UNITS:
+        return False
+    return places > _SHORT_DECIMALS or len(number.as_tuple().digits) >= _FLOAT_DIGITS - 1
 
 
 def _without_residue(number: Decimal) -> Decimal:
     """1234.5599999999999 is how a float writes 1234.56, and 5.68e-14 is what is left of a zero."""
+    if not _is_long(number):
+        return number
     digits = len(number.as_tuple().digits)
     # With more digits than a float prints, a number is exact unless it spells a float out.
-    may_be_float = digits <= _FLOAT_DIGITS or _spells_float(number)
-    if _is_long(number) and digits >= _NOISY_DIGITS and may_be_float:
+    if digits >= _NOISY_DIGITS and (digits <= _FLOAT_DIGITS or _spells_float(number)):
         for places, residue in _RESIDUES.items():
             short = round_half_up(number, places)
             if abs(Fraction(number) - Fraction(short)) <= max(residue, abs(short).scaleb(-15)):
@@ -281,8 +283,8 @@ def _within_limits(number: Decimal) -> Decimal:
     if (
         not number.is_finite()
         or number.adjusted() >= limits.WHOLE_DIGITS
-        or decimals(number) > limits.DECIMAL_DIGITS
+        or (places := decimals(number)) > limits.DECIMAL_DIGITS
     ):
         expected = _("a number with at most 20 digits before the decimal mark and 20 after it")
         raise CellError("too_many_digits", expected)
-    return number.quantize(Decimal(1), context=EXACT) if not decimals(number) else number
+    return number.quantize(Decimal(1), context=EXACT) if not places else number

@@ -263,10 +263,12 @@ class _Proposer:
 
     def _same_sums(self) -> None:
         """Each side splits a family in its own way, and only the sums agree."""
+        having: dict[str, list[Node]] = defaultdict(list)
+        for node in (node for node in self.pool.free if not node.host):
+            for key in {node.kind, *families_of(node.line)}:
+                having[key].append(node)
         for key in (*Kind, "money", "claims", "debts"):
-            nodes = [
-                n for n in self.pool.free if key in (n.kind, *families_of(n.line)) and not n.host
-            ]
+            nodes = [node for node in having[key] if node in self.pool.free]
             ours, theirs = sides_of(nodes)
             # As many lines on each side may be the same lines, with errors that cancel out.
             is_split_otherwise = len(ours) != len(theirs) or any(n.is_remainder for n in nodes)
