@@ -67,6 +67,10 @@ class Found(Struct, frozen=True):
         return fit, -denied, *rest, -self.passed_over
 
     @property
+    def declined(self) -> list[Question]:
+        return [question for question, (_belief, answer) in self.asked.items() if not answer]
+
+    @property
     def is_exact(self) -> bool:
         return self.attempt.balance.division.fit is Fit.EXACT
 
@@ -135,7 +139,7 @@ class Search:
         if plan.least is not Belief.STRONG and not beliefs <= {Belief.STRONG}:
             yield replace(plan, least=Belief.STRONG)
         # Each section of one line is counted twice until it is found, so the totals need them all.
-        twins = [q for q, (_belief, answer) in best.asked.items() if q[1] >= 0 and not answer]
+        twins = [(grid, index, above) for grid, index, above in best.declined if index >= 0]
         if len(twins) > 1:
             yield replace(plan, answers=plan.answers | dict.fromkeys(twins, True))
         questions = sorted(
@@ -183,9 +187,8 @@ class Search:
 
 def _accounting_for_miss(found: Found) -> Iterator[Question]:
     """A sum that is counted as a line makes the lines exceed NAV by about its own figure."""
-    attempt = found.attempt
+    attempt, declined = found.attempt, found.declined
     misses = [abs(net - attempt.balance.division.net) for net in attempt.totals.nets]
-    declined = [question for question, (_belief, answer) in found.asked.items() if not answer]
     values = {(node.grid, node.index): abs(node.value) for node in attempt.rows if declined}
     for grid, index, above in declined:
         value = values[grid, max(index, ~index)]

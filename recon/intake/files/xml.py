@@ -2,20 +2,19 @@
 
 import io
 import zipfile
-import zlib
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from recon.i18n import _
 from recon.intake.common import limits
+from recon.intake.files.archive import PLAIN_PACKINGS, ZIP_FAULTS
 from recon.problems import BadInputError, Problem, refusal
 
 Start = Callable[[str, dict[str, str]], object]
 
 End = Callable[[str], object]
 _WANTED = (".xml", ".rels", "mimetype", "workbook.bin")
-_OFFICE_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 def scan_xml(
@@ -102,7 +101,7 @@ def unpack(content: bytes) -> dict[str, bytes]:
             parts = [part for part in archive.infolist() if part.filename.lower().endswith(_WANTED)]
             if sum(part.file_size for part in parts) > limits.UNPACKED_BYTES:
                 raise refusal("too_large", _("a workbook of at most 400 MB when unpacked"))
-            if any(part.compress_type not in _OFFICE_METHODS for part in parts):
+            if any(part.compress_type not in PLAIN_PACKINGS for part in parts):
                 raise limits.damaged()
             return {
                 # With a size given, no more than that is ever inflated.
@@ -111,5 +110,5 @@ def unpack(content: bytes) -> dict[str, bytes]:
                 )
                 for part in parts
             }
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+    except ZIP_FAULTS:
         raise limits.damaged() from None
