@@ -67,8 +67,7 @@ def compare(
     Deadlines run from `detected_on`, which is today by default.
     """
     ours, theirs = _both(manager, depository, given_from(fund, str(date) if date else None, None))
-    procedure = loading.load_rules(rules)
-    procedure = replace(procedure, groups=procedure.groups + loading.load_pairs(pairs))
+    procedure = loading.load_rules(rules).with_agreements(loading.load_pairs(pairs))
     result = with_reasons(comparison.compare(ours, theirs, procedure, detected_on or today()))
     if previous is not None:
         agreed = loading.load_previous(previous, theirs)

@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING, TypeVar
 from msgspec.structs import asdict, replace
 
 from recon.core.results.advice import MarketSource
-from recon.core.rules.groups import Group
+from recon.core.rules.groups import Agreements
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Statement
 from recon.documents.dossier import Details, Dossier
@@ -85,8 +85,8 @@ def load_mapping(source: Source | None) -> Mapping:
     return Mapping() if source is None else parse_file(source, parse_mapping)
 
 
-def load_pairs(source: Source | None) -> tuple[Group, ...]:
-    return () if source is None else parse_file(source, parse_pairs)
+def load_pairs(source: Source | None) -> Agreements:
+    return Agreements() if source is None else parse_file(source, parse_pairs)
 
 
 def files_in(path: Path) -> list[Path]:

@@ -58,7 +58,7 @@ MOVED = {
     "cases.notifying": "service.disputes.notifying",
     "cases.outcome": "service.cases.summary",
     "cases.proposals": "service.agreements.proposals",
-    "cases.proposing": "service.agreements.proposals",
+    "cases.proposing": "service.agreements.proposals service.agreements.pairing",
     "cases.queries": "service.cases.lookups",
     "cases.recalculating": "service.recalculations.running",
     "cases.recalculations": "service.recalculations.results",

@@ -10,7 +10,7 @@ from pydantic import Field
 from recon.api.context import Body, Caller, Id, RulesBody, TheCase, TheDatabase, TheWindow
 from recon.api.responses import json_response, returns
 from recon.core.statements.statement import Side
-from recon.service.agreements import proposals
+from recon.service.agreements import pairing, proposals
 from recon.service.agreements.proposals import ProposalView
 from recon.service.common.paging import Page
 from recon.store.disputes import ProposalState
@@ -58,7 +58,7 @@ class NewRulebook(RulesBody):
 def propose_alias(database: TheDatabase, caller: Caller, case: TheCase, body: Alias) -> Response:
     """Two unpaired lines are one item. Once agreed, this holds for the fund from then on."""
     ids = {Side.MANAGER: body.manager_id, Side.DEPOSITORY: body.depository_id}
-    return json_response(proposals.propose_alias(database, caller, case, ids, body.reason), 201)
+    return json_response(pairing.propose_alias(database, caller, case, ids, body.reason), 201)
 
 
 @router.post(_IN_CASE + "/used-version", status_code=201, responses=_PROPOSED)

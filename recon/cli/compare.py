@@ -85,7 +85,7 @@ def compare(
         layout = loading.load_mapping(own_mapping or mapping)
         return StatementFile(loading.read_file(path), name, layout)
 
-    (ours, theirs), procedure, dossier, groups = all_or_problems(
+    (ours, theirs), procedure, dossier, given = all_or_problems(
         lambda: read_pair(
             lambda: opened(manager, manager_mapping),
             lambda: opened(depository, depository_mapping),
@@ -95,7 +95,7 @@ def compare(
         lambda: loading.load_details(details),
         lambda: loading.load_pairs(pairs),
     )
-    procedure = grouping.with_groups(procedure, groups, [ours], [theirs])
+    procedure = grouping.with_agreements(procedure, given, [ours], [theirs])
     detected = inputs.detection_date(detected_on, theirs.date)
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
     result = with_reasons(result)
@@ -120,7 +120,8 @@ def compare(
         written.remove(notification)
     _write_documents(result, about, act, xlsx)
     if write_pairs:
-        grouping.write_pairs(write_pairs, groups, result.proposals)
+        new = (*result.accepted, *result.proposals)
+        grouping.write_pairs(write_pairs, given, new, [result.rest_left_alone])
     if as_json:
         print_json(result)
     else:
@@ -151,10 +152,11 @@ def _write_documents(
 
 
 def _kind_of_act(result: Result) -> str:
-    if result.verdict is Verdict.MATCH:
-        return "protocol"
-    is_final = result.threshold.basis == AGREED and result.verdict is not Verdict.UNDECIDED
-    return "deviation_act" if is_final else "discrepancy_act"
+    from recon.documents.report import kind_of_act
+
+    kind = kind_of_act(result)
+    is_final = kind == "discrepancy_act" and result.threshold.basis == AGREED
+    return "deviation_act" if is_final else kind
 
 
 def _write_notification(result: Result, about: Particulars, path: Path, *, with_act: bool) -> bool:
@@ -163,7 +165,7 @@ def _write_notification(result: Result, about: Particulars, path: Path, *, with_
     if result.verdict is Verdict.MATCH:
         typer.echo(_("The statements match, so no notification was drafted."), err=True)
         return False
-    if result.deadlines.notify_by_if_refused or result.verdict_if_agreed is Verdict.MATCH:
+    if result.is_only_pairing_open:
         typer.echo(_("The test awaits the pairing, so no notification was drafted."), err=True)
         return False
     if about.dossier.wording is Wording.DEVIATION and result.verdict is not Verdict.RECALCULATION:

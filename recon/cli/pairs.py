@@ -8,7 +8,8 @@ import typer
 from msgspec.structs import replace
 
 from recon.cli.output import table, write_file
-from recon.core.rules.groups import Group, GroupLine, LineGroup
+from recon.core.pairing.texts.codes import steady
+from recon.core.rules.groups import Agreements, GroupLine, LeftAlone, LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.identifiers import plain_id
 from recon.core.statements.statement import Side, Statement
@@ -32,14 +33,13 @@ _ABSENT_SHOWN = 5
 _FIGURE_WIDTH = 26
 
 
-def with_groups(
-    rules: Procedure, groups: Sequence[Group], *books: Iterable[Statement]
-) -> Procedure:
+def with_agreements(rules: Procedure, given: Agreements, *books: Iterable[Statement]) -> Procedure:
     """A line may be gone since the group was written, but a mistyped id looks the same."""
+    groups = given.groups
     for side, statements in zip(Side, books if groups else (), strict=False):
-        known = {plain_id(line.label) for statement in statements for line in statement.lines}
-        named = (group.of(side) for group in groups if not group.refused)
-        gone = (lines for lines in named if all(plain_id(m.id) not in known for m in lines))
+        known = {_known_as(line.label) for statement in statements for line in statement.lines}
+        named = (group.of(side) for group in groups if not (group.refused or group.ended))
+        gone = (lines for lines in named if all(_known_as(m.id) not in known for m in lines))
         if absent := sorted({member.id for lines in gone for member in lines}):
             ids = ", ".join(
                 [*map(repr, absent[:_ABSENT_SHOWN]), *["…"] * (len(absent) > _ABSENT_SHOWN)]
@@ -54,17 +54,27 @@ def with_groups(
     for group in filter(lambda found: found.refused, groups):
         ours, theirs = (" + ".join(repr(member.id) for member in group.of(s)) for s in Side)
         typer.echo(_("Refused in --pairs: {ours} ≠ {theirs}.", ours=ours, theirs=theirs), err=True)
-    return replace(rules, groups=(*rules.groups, *groups))
+    return rules.with_agreements(given)
 
 
-def write_pairs(path: Path, given: Sequence[Group], proposals: Iterable[LineGroup]) -> None:
+def _known_as(label: str) -> str:
+    return steady(plain_id(label))
+
+
+def write_pairs(
+    path: Path, given: Agreements, new: Iterable[LineGroup], alone: Sequence[LeftAlone]
+) -> None:
+    """The lines left alone on a date replace those given for it."""
     from recon.documents.report import group_row
 
     def remark(group: LineGroup) -> str:
         row = group_row(group)
         return f"{row.reason}. {_('Difference')}: {row.difference}"
 
-    write_file(path, pairs_text(given, ((group, remark(group)) for group in proposals)).encode())
+    dates = {found.date for found in alone}
+    earlier = tuple(found for found in given.alone if found.date not in dates)
+    kept = replace(given, alone=(*earlier, *alone), accept_exact=True)
+    write_file(path, pairs_text(kept, ((group, remark(group)) for group in new)).encode())
 
 
 def print_proposals(screen: "Console", proposals: Sequence[LineGroup], most: int) -> None:

@@ -89,7 +89,7 @@ def recalc(
     inputs.require_letter_format(notification)
     given, layout = given_from(fund, None, currency), loading.load_mapping(mapping)
     with progress_bar(_("Recalculating"), len(files) + len(loading.files_in(used))) as advance:
-        procedure, groups, dossier, stated, register, ours, theirs = all_or_problems(
+        procedure, agreements, dossier, stated, register, ours, theirs = all_or_problems(
             lambda: loading.load_rules(rules),
             lambda: loading.load_pairs(pairs),
             lambda: loading.load_details(details),
@@ -104,7 +104,7 @@ def recalc(
         )
         if correct:
             require_same_dates({used: ours, correct: theirs})
-        procedure = grouping.with_groups(procedure, groups, ours, theirs or ours)
+        procedure = grouping.with_agreements(procedure, agreements, ours, theirs or ours)
         detected = inputs.detection_date(detected_on, ours[0].date) or today
         inquiry = Inquiry(
             rules=procedure, detected_on=detected, booked_on=today, errors=stated, register=register
@@ -119,7 +119,7 @@ def recalc(
         )
         written.remove(notification)
     if write_pairs:
-        grouping.write_pairs(write_pairs, groups, found.proposals)
+        grouping.write_pairs(write_pairs, agreements, found.proposals, found.alone)
     if act or xlsx or notification:
         about = Particulars(act_number or _number_of(found), today, dossier)
         _write_documents(found, about, act, xlsx, notification if found.required else None)

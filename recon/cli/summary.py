@@ -38,12 +38,14 @@ def print_summary(result: Result, written: list[Path]) -> None:
         screen.line()
 
     extents = (f"{section.title.lower()} — {section.extent}" for section in report.sections)
-    lines = [*report.findings, *report.notes]
+    lines = [*report.cancelling, *report.covering, *report.findings, *report.notes]
     if omitted := report.omitted_findings + report.omitted_notes:
         lines.append(_("More remarks, listed by --json and --xlsx: {count}", count=omitted))
     lines.append(f"{_('Items compared')}: {'; '.join(extents)}.")
     if report.totals:
         lines.append(_("Items compared only as a total: {count}.", count=report.total_count))
+    if result.accepted:
+        lines.append(_("New groups accepted as exact: {count}.", count=len(result.accepted)))
     lines += filter(None, (report.movement, *report.movement_remarks))
     lines += [f"{label}: {date}" for label, date in report.deadlines]
     lines += report.deadline_notes

@@ -18,6 +18,7 @@ from recon.service.accounts.administration import by_code
 from recon.service.accounts.sign_in import reset_password
 from recon.service.accounts.users import UserDetails, add_user
 from recon.service.agreements import pairing
+from recon.service.agreements.open_groups import Choice
 from recon.service.common.user_input import File
 from recon.service.disputes import messages, notifying
 from recon.service.funds import directory
@@ -152,7 +153,7 @@ class _Players:
         """Only a fund's first date needs this."""
         if case_view.view_case(self.database, self.actors[Side.MANAGER], ref).verdict_if_agreed:
             for actor in self.actors.values():
-                pairing.agree(self.database, actor, ref, pairing.Choice())
+                pairing.agree(self.database, actor, ref, Choice())
             self._compare()
 
     def day(self, fund: str, date: dt.date, *mistakes: Slip) -> CaseRef:

@@ -55,12 +55,11 @@ def _add_groups(book: Spreadsheet, result: Result) -> None:
         *((_("Party"), 16), (_("Item"), 60), (field_name("kind"), 28)),
         *((field_name("value"), 20), (_("Row in the file"), 14)),
     ]
-    groups = [(g, _("Proposed")) for g in result.proposals] + [
-        (g, _("Agreed")) for g in result.groups
-    ]
+    groups = [(group, _("Proposed")) for group in result.proposals]
+    groups += ((g, _("Accepted as exact") if g.accepted else _("Agreed")) for g in result.groups)
     lines: Iterator[list[Value]] = (
         [
-            *(number, state, _(pairing.REASONS[group.basis]), group.difference, party),
+            *(number, state, pairing.reason_of(group), group.difference, party),
             *(pairing.member_name(line), line.kind and _(KINDS[line.kind])),
             *(line.value, rows(line.places, most=None)),
         ]

@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from recon.core.results.comparison import Result, Verdict
 from recon.core.results.recalculation import Period, Recalculation
+from recon.core.rules.groups import Group
 from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier
 from recon.documents.letter import add_heading, gap, new_docx, saved
@@ -19,6 +20,7 @@ from recon.i18n import _
 from recon.wording import periods
 from recon.wording.figures import day, money, pair, percent, share_of
 from recon.wording.names import SHORT_SIDES
+from recon.wording.pairing import covered_text
 
 _NAMED_ITEMS = 5
 
@@ -42,6 +44,8 @@ class Notes(Struct, frozen=True, kw_only=True):
     open_dates: list[dt.date]
     episodes: list[Episode]
     recalculations: list[tuple[Recalculation, Dossier]]
+    # The parties' own groups that took in a breach on a date of the period.
+    covering: list[Group] = []
 
 
 def notes_docx(notes: Notes) -> bytes:
@@ -125,7 +129,10 @@ def _sections(notes: Notes) -> dict[str, dict[str, list[str]]]:
             ],
         },
         second: {
-            _("The disagreements"): list(map(_disagreement, notes.episodes)),
+            _("The disagreements"): [
+                *map(_disagreement, notes.episodes),
+                *(_about(day(g.covers[0].date), covered_text(g)) for g in notes.covering),
+            ],
             _("The measures taken to overcome them"): [
                 _about(day(e.date), _removal(e), *_measures(e.dossier, Side))
                 for e in notes.episodes

@@ -6,7 +6,7 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from recon.core.comparison.compare import IDENTICAL_FILES
+from recon.core.comparison.compare import DIFFERENCES_CANCEL, IDENTICAL_FILES
 from recon.core.money import total
 from recon.core.results.advice import Supported
 from recon.core.results.comparison import Check, Discrepancy, Result, Verdict
@@ -19,7 +19,7 @@ from recon.i18n import _
 from recon.wording import advice, pairing, verdicts
 from recon.wording.figures import money, number, pair, share_of
 from recon.wording.movement import movement_text, remark_text
-from recon.wording.names import CAUSES, CHECKS, KINDS, field_name, in_sentence, rows
+from recon.wording.names import CAUSES, CHECKS, DOCUMENTS, KINDS, field_name, in_sentence, rows
 from recon.wording.notices import finding_text, notice_text, suggestion_text
 from recon.wording.sides import Contrast, contrasts, value_of
 
@@ -27,7 +27,7 @@ PRINTED_ITEMS = 200
 PRINTED_NOTES = 20
 _LONGEST_NAME = 160
 _GROUP_LINES = 8
-_REMARKS = 10
+_REMARKS, _CANCELLING = 10, 3
 
 
 class FigureRow(Struct, frozen=True):
@@ -117,6 +117,14 @@ class Report(Struct, frozen=True, kw_only=True):
     proposals: tuple[GroupRow, ...]
     # The agreed groups of more than two lines.
     totals: tuple[GroupRow, ...]
+    accepted: tuple[GroupRow, ...]
+    # The parties' own groups that take in a breach, as sentences.
+    covering: tuple[str, ...]
+    cancelling: tuple[str, ...]
+
+    @property
+    def omitted_accepted(self) -> int:
+        return len(self.result.accepted) - len(self.accepted)
 
     @property
     def omitted_proposals(self) -> int:
@@ -147,17 +155,20 @@ def report_of(
     shown = [
         (item, _item_row(n, item, result)) for n, item in enumerate(result.items[:most_items], 1)
     ]
+    # These are printed with the verdict, and not among the remarks.
+    cancelling = [n for n in result.warnings if n.code == DIFFERENCES_CANCEL][:_CANCELLING]
+    others = (notice for notice in result.warnings if notice not in cancelling)
     if result.verdict is Verdict.MATCH:
         others = (notice for notice in result.warnings if notice.code != IDENTICAL_FILES)
-        result = replace(result, warnings=tuple(others))
+    result = replace(result, warnings=tuple(others))
     notes = [
         *map(notice_text, result.warnings[:most_notes]),
         *map(suggestion_text, result.suggestions[:most_notes]),
     ]
-    matched, advised, moved = result.verdict is Verdict.MATCH, result.advice, result.movement
+    advised, moved = result.advice, result.movement
     return Report(
         result=result,
-        title=_("Reconciliation protocol") if matched else _("Discrepancy act"),
+        title=_(DOCUMENTS[kind_of_act(result)]),
         sides=verdicts.side_names(result),
         headline=verdicts.headline(result),
         grounds=tuple(grounds),
@@ -183,7 +194,18 @@ def report_of(
         as_agreed_note=pairing.as_agreed_note(result),
         proposals=tuple(map(group_row, result.proposals[:most_items])),
         totals=tuple(map(group_row, totals[:most_items])),
+        accepted=tuple(map(group_row, result.accepted[:most_items])),
+        covering=tuple(pairing.covered_text(group) for group in result.groups if group.covers),
+        cancelling=tuple(map(notice_text, cancelling)),
     )
+
+
+def kind_of_act(result: Result, breaching_version: int | None = None) -> str:
+    """No act says that there is a discrepancy while only the pairing is open."""
+    if result.verdict is Verdict.MATCH:
+        return "protocol"
+    is_open = result.is_only_pairing_open and breaching_version is None
+    return "pairing_notice" if is_open else "discrepancy_act"
 
 
 def _movement_remarks(remarks: Sequence[Remark]) -> tuple[str, ...]:
@@ -200,7 +222,7 @@ def group_row(group: LineGroup) -> GroupRow:
         return [*found, others] if rest else found
 
     difference = money(group.difference, signed=True)
-    reason = _(pairing.REASONS[group.basis])
+    reason = pairing.reason_of(group)
     return GroupRow(named(group.manager), named(group.depository), difference, reason)
 
 
@@ -221,6 +243,7 @@ def with_earlier_breach(report: Report, version: int | None) -> Report:
     )
     return replace(
         report,
+        title=_(DOCUMENTS[kind_of_act(result, version)]),
         grounds=(ground,),
         deadlines=tuple(verdicts.deadline_rows(owed)),
         deadline_notes=tuple(verdicts.deadline_notes(owed)),

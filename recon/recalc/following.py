@@ -56,6 +56,8 @@ class Inquiry(Struct, frozen=True, kw_only=True):
     earlier: tuple[Earlier, ...] = ()
     # The NAV deviations that the Bank of Russia has been told of, by date.
     notified: dict[dt.date, Decimal] = {}
+    # Whether the parties have been through these dates' lines already, and left the rest alone.
+    is_paired: bool = False
 
 
 @exact
@@ -74,6 +76,9 @@ def recalculate(
     results = []
     for ours, theirs in zip(used, correct, strict=True):
         result = final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
+        if (inquiry.is_paired or errors) and result.verdict_if_agreed is Verdict.RECALCULATION:
+            # A stated error has its own word that a line is missing, or should not be there.
+            result = replace(result, verdict=Verdict.RECALCULATION)
         results.append(result.as_agreed)
         advance()
     dates = tuple(map(_date_test, results))
@@ -117,6 +122,7 @@ def recalculate(
         notify_by_if_refused=due if undecided else None,
         undecided=undecided,
         proposals=worded({p.id: p for result in results for p in result.proposals}.values()),
+        alone=tuple(r.rest_left_alone for r in results if r.verdict is Verdict.UNDECIDED),
         rules=rules,
         product_version=__version__,
     )

@@ -1,11 +1,13 @@
 """The TOML file of groups that `--write-pairs` writes and `--pairs` reads."""
 
+import datetime as dt
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 import msgspec
 
-from recon.core.rules.groups import Group, LineGroup, Member
+from recon.core.rules.groups import Agreements, Breach, Group, LeftAlone, LineGroup, Member
 from recon.core.rules.procedure import Settings
 from recon.core.statements.statement import Side
 from recon.i18n import _
@@ -16,62 +18,85 @@ _MOST_BYTES = 50_000_000
 
 
 class _File(Settings, frozen=True):
+    accept_exact: bool = False
     group: tuple[Group, ...] = ()
+    alone: tuple[LeftAlone, ...] = ()
 
 
-def parse_pairs(content: bytes) -> tuple[Group, ...]:
+def parse_pairs(content: bytes) -> Agreements:
     table = parse_toml(content, _MOST_BYTES)
-    if isinstance(entries := table.get("group"), list):
-        table["group"] = [_in_full(number, entry) for number, entry in enumerate(entries, 1)]
-    return convert(table, _File).group
+    for key, fields in (("group", Group.__struct_fields__), ("alone", LeftAlone.__struct_fields__)):
+        entries = table.get(key)
+        for number, entry in enumerate(entries if isinstance(entries, list) else (), 1):
+            # A mistyped key is reported by name, further on.
+            if isinstance(entry, dict) and entry.keys() <= set(fields):
+                _write_in_full(entry, number, is_group=key == "group")
+    found = convert(table, _File)
+    return Agreements(groups=found.group, alone=found.alone, accept_exact=found.accept_exact)
 
 
-def _in_full(number: int, entry: Any) -> Any:
+def _write_in_full(entry: dict[str, Any], number: int, *, is_group: bool) -> None:
     """A person may write an id in place of a line, and one line in place of a list."""
-    # A mistyped key is reported by name, further on.
-    is_known = isinstance(entry, dict) and entry.keys() <= set(Group.__struct_fields__)
-    for side in Side if is_known else ():
+    for side in Side:
         lines = entry.get(side) or []
         lines = lines if isinstance(lines, list) else [lines]
         entry[side.value] = [{"id": line} if isinstance(line, str) else line for line in lines]
-        if bare := [line for line in lines if not isinstance(line, str | dict)]:
+        bare = [line for line in lines if not isinstance(line, str | dict)]
+        if bare and is_group:
             expected = _("an id in quotes in group {number}", number=number)
             raise refusal("bad_setting", expected, str(bare[0]))
-        if not lines:
+        if not lines and is_group:
             expected = _("lines of both sides in group {number}", number=number)
             raise refusal("bad_setting", expected, f"{side} = []")
-    return entry
 
 
-def pairs_text(given: Iterable[Group], proposals: Iterable[tuple[LineGroup, str]] = ()) -> str:
+def pairs_text(given: Agreements, proposals: Iterable[tuple[LineGroup, str]] = ()) -> str:
     """Each proposal comes with a remark for the reader."""
     parts = [
+        _comment(
+            _("On later dates, a new group holds by itself if it is exact and well supported.")
+        )
+        + f"accept_exact = {str(given.accept_exact).lower()}\n",
         _comment(_("Each [[group]] is one item: the manager's lines against the depository's."))
         + _comment(_("Check them, and pass this file with --pairs to take them as agreed."))
-        + _comment(_("To refuse a group for good, add to it: refused = true"))
+        + _comment(_("To refuse a group for good, add to it: refused = true")),
     ]
-    parts += (_entry(group) for group in given)
-    parts += (_comment(remark) + _entry(found) for found, remark in proposals)
+    parts += map(_group, given.groups)
+    parts += (_comment(remark) + _group(found) for found, remark in proposals)
+    remark = _comment(_("On this date these lines have no counterpart: each is a discrepancy."))
+    for alone in given.alone:
+        parts.append(f"{remark}[[alone]]\ndate = {alone.date.isoformat()}\n{_sides(alone)}")
     return "\n".join(parts)
 
 
-def _entry(group: Group | LineGroup) -> str:
-    rows = ["[[group]]"]
+def _group(group: Group | LineGroup) -> str:
+    text = f"[[group]]\n{_sides(group)}"
+    if isinstance(group, Group) and group.refused:
+        text += "refused = true\n"
+    if isinstance(group, Group) and group.ended:
+        text += "ended = true\n"
+    if group.covers:
+        text += f"covers = [{', '.join(_inline(found, Breach) for found in group.covers)}]\n"
+    return text
+
+
+def _sides(group: Group | LineGroup | LeftAlone) -> str:
+    rows = []
     for side in Side:
-        rows.append(f"{side} = [")
+        rows.append(f"{side} = [\n")
         for line in group.of(side):
             value = getattr(line, "value", None)
-            rows.append(f"    {_inline(line)}," + ("" if value is None else f"  # {value:f}"))
-        rows.append("]")
-    refused = isinstance(group, Group) and group.refused
-    return "\n".join([*rows, *["refused = true"] * refused]) + "\n"
+            figure = "" if value is None else f"  # {value:f}"
+            rows.append(f"    {_inline(line, Member)},{figure}\n")
+        rows.append("]\n")
+    return "".join(rows)
 
 
-def _inline(line: Member) -> str:
+def _inline(value: Member | Breach, as_type: type[Member | Breach]) -> str:
     import tomli_w  # noqa: PLC0415 - a comparison seldom needs it
 
-    table = msgspec.to_builtins(line)
-    stated = (tomli_w.dumps({key: table[key]}) for key in Member.__struct_fields__ if key in table)
+    table = msgspec.to_builtins(value, builtin_types=(dt.date, Decimal))
+    stated = (tomli_w.dumps({key: table[key]}) for key in as_type.__struct_fields__ if key in table)
     return "{ " + ", ".join(map(str.strip, stated)) + " }"
 
 

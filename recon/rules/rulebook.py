@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 from recon.core.money import plain
+from recon.core.rules.groups import Agreements
 from recon.core.rules.procedure import Procedure
 from recon.i18n import _, later, speaking
 from recon.problems import BadInputError, Problem, refusal
@@ -88,8 +89,9 @@ def to_toml(rulebook: Procedure) -> str:
     import tomli_w  # noqa: PLC0415 - a comparison never needs it
 
     table = _stated(as_table(rulebook))
-    if not rulebook.groups:
-        del table["groups"]
+    for key in Agreements.__struct_fields__:
+        if not getattr(rulebook, key):
+            del table[key]
     # The text extends the default preset, whose one rule must not show through.
     table["valuation"].setdefault("fx", False)
     return tomli_w.dumps(table)

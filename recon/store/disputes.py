@@ -121,13 +121,24 @@ class Proposal(Record, table=True):
     about: dt.date | None = None
 
 
+class PairingTerm(StrEnum):
+    """What the parties can say of their lines, other than a group."""
+
+    # One party has gone through the lines of the date `about`, and left these alone.
+    ALONE = "alone"
+    # Both have agreed to it, unless the row says who has refused it.
+    ACCEPT_EXACT = "accept_exact"
+
+
 class StandingGroup(Record, table=True):
     """Lines that both parties have agreed are one item, or that one party says are not."""
 
     __tablename__ = "standing_group"
 
     fund_id: int = Field(foreign_key="fund.id", index=True)
-    # A `Group` as JSON.
+    # None for a group.
+    term: PairingTerm | None = choice(PairingTerm, default=None)
+    # A `Group` or a `LeftAlone` as JSON; blank for `accept_exact`.
     members: str
     refused_by: Side | None = choice(Side, default=None)
     # None for one made from an alias by a migration, which the audit log cannot have sealed.

@@ -13,6 +13,7 @@ from recon.store.base import Record, choice, optional_moment, optional_reference
 class DocumentKind(StrEnum):
     DISCREPANCY_ACT = "discrepancy_act"
     PROTOCOL = "protocol"
+    PAIRING_NOTICE = "pairing_notice"
     CAUSES_ACT = "causes_act"
     DEVIATION_ACT = "deviation_act"
     NAV_STATEMENT = "nav_statement"

@@ -139,6 +139,8 @@ def web_environment() -> Environment:
         deviation_of=deviation_of,
         title_of=title_of,
         member_name=pairing.member_name,
+        reason_of=pairing.reason_of,
+        breaches_text=pairing.breaches_text,
         number=figures.number,
         field_name=names.field_name,
         rows=names.rows,

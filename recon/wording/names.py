@@ -80,6 +80,7 @@ VERDICTS = {
 DOCUMENTS = {
     "discrepancy_act": later("Discrepancy act"),
     "protocol": later("Reconciliation protocol"),
+    "pairing_notice": later("Notice of lines that await pairing"),
     "causes_act": later("Act on the causes and their removal"),
     "deviation_act": later("Act on the detected deviation"),
     "nav_statement": later("Corrected NAV statement"),

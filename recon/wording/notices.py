@@ -1,5 +1,8 @@
 """Warnings and statement-level findings as sentences."""
 
+from decimal import Decimal
+
+from recon.core.comparison.compare import DIFFERENCES_CANCEL
 from recon.core.results.comparison import Finding, Suggestion
 from recon.core.statements.statement import Notice, Place, Side
 from recon.i18n import _, later
@@ -20,6 +23,10 @@ NOTICES = {
     "field_differs": later("For {id} the sides differ in: {field}. This does not affect NAV."),
     "paired_by_name": later(
         "The security {id} was paired by its name alone. Check that it is the same issue."
+    ),
+    "differences_cancel": later(
+        "The differences in “{first}” and “{second}” cancel out, at {amount} each. They may be one "
+        "entry that only one side has booked."
     ),
     "accrued_not_comparable": later(
         "For {id} only one side states accrued interest, so the difference is not split by cause."
@@ -149,6 +156,8 @@ def notice_text(notice: Notice) -> str:
     facts = dict(notice.facts)
     if "field" in facts:
         facts["field"] = field_name(facts["field"])
+    if notice.code == DIFFERENCES_CANCEL:
+        facts["amount"] = money(Decimal(facts["amount"]))
     return _located(_(NOTICES[notice.code], **facts), notice.side, notice.places)
 
 

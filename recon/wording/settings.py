@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from recon.core.rules.groups import Group
+from recon.core.rules.groups import Group, LeftAlone
 from recon.core.rules.procedure import Procedure
 from recon.core.rules.valuation import Rung
 from recon.core.statements.statement import Kind
@@ -30,6 +30,8 @@ LABELS = {
     "movement": later("Remarks on the movement"),
     "aliases": later("The depository's id for"),
     "groups": later("Groups"),
+    "alone": later("Lines left alone"),
+    "accept_exact": later("Exact new groups hold by themselves"),
     "fx": later("Exchange rates"),
     "metals": later("Precious metals"),
     "balances": later("Cash and debts at their balance"),
@@ -264,6 +266,8 @@ def _word(key: str, text: str) -> str:
 def _rule_in_words(rule: Struct) -> str:
     if isinstance(rule, Rung):
         return _("{share} up to {days} days", share=percent(rule.percent), days=rule.days)
+    if isinstance(rule, LeftAlone):
+        return f"{day(rule.date)}: {', '.join(map(member_name, rule.manager + rule.depository))}"
     if isinstance(rule, Group):
         sides = (" + ".join(map(member_name, side)) for side in (rule.manager, rule.depository))
         return (" ≠ " if rule.refused else " = ").join(sides)

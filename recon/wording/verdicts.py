@@ -105,6 +105,13 @@ def deadline_rows(result: Result) -> list[tuple[str, str]]:
     deadlines = result.deadlines
     if deadlines.reconcile_by is None:
         return []
+    if result.is_only_pairing_open and not deadlines.notify_by:
+        rows = [
+            (_("Statements compared"), day(deadlines.detected_on)),
+            (_("Lines to be paired by"), day(deadlines.reconcile_by)),
+        ]
+        due = deadlines.notify_by_if_refused
+        return [*rows, notification_row(None, due)] if due else rows
     return [
         (_("Discrepancy detected"), day(deadlines.detected_on)),
         (_("Unscheduled reconciliation by"), day(deadlines.reconcile_by)),

@@ -58,6 +58,10 @@ def test_its_evidence_archive_reproduces_its_results(release, tmp_path):
         stored = json.loads((tmp_path / path).read_text())
         # A later release may warn of more.
         again["warnings"] = [found for found in again["warnings"] if found in stored["warnings"]]
+        # After 0.2.0 it may suggest more, and a proposal's reason lists the evidence that scored.
+        again["suggestions"] = [x for x in again["suggestions"] if x in stored["suggestions"]]
+        for old, new in zip(stored.get("proposals", ()), again["proposals"], strict=False):
+            new["reason"] = new["reason"] and old["reason"]
         assert (
             list(
                 losses(stored, again, ignored=("product_version", "supplied_by", "text", "text_en"))

@@ -1,7 +1,7 @@
 """Two statements in, one result out."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from operator import attrgetter
@@ -19,11 +19,12 @@ from recon.core.comparison.causes import (
 )
 from recon.core.comparison.changes import changes_between
 from recon.core.comparison.coverage import coverage_of
+from recon.core.comparison.open_lines import could_pass
 from recon.core.comparison.threshold import limit_of, reaches, run_test
 from recon.core.comparison.totals import statement_findings, totals_of
-from recon.core.money import ZERO, as_money, exact
-from recon.core.pairing.pairs import Pair, pair_books
-from recon.core.pairing.proposals.suggestions import suggest_pairs
+from recon.core.money import ZERO, as_money, exact, plain
+from recon.core.pairing.outlooks import outlooks_of
+from recon.core.pairing.pairs import Pair
 from recon.core.results.comparison import (
     Cause,
     Discrepancy,
@@ -32,10 +33,12 @@ from recon.core.results.comparison import (
     OptionalFigures,
     Outlook,
     Result,
+    Suggestion,
     Verdict,
 )
 from recon.core.results.deadlines import deadlines_for, while_pairing
 from recon.core.rules.procedure import Procedure
+from recon.core.statements.inputs import ROUNDING_LIMIT
 from recon.core.statements.items import book_of, detail_of, unlike_lots
 from recon.core.statements.statement import (
     LIABILITIES,
@@ -47,7 +50,7 @@ from recon.core.statements.statement import (
     same_fund,
 )
 
-IDENTICAL_FILES = "identical_files"
+IDENTICAL_FILES, DIFFERENCES_CANCEL = "identical_files", "differences_cancel"
 Placed = TypeVar("Placed", Line, Notice)
 
 
@@ -76,8 +79,6 @@ def compare(
     nav = Figures(ours.nav, theirs.nav, as_money(ours.nav - theirs.nav))
 
     books, findings = (book_of(manager), book_of(depository)), statement_findings(ours, theirs)
-    groups = procedure.all_groups
-
     limit = limit_of(theirs.nav, procedure)
     # Most pairs are the same with the proposals agreed. Each is kept, so that no id is reused.
     known: dict[tuple[int, int, str | None], tuple[Pair, Discrepancy | None]] = {}
@@ -102,14 +103,15 @@ def compare(
         )
         return found, Verdict.RECALCULATION if test.nav_breached or test.items_breached else verdict
 
-    pairing = pair_books(*books, groups, currency)
+    outlooks = outlooks_of(books, procedure, depository.date, currency)
+    pairing = outlooks.present
     present, verdict = outlook(pairing.pairs)
     if_agreed, verdict_if_agreed = None, verdict
-    if pairing.proposals:
-        groups += (proposal.as_group() for proposal in pairing.proposals)
-        agreed = pair_books(*books, groups, currency, earlier=pairing)
-        if_agreed, verdict_if_agreed = outlook(agreed.pairs)
-    if verdict is Verdict.RECALCULATION and verdict_if_agreed is not verdict:
+    if outlooks.if_agreed:
+        if_agreed, verdict_if_agreed = outlook(outlooks.if_agreed.pairs)
+    if verdict is Verdict.RECALCULATION and (
+        verdict_if_agreed is not verdict or could_pass(outlooks, present.items, present.threshold)
+    ):
         verdict = Verdict.UNDECIDED
     deadlines = deadlines_for(verdict, detected_on, procedure)
 
@@ -120,6 +122,7 @@ def compare(
     ]
     remarks = _remarks_on_pairs(pairing.pairs, currency, files)
     warnings += sorted(remarks, key=lambda notice: (*notice.facts.values(), notice.code))
+    warnings[:0] = _cancelling((if_agreed or present).items)
     if manager.file.sha256 and manager.file.sha256 == depository.file.sha256:
         warnings.insert(0, Notice(IDENTICAL_FILES))
     return Result(
@@ -132,18 +135,38 @@ def compare(
         unit_value=_both(ours.unit_value, theirs.unit_value),
         **asdict(present),
         findings=findings,
-        suggestions=suggest_pairs(present.items),
+        suggestions=_unpaired(outlooks.suggestions, present.items),
         warnings=tuple(warnings),
         deadlines=while_pairing(deadlines, verdict, verdict_if_agreed),
         files=files,
         rules=procedure,
         product_version=__version__,
-        proposals=tuple(pairing.proposals),
+        proposals=tuple(outlooks.proposals),
         verdict_if_agreed=verdict_if_agreed,
         if_agreed=if_agreed,
-        groups=tuple(pairing.groups),
+        groups=tuple(outlooks.groups),
         paired_by=dict(sorted(Counter(pair.by for pair in pairing.pairs if pair.by).items())),
     )
+
+
+def _unpaired(found: list[Suggestion], items: Sequence[Discrepancy]) -> tuple[Suggestion, ...]:
+    alone = {item.id for item in items if not (item.manager and item.depository)}
+    return tuple(pair for pair in found if {pair.manager, pair.depository} <= alone)
+
+
+def _cancelling(items: Sequence[Discrepancy]) -> Iterator[Notice]:
+    """Two differences that leave NAV unchanged may be one entry that only one side has booked."""
+    by_size: dict[Decimal, list[Discrepancy]] = defaultdict(list)
+    for item in items:
+        by_size[abs(item.nav_effect)].append(item)
+    for size, found in by_size.items():
+        # Among more than two, nothing says which goes with which.
+        if size > ROUNDING_LIMIT and len(found) == 2 and found[0].nav_effect != found[1].nav_effect:
+            first, second = (item.name or item.id for item in found)
+            lines = (line for item in found for line in (item.manager, item.depository) if line)
+            places = tuple(place for line in lines for place in line.places)
+            facts = {"first": first, "second": second, "amount": plain(size)}
+            yield Notice(DIFFERENCES_CANCEL, facts, places)
 
 
 def _largest_first(found: Iterable[Discrepancy]) -> tuple[Discrepancy, ...]:

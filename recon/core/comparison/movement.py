@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from recon.core.comparison.causes import split_by_cause
 from recon.core.money import ZERO, as_money, exact, round_half_up, total
-from recon.core.pairing.pairs import Pair, Pairing, pair_books
+from recon.core.pairing.pairs import Pair, pair_books
 from recon.core.results.comparison import Cause
 from recon.core.results.movement import Driver, Movement, Oddity, Remark
 from recon.core.rules.groups import Group
@@ -74,9 +74,8 @@ def movement_of(
 
 
 def _pairs(today: Statement, previous: Statement, groups: Sequence[Group]) -> list[Pair]:
-    """Today's line stands in the manager's place. Nothing is proposed."""
-    books, nothing = (book_of(today), book_of(previous)), Pairing([], [], [], [], {})
-    return pair_books(*books, groups, today.currency, earlier=nothing).pairs
+    """Today's line stands in the manager's place."""
+    return pair_books(book_of(today), book_of(previous), groups, today.currency).pairs
 
 
 def _effects(pair: Pair, currency: str) -> Iterator[tuple[Driver, Decimal]]:

@@ -1,65 +1,36 @@
 """Finds the lines of the agreed groups in today's statements, in which some are new or gone."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 from recon.core.pairing import sure
-from recon.core.pairing.interest import interest_inside, take_out
-from recon.core.pairing.pool import (
-    Pool,
-    Refusals,
-    closer,
-    has_counterpart,
-    has_namesake,
-    is_part_of,
-    sides_of,
-)
-from recon.core.pairing.traits import Match, Node, contradict, same_party
-from recon.core.rules.groups import Group, Member
-from recon.core.statements.identifiers import plain_id
-from recon.core.statements.statement import LIABILITIES, Side
+from recon.core.pairing.interest import inside, take_out
+from recon.core.pairing.members import Directory
+from recon.core.pairing.texts.codes import Agreement
+from recon.core.pairing.traits import Match, Node, contradict, sides_of
+from recon.core.rules.groups import Group
+from recon.core.statements.statement import Side
 
 # Why a group's lines are paired. An alias is a group that gives only one id for each side.
 AGREED, ALIAS = "group", "alias"
-
-
-class _Directory:
-    def __init__(self, nodes: Iterable[Node]) -> None:
-        self.known_as: dict[tuple[Side, str], list[Node]] = defaultdict(list)
-        for node in nodes:
-            labels = {node.label, *(lot.label for lot in node.item.lots)}
-            for label in set(map(plain_id, labels)):
-                self.known_as[node.side, label].append(node)
-
-    def find(self, side: Side, member: Member) -> list[Node]:
-        found = [
-            node
-            for node in self.known_as.get((side, plain_id(member.id)), ())
-            if member.interest == (node.host is not None)
-            and (node.host or node).may_be(member.kind)
-            and (node.host or node).has_detail(member.detail)
-        ]
-        return [node for node in found if (node.host or node).kind is member.kind] or found
-
-    def members(self, group: Group) -> list[Node]:
-        found = (n for side in Side for member in group.of(side) for n in self.find(side, member))
-        return list(dict.fromkeys(found))
 
 
 def claim(groups: Sequence[Group], nodes: list[Node]) -> tuple[list[Match], list[Node]]:
     """The groups' lines, and the rest. Where two groups have one line, the later has it."""
     if not groups:
         return [], nodes
-    directory, matches = _Directory(nodes), []
+    directory, matches = Directory(nodes), []
+    found = [_members(directory, group) for group in groups]
+    _add_changed(groups, found, directory, nodes)
     owner: dict[Node, Match] = {}
-    for group in reversed(groups):
-        members = directory.members(group)
+    for group, lines in zip(reversed(groups), reversed(found), strict=True):
+        members = list(dict.fromkeys(node for own in lines.values() for node in own))
         by = ALIAS if group.is_alias else AGREED
         match = Match((node for node in members if node not in owner), by, group)
         taken = {owner[node] for node in members if node in owner}
         if cannot_be_one(members):
             continue
-        if len(members) == 2 and len(match.nodes) == len(taken) == 1:
+        if group.is_alias and len(members) == 2 and len(match.nodes) == len(taken) == 1:
             # Several lines may each have been declared to be one of the other side's.
             taken_by = taken.pop()
             taken_by.nodes += match.nodes
@@ -69,6 +40,49 @@ def claim(groups: Sequence[Group], nodes: list[Node]) -> tuple[list[Match], list
         if match.is_two_sided:
             owner |= dict.fromkeys(match.nodes, match)
     return matches, [node for node in nodes if node not in owner]
+
+
+Found = dict[tuple[Side, int], list[Node]]
+
+
+def _members(directory: Directory, group: Group) -> Found:
+    """Today's lines for each member, by its side and position."""
+    return {
+        (side, position): directory.find(side, member)
+        for side in Side
+        for position, member in enumerate(group.of(side))
+        if not member.interest
+    }
+
+
+def _add_changed(
+    groups: Sequence[Group], found: list[Found], directory: Directory, nodes: list[Node]
+) -> None:
+    """A member that is gone is the one new line whose text differs only by a date or a number."""
+    known = {node for lines in found for own in lines.values() for node in own}
+    if len(known) == len(nodes):
+        return
+    worth = Counter(node.excess for node in nodes if node not in known)
+    for group, lines in zip(groups, found, strict=True):
+        changed = {}
+        for side, position in (key for key, own in lines.items() if not own):
+            new = set(directory.find_changed(side, group.of(side)[position])) - known
+            if len(new) == 1:
+                changed[side, position] = list(new)
+        added = {node for own in changed.values() for node in own}
+        match = Match({*added, *(node for own in lines.values() for node in own)}, AGREED)
+        # With a difference, a new line that has its equal elsewhere is likelier to be that one.
+        has_equal = match.excess and any(worth[-node.excess] for node in added)
+        if added and not has_equal and not _are_numbered_apart(match):
+            lines.update(changed)
+
+
+def _are_numbered_apart(match: Match) -> bool:
+    """As yesterday's repo on one side is from today's on the other."""
+    if len(match.nodes) != 2 or not match.excess:
+        return False
+    first, second = (node.traits.codes for node in match.nodes)
+    return first.against(second) in (Agreement.OTHER, Agreement.UNLIKE)
 
 
 def cannot_be_one(members: list[Node]) -> bool:
@@ -111,68 +125,40 @@ def release(groups: list[Match], free: list[Node]) -> tuple[list[Match], list[No
     return pairs, [*unpaired, *left_alone]
 
 
-def complete(
-    groups: list[Match], pairs: list[Match], free: list[Node], refusals: Refusals
-) -> list[Node]:
-    """Gives each group its interest, and each total the new lines that it covers.
+def complete(groups: list[Match], pairs: list[Match], free: list[Node]) -> list[Node]:
+    """Gives each group the interest that is inside other lines, and returns the lines left.
 
-    Returns the lines that are still unpaired. A group that stays one-sided is emptied.
+    A group that stays one-sided is emptied.
     """
-    if not groups:
-        return free
-    waiting = [match for match in groups if not match.is_two_sided]
-    parts = interest_inside([*pairs, *(match for match in groups if match.is_two_sided)])
-    pool, directory = Pool([*free, *parts]), _Directory(parts)
-    dormant = set(waiting)
-    for match in groups:
-        if match in dormant:
-            match.nodes = [node for node in match.nodes if node in pool.free]
-        found = directory.members(match.group) if match.group and match.nodes else []
-        match.nodes += [node for node in found if node in pool.free]
-        if match.is_two_sided:
-            pool.take(match.nodes)
-            dormant.discard(match)
-    # Exact sums go first, so that a total with an error does not take another's lines.
-    for exactly in (True, False):
-        for match in groups:
-            if match.nodes and match.excess and (match not in dormant or pool.has_all(match.nodes)):
-                new = _new_lines(match, pool, refusals, exactly=exactly)
-                match.nodes += new
-                pool.take(match.nodes if new else ())
-                dormant -= {match} if new else set()
-    for match in dormant:
+    left = dict.fromkeys(free)
+    waiting = {match for match in groups if not match.is_two_sided}
+    asking = [m for m in groups if m.group and m.nodes and m.group.has_interest]
+    hosts = [m for m in (*pairs, *groups) if m.is_two_sided and m.excess] if asking else []
+    match_of = {node: match for match in hosts for node in match.nodes}
+    directory = Directory(match_of)
+    for match in asking:
+        if match in waiting:
+            match.nodes = [node for node in match.nodes if node in left]
+        parts = _parts_inside(match, directory, match_of) if match.nodes else []
+        if Match([*match.nodes, *parts], AGREED).is_two_sided:
+            for node in match.nodes:
+                left.pop(node, None)
+            for part in parts:
+                take_out(part)
+            match.nodes += parts
+            waiting.discard(match)
+    for match in waiting:
         match.nodes = []
-    for match in groups:
-        for node in match.nodes:
-            take_out(node)
-    return [node for node in pool.free if node.host is None]
+    return list(left)
 
 
-def _new_lines(match: Match, pool: Pool, refusals: Refusals, *, exactly: bool) -> list[Node]:
-    group, wholes = match.group, [node for node in match.nodes if node.may_be_total]
-    if group is None or not wholes:
-        return []
-
-    is_net = len({m.kind in LIABILITIES for m in group.manager + group.depository}) > 1
-
-    def is_covered(node: Node) -> bool:
-        fitting = (w for w in wholes if is_part_of(node, w) and not refusals.forbid([node, w]))
-        whole = next(fitting, None)
-        if whole is None and exactly and is_net:
-            return any(same_party(node, w) and not refusals.forbid([node, w]) for w in wholes)
-        if whole is None or (whole.party_keys and not node.party_keys and not exactly):
-            return False
-        members = group.of(node.side)
-        kinds = {node.kind if m.interest and node.is_interest else m.kind for m in members}
-        is_total = len(members) > 1 or whole.is_remainder or whole.is_interest
-        if exactly:
-            is_open = len(group.of(whole.side)) == 1 or whole.is_remainder
-            return is_open and not has_namesake(node, pool)
-        is_of_kind = node.kind in kinds or (whole.is_remainder and not node.host)
-        return is_total and is_of_kind and not has_counterpart(node, pool)
-
-    candidates = list(filter(is_covered, pool.near(match)))
-    new = pool.closing(match, candidates) if exactly else closer(match.excess, candidates)
-    for node in new:
-        node.is_added = True
-    return new
+def _parts_inside(match: Match, directory: Directory, match_of: dict[Node, Match]) -> list[Node]:
+    hosts: dict[Match, Side] = {}
+    for side in Side:
+        for member in match.group.of(side) if match.group else ():
+            found = directory.find(side, member) if member.interest else []
+            if member.interest and not found:
+                changed = directory.find_changed(side, member)
+                found = changed if len(changed) == 1 else []
+            hosts |= {match_of[node]: side for node in found if match_of[node] is not match}
+    return [part for host, side in hosts.items() if (part := inside(host, side))]

@@ -1,4 +1,4 @@
-"""One side keeps accrued interest inside the bond or deposit, and the other beside it."""
+"""One side keeps interest or impairment inside a bond, deposit or loan, and the other beside it."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
@@ -8,14 +8,18 @@ from fractions import Fraction
 from msgspec.structs import replace
 
 from recon.core.money import round_half_up, total
+from recon.core.pairing.texts.meaning import Meaning
+from recon.core.pairing.texts.notions import ADJUSTS, Subject
 from recon.core.pairing.traits import INTEREST_KINDS, Match, Node, in_order
 from recon.core.statements.identifiers import is_placeholder, plain_id
 from recon.core.statements.inputs import ROUNDING_LIMIT
 from recon.core.statements.items import BEARING_INTEREST, with_interest
 from recon.core.statements.lots import Item, local_amount
-from recon.core.statements.statement import Kind, Line, Side
+from recon.core.statements.statement import Kind, Side
 
 _MAY_JOIN = INTEREST_KINDS | {Kind.RECEIVABLE}
+# An account's interest is paid in, and a gap between two balances is never taken for it.
+_BEARING = ADJUSTS[Subject.INTEREST] - {Subject.ACCOUNT, Subject.SECURITY}
 # A larger gap between two values of a bond is not taken for its coupon.
 _LARGEST_SHARE = Decimal("0.25")
 
@@ -27,7 +31,7 @@ def _identifiers(node: Node) -> Iterator[Hashable]:
     return ((node.side, text) for text in own if text)
 
 
-def hosts_of(claims: Iterable[Node], others: Iterable[Node]) -> dict[Node, Node]:
+def _hosts_of(claims: Iterable[Node], others: Iterable[Node]) -> dict[Node, Node]:
     """For each claim that carries the identifier of one bond, deposit or loan, that line."""
     if not (claims := [node for node in claims if node.kind in _MAY_JOIN]):
         return {}
@@ -45,7 +49,7 @@ def join_interest(matches: list[Match], free: list[Node], currency: str) -> list
         node: m for m in matches if len(m.nodes) == 2 and m.is_two_sided for node in m.nodes
     }
     claims: dict[Node, list[Node]] = defaultdict(list)
-    for claim, host in hosts_of(in_order(free), match_of).items():
+    for claim, host in _hosts_of(in_order(free), match_of).items():
         claims[host].append(claim)
     joined: set[Node] = set()
     # A price error can hide that a bond's coupon belongs in it, but the other bonds show it.
@@ -88,33 +92,40 @@ def _accrued(match: Match, side: Side) -> Decimal | None:
     return above if ROUNDING_LIMIT < above <= item.line.booked * _LARGEST_SHARE else None
 
 
-def interest_inside(matches: Iterable[Match]) -> list[Node]:
-    """The interest that one side has in a line's value and the other does not, as nodes."""
-    found = []
-    for match in matches:
-        if len(match.nodes) != 2 or not match.is_two_sided or not match.excess:
-            continue
-        for host, other in (match.nodes, match.nodes[::-1]):
-            if host.kind in BEARING_INTEREST and _accrued(match, other.side) is None:
-                interest = _accrued(match, host.side) or _implied(host.line, other.line)
-                found += [_part_of(host, interest)] if interest else []
-    return found
+def inside(match: Match, side: Side) -> Node | None:
+    """What this side has in its line's value and the other has not, as a node of its own.
+
+    A positive one is interest, and a negative one impairment.
+    """
+    if not (match.is_two_sided and match.excess) or any(node.host for node in match.nodes):
+        return None
+    host, other = (in_order(match.of(found))[-1] for found in (side, side.other))
+    subjects = {host.subject, other.subject}
+    gap = match.excess if (side is Side.MANAGER) != host.is_owed else -match.excess
+    is_bearing = host.kind in BEARING_INTEREST or not subjects.isdisjoint(_BEARING)
+    if is_bearing and len(match.nodes) == 2 and _accrued(match, side.other) is None:
+        stated = _accrued(match, side)
+        if stated and (host.kind is Kind.BOND or gap > 0):
+            return _part_of(host, Subject.INTEREST, stated, subjects)
+    # The difference in a stated price or quantity is never presentation.
+    if host.line.price is not None and other.line.price is not None:
+        return None
+    if len({host.line.quantity, other.line.quantity} - {None}) > 1:
+        return None
+    if is_bearing and 0 < gap <= other.line.booked * _LARGEST_SHARE:
+        return _part_of(host, Subject.INTEREST, gap, subjects)
+    may_be_impaired = None in subjects or not subjects.isdisjoint(ADJUSTS[Subject.IMPAIRMENT])
+    if may_be_impaired and gap < 0 and not (host.is_owed or host.is_holding):
+        return _part_of(host, Subject.IMPAIRMENT, gap, subjects)
+    return None
 
 
-def _implied(ours: Line, theirs: Line) -> Decimal | None:
-    """The regulator's form gives a bond no price, so its coupon shows only as a higher value."""
-    gap = ours.booked - theirs.booked
-    is_bare = ours.price is None and ours.amount is None and ours.accrued is None
-    fits = ours.quantity == theirs.quantity and 0 < gap <= theirs.booked * _LARGEST_SHARE
-    return gap if is_bare and fits else None
-
-
-def _part_of(host: Node, interest: Decimal) -> Node:
-    of = host.line
-    line = Line(Kind.ACCRUED_INTEREST, of.id, of.isin, of.reg_number, of.name, value=interest)
-    line = replace(line, places=of.places, counterparty_name=of.counterparty_name)
-    part = Node(host.side, Item(line, (line,)), host.detail)
-    part.host = host
+def _part_of(host: Node, subject: Subject, value: Decimal, of: set[Subject | None]) -> Node:
+    kind = Kind.OTHER_LIABILITY if host.is_owed else Kind.ACCRUED_INTEREST
+    line = replace(host.line, kind=kind, value=value, quantity=None, amount=None, accrued=None)
+    line = replace(line, form_part=None)
+    part = Node(host.side, Item(line, (line,)), host.detail, host=host)
+    part.traits.meaning = Meaning(subject, is_told=True, mentions=frozenset(filter(None, of)))
     return part
 
 

@@ -1,4 +1,4 @@
-"""Two books in; out come their pairs, the agreed groups' figures, and the proposals."""
+"""Two books and the agreed groups in; out come the pairs, and the lines that are left."""
 
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
@@ -8,10 +8,9 @@ from msgspec import Struct
 from recon.core.money import total
 from recon.core.pairing import agreed, sure
 from recon.core.pairing.interest import join_interest
-from recon.core.pairing.pool import Refusals
-from recon.core.pairing.proposals.proposer import propose
+from recon.core.pairing.texts.notions import Subject
 from recon.core.pairing.traits import Match, Node, Traits, are_akin, in_order
-from recon.core.rules.groups import Basis, Group, LineGroup
+from recon.core.rules.groups import Group
 from recon.core.statements.items import BEARING_INTEREST, Book, Key, has_isin_key, with_interest
 from recon.core.statements.lots import Item, places_of
 from recon.core.statements.statement import (
@@ -49,10 +48,11 @@ class Pair(Struct, frozen=True, gc=False):
 
 class Pairing(Struct, frozen=True):
     pairs: list[Pair]
-    groups: list[LineGroup]
-    proposals: list[LineGroup]
-    # The lines that have no pair, or differ from it.
-    unsettled: list[Node]
+    # The agreed groups that have lines of both sides today.
+    groups: list[Match]
+    # The sure pairs that took more than an identical key to find, or that differ in value.
+    sure: list[Match]
+    free: list[Node]
     traits: dict[tuple[Side, Key], Traits]
 
 
@@ -61,13 +61,11 @@ def pair_books(
     depository: Book,
     groups: Sequence[Group],
     currency: str,
-    *,
     earlier: Pairing | None = None,
 ) -> Pairing:
-    """With an `earlier` pairing of the same books, its work is reused and nothing is proposed."""
+    """What an `earlier` pairing of the same books has read from their texts is reused."""
     traits = earlier.traits if earlier else {}
     pairs, matches, nodes = _by_key(manager, depository, groups, traits)
-    refusals = Refusals(groups)
     standing, nodes = agreed.claim([group for group in groups if not group.refused], nodes)
     alike, nodes = sure.pair_alike(nodes)
     matches += alike
@@ -75,19 +73,12 @@ def pair_books(
     unlike, nodes = sure.pair_across_kinds(nodes)
     released, nodes = agreed.release(standing, nodes)
     matches += unlike + released
-    nodes = agreed.complete(standing, matches, nodes, refusals)
+    nodes = agreed.complete(standing, matches, nodes)
     standing = [match for match in standing if match.is_two_sided]
     unrecognised, nodes = _with_unrecognised(nodes, manager, depository)
     pairs += (_as_pair(match, currency) for match in (*matches, *standing, *unrecognised))
     pairs += (_as_pair(Match([node], ""), currency) for node in sure.rejoined(nodes))
-    unsettled = [m for m in matches + standing if m.excess or m.nodes[0].kind != m.nodes[1].kind]
-    return Pairing(
-        pairs,
-        sorted((match.described(Basis.CHOSEN) for match in standing), key=lambda group: group.id),
-        propose(unsettled, nodes, refusals) if earlier is None else [],
-        [*nodes, *(node for match in unsettled for node in match.nodes)],
-        traits,
-    )
+    return Pairing(pairs, standing, matches, nodes, traits)
 
 
 def _by_key(
@@ -163,7 +154,8 @@ def _with_its_interest(nodes: list[Node], currency: str) -> Item | None:
     if len(nodes) != 2 or len(hosts) != 1:
         return None
     (interest,) = (node for node in nodes if node is not hosts[0])
-    return with_interest(hosts[0].item, interest.line, currency) if interest.is_interest else None
+    is_interest = interest.subject in (Subject.INTEREST, Subject.COUPON)
+    return with_interest(hosts[0].item, interest.line, currency) if is_interest else None
 
 
 def _summed(nodes: list[Node], kind: Kind) -> Item:

@@ -3,9 +3,17 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from recon.core.pairing import words
-from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, same_party
-from recon.core.pairing.words import name_key
+from recon.core.pairing.texts.codes import Agreement
+from recon.core.pairing.texts.words import has_legal_form, name_key
+from recon.core.pairing.traits import (
+    Match,
+    Node,
+    are_akin,
+    contradict,
+    in_order,
+    same_party,
+    sides_of,
+)
 from recon.core.statements.identifiers import is_placeholder, plain_id
 from recon.core.statements.items import own_texts
 from recon.core.statements.lots import sum_lots
@@ -33,7 +41,7 @@ def _reg_number(node: Node) -> Iterator[str | None]:
 
 def _contract(node: Node) -> Iterator[Hashable]:
     numbers = {node.contract, *(text for text in _id(node) if any(map(str.isdecimal, text)))}
-    return ((number, party) for number in numbers if number for party in node.party_keys)
+    return ((number, party) for number in numbers if number for party in node.traits.party_keys)
 
 
 def _name(node: Node) -> Iterator[str]:
@@ -46,7 +54,7 @@ def _name(node: Node) -> Iterator[str]:
 def _counterparty(node: Node) -> Iterator[Hashable]:
     """The form has no number for most rows, but must give the counterparty's own."""
     if node.line.form_part is FormPart.ROW and node.kind not in SECURITIES:
-        yield from ((key, node.line.currency) for key in node.party_keys if key[0] != "name")
+        yield from ((key, node.line.currency) for key in node.traits.party_keys if key[0] != "name")
 
 
 # The surest first.
@@ -102,7 +110,7 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
 def _has_whole(lots: Match) -> bool:
     """Whether one side has a single line, which names no other firm than the other's lines do."""
     (whole, *others), parts = sorted((lots.of(side) for side in Side), key=len)
-    is_firm = any(map(words.has_legal_form, (whole.line.name or "", *own_texts(whole.line))))
+    is_firm = any(map(has_legal_form, (whole.line.name or "", *own_texts(whole.line))))
     is_other = is_firm and all(same_party(whole, part) is False for part in parts)
     return not (others or is_other)
 
@@ -119,7 +127,7 @@ def _twins(nodes: list[Node]) -> Iterator[Match]:
 
 def _has_rival_numbers(nodes: list[Node]) -> bool:
     numbers = {number for node in nodes for number in node.numbers.items()}
-    named = {node.party for node in nodes if node.line.counterparty_name}
+    named = {node.traits.party for node in nodes if node.line.counterparty_name}
     return len(numbers) > len({sort for sort, _number in numbers}) or len(named) > 1
 
 
@@ -151,19 +159,16 @@ def rejoined(nodes: Iterable[Node]) -> list[Node]:
 def _take(
     left: dict[Node, None], by: str, keys: Keys, scope: Callable[[Node], Hashable]
 ) -> list[Match]:
-    if len({node.side for node in left}) < 2:
-        return []
-    having: dict[Hashable, list[Node]] = defaultdict(list)
-    for node in left:
-        if (known := node.traits.keys.get(by)) is None:
-            known = node.traits.keys[by] = tuple(set(filter(None, keys(node))))
-        for key in known:
-            having[scope(node), key].append(node)
+    lines = sorted(sides_of(left), key=len)
+    # Most steps find no key on one side, and need not look at the other.
+    ours = _by_keys(lines[0], by, keys, scope)
+    theirs = _by_keys(lines[1], by, keys, scope) if ours else {}
     partners: dict[Node, set[Node]] = defaultdict(set)
-    for found in having.values():
-        if len(found) == 2 and found[0].side is not found[1].side and _may_pair(*found, by=by):
-            partners[found[0]].add(found[1])
-            partners[found[1]].add(found[0])
+    for key in ours.keys() & theirs.keys():
+        (first, *more), (second, *others) = ours[key], theirs[key]
+        if not (more or others) and _may_pair(first, second, by=by):
+            partners[first].add(second)
+            partners[second].add(first)
     matches = []
     for node in in_order(partners):
         other, *more = partners[node]
@@ -173,13 +178,26 @@ def _take(
     return matches
 
 
+def _by_keys(
+    nodes: list[Node], by: str, keys: Keys, scope: Callable[[Node], Hashable]
+) -> dict[Hashable, list[Node]]:
+    having: dict[Hashable, list[Node]] = defaultdict(list)
+    for node in nodes:
+        if (known := node.traits.keys.get(by)) is None:
+            known = node.traits.keys[by] = tuple(set(filter(None, keys(node))))
+        for key in known:
+            having[scope(node), key].append(node)
+    return having
+
+
 def _may_pair(first: Node, second: Node, *, by: str) -> bool:
     if contradict(first.numbers, second.numbers):
         return False
     if by in ("name", "counterparty"):
         contracts = {first.contract, second.contract} - {""}
         are_like = are_akin(first.line, second.line) and same_party(first, second) is not False
-        return are_like and len(contracts) < 2
+        is_other = first.traits.codes.against(second.traits.codes) is Agreement.OTHER
+        return are_like and len(contracts) < 2 and not is_other
     if by == "isin" and first.kind is not second.kind:
         # A security's ISIN is also on its dividend, its coupon and a trade in it.
         is_security = {node.kind in SECURITIES for node in (first, second)}

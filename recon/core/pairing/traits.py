@@ -3,13 +3,17 @@
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from functools import cached_property
+from operator import attrgetter
 
 from recon.core.money import total
-from recon.core.pairing import words
-from recon.core.rules.groups import Basis, Group, GroupLine, LineGroup, line_group
+from recon.core.pairing.texts.codes import Codes
+from recon.core.pairing.texts.meaning import Context, Meaning, meaning_of, split_off_included
+from recon.core.pairing.texts.notions import Subject
+from recon.core.pairing.texts.words import Wording, cues_of, spelt_plainly
+from recon.core.rules.groups import Group, GroupLine
 from recon.core.statements import identifiers
 from recon.core.statements.identifiers import plain_id
-from recon.core.statements.items import detail_of, full_detail_of, isin_of, own_texts
+from recon.core.statements.items import isin_of, own_texts
 from recon.core.statements.lots import Item
 from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Line, Side
 
@@ -33,10 +37,17 @@ _FAMILIES_OF = {
     kind: frozenset(name for name, kinds in _FAMILIES.items() if kind in kinds) for kind in Kind
 }
 _ASSET_FAMILIES = frozenset(_FAMILIES) - {"debts"}
-# The proper names in such a line are those of streets and buildings, not of a counterparty.
-_NAMED_BY_PLACE = (Kind.REAL_ESTATE, Kind.LEASE_RIGHT)
+# The sixth to eighth digits of an account's number.
+_ACCOUNT_CURRENCIES = {"810": "RUB", "643": "RUB", "840": "USD", "978": "EUR", "156": "CNY"}
+# An id with no letter or stroke, and no longer than this, is a ledger's code or a row's number.
+_LONGEST_LEDGER_CODE = 6
 # Each of these names one thing, where an ИНН or an ОГРН names only its counterparty.
 OWN_NUMBERS = ("isin", "reg_number", "account", "cadastral")
+# The surest first.
+SORTS_OF_NUMBER = (*OWN_NUMBERS, "ogrn", "inn")
+
+
+_stated_numbers = attrgetter("isin", "reg_number", "bank_account", "cadastral_no", "inn", "ogrn")
 
 
 def families_of(line: Line) -> frozenset[str]:
@@ -54,6 +65,8 @@ def numbers_of(line: Line) -> dict[str, str]:
     """The line's identifiers by their sort, from their own fields or from its id and name."""
     text = f"{line.id or ''} ; {line.name or ''}"
     whole = " ; ".join((text, *own_texts(line)))
+    if not (any(_stated_numbers(line)) or identifiers.may_have_number(whole)):
+        return {}
     coded = identifiers.reg_number_of_code(line.isin or line.id or "")
     found = {
         "isin": isin_of(line) or identifiers.isin_in(text),
@@ -68,7 +81,7 @@ def numbers_of(line: Line) -> dict[str, str]:
 
 def contradict(first: dict[str, str], second: dict[str, str]) -> bool:
     """Two identifiers of one sort differ, and no surer one shows that to be a slip."""
-    for sort in (*OWN_NUMBERS, "ogrn", "inn"):
+    for sort in SORTS_OF_NUMBER:
         if sort in first and sort in second:
             return first[sort] != second[sort]
     return False
@@ -93,21 +106,32 @@ class Traits:
         return "" if not stated or identifiers.is_placeholder(stated) else plain_id(stated)
 
     @cached_property
-    def _name(self) -> str:
-        """An id may be words too, where the line has no name."""
-        return identifiers.without_numbers(self.line.name or self.line.id or "")
+    def texts(self) -> list[str]:
+        """Its cells that are words, each once. An id may be words too, where it has no name."""
+        line = self.line
+        cells = (line.name or line.id, line.counterparty_name, *own_texts(line))
+        return list(dict.fromkeys(filter(None, cells)))
+
+    @cached_property
+    def _plain_texts(self) -> list[tuple[str, str]]:
+        others = (text for text in self.texts if text != self.line.counterparty_name)
+        if self.line.form_part is FormPart.REMAINDER:
+            others = (text.partition(" без расшифровки")[0] for text in self.texts)
+        return [split_off_included(spelt_plainly(identifiers.without_numbers(t))) for t in others]
+
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording((text for text, _included in self._plain_texts), self.line.counterparty_name)
 
     @cached_property
     def party(self) -> frozenset[str]:
-        named = self.line.counterparty_name
-        if named or self.line.kind in _NAMED_BY_PLACE:
-            return words.party_named(named or "")
-        found = map(words.party_in, (self._name, *self._own_texts))
-        return next(filter(None, found), frozenset())
-
-    @cached_property
-    def _own_texts(self) -> list[str]:
-        return list(map(identifiers.without_numbers, own_texts(self.line)))
+        """The words that name its counterparty. In a property's line they name a place."""
+        wording = self.wording
+        if self.line.kind in (Kind.REAL_ESTATE, Kind.LEASE_RIGHT):
+            return (
+                wording.firms[0] if self.line.counterparty_name and wording.firms else frozenset()
+            )
+        return wording.firms[0] if wording.firms else frozenset(wording.proper)
 
     @cached_property
     def party_keys(self) -> list[tuple[str, object]]:
@@ -115,29 +139,62 @@ class Traits:
         return [(sort, key) for sort, key in keys.items() if key]
 
     @cached_property
-    def wording(self) -> words.Wording:
-        if self.line.form_part is FormPart.REMAINDER:
-            return words.wording_of(self._name.partition(" без расшифровки")[0])
-        line = self.line
-        # A heading that gave the line no kind may still say what it is.
-        section = line.sections[-1:] if line.kind_guessed else ()
-        texts = (self._name, line.counterparty_name or "", *self._own_texts, *section)
-        return words.wording_of(" ".join(texts))
+    def codes(self) -> Codes:
+        line, known_as = self.line, []
+        if line.id and line.name:
+            digits = line.id.replace(".", "").replace("-", "")
+            if not digits.isdecimal() or len(digits) > _LONGEST_LEDGER_CODE:
+                known_as.append(identifiers.without_numbers(line.id))
+        if account := self.numbers.get("account"):
+            known_as.append(account[-4:])
+        if (number := self.numbers.get("reg_number", "")).endswith("rmfs"):
+            known_as.append(number)
+        texts = [text for text, _included in self._plain_texts]
+        if line.contract_no:
+            texts.append(f"№ {line.contract_no}")
+        if line.due_date:
+            texts.append(line.due_date.isoformat())
+        return Codes(texts, known_as)
+
+    @cached_property
+    def meaning(self) -> Meaning:
+        line, wording, implied = self.line, self.wording, []
+        if account := self.numbers.get("account"):
+            implied.append("вклад" if account.startswith("42") else "счет")
+            implied.append(_ACCOUNT_CURRENCIES.get(account[5:8], ""))
+        if "cadastral" in self.numbers and line.kind is Kind.OTHER_ASSET:
+            implied.append("недвижимость")
+        if line.currency not in (None, "RUB"):
+            implied.append(line.currency or "")
+        context = Context(
+            kind=line.kind,
+            cues=frozenset(wording.cues),
+            included=cues_of(" ".join(included for _text, included in self._plain_texts)),
+            cues_in_names=frozenset(wording.cues_in_names),
+            sections=line.sections,
+            names_a_firm=bool(self.party_keys),
+            implied=" ".join(implied),
+        )
+        return meaning_of(context)
 
 
 class Node:
     """One side's item while it is being paired."""
 
     def __init__(
-        self, side: Side, item: Item, detail: str = "", traits: Traits | None = None
+        self,
+        side: Side,
+        item: Item,
+        detail: str = "",
+        traits: Traits | None = None,
+        host: "Node | None" = None,
     ) -> None:
         self.side, self.detail, self.traits = side, detail, traits or Traits(item.line)
         self.kind, self.label = item.line.kind, item.line.label
-        # For accrued interest that is still inside its line: the node of that line.
-        self.host: Node | None = None
-        # For a claim that names no counterparty: that of the deposit which it is interest on.
-        self.debtor: frozenset[str] = frozenset()
-        # Whether an agreed total has taken it in as a new line.
+        self.is_owed = self.kind in LIABILITIES
+        # For interest or impairment that is still inside its line: the node of that line.
+        self.host = host
+        # Whether it has joined an agreed group as a new line.
         self.is_added = False
         self.item = item
 
@@ -148,14 +205,11 @@ class Node:
     @item.setter
     def item(self, item: Item) -> None:
         self._item, self.line, value = item, item.line, item.line.booked
-        self.nav_share = -value if self.kind in LIABILITIES else value
+        # Owes nothing to the row or the side, so that neither can change a result.
+        self.order = abs(value), self.kind, self.label, self.detail, self.host is not None
+        self.nav_share = -value if self.is_owed else value
         # What it adds to the manager's NAV minus the depository's. A sound group sums to 0.
         self.excess = self.nav_share if self.side is Side.MANAGER else -self.nav_share
-
-    @property
-    def order(self) -> tuple[Decimal, str, str, str, bool]:
-        """Owes nothing to the row or the side, so that neither can change a result."""
-        return abs(self.excess), self.kind, self.label, self.detail, self.host is not None
 
     @property
     def numbers(self) -> dict[str, str]:
@@ -166,26 +220,12 @@ class Node:
         return self.traits.contract
 
     @property
-    def party(self) -> frozenset[str]:
-        return self.debtor or self.traits.party
-
-    @property
-    def party_keys(self) -> list[tuple[str, object]]:
-        own = self.traits.party_keys
-        return [*own, ("name", self.debtor)] if self.debtor else own
-
-    @property
-    def wording(self) -> words.Wording:
-        return self.traits.wording
+    def subject(self) -> Subject | None:
+        return self.traits.meaning.subject
 
     @property
     def is_remainder(self) -> bool:
         return self.line.form_part is FormPart.REMAINDER
-
-    @property
-    def is_interest(self) -> bool:
-        is_claim = self.kind in (Kind.RECEIVABLE, Kind.OTHER_ASSET)
-        return self.kind in INTEREST_KINDS or (is_claim and self.wording.is_of_interest)
 
     @property
     def is_holding(self) -> bool:
@@ -199,16 +239,19 @@ class Node:
         return not (numbered or self.host or self.is_holding or self.line.contract_no)
 
     @property
-    def is_general(self) -> bool:
-        """Whether it names a sort of thing, not one thing, as «Дебиторская задолженность»."""
-        return self.may_be_total and not self.party_keys
+    def name(self) -> str | None:
+        """Its texts other than its label."""
+        return ", ".join(text for text in self.traits.texts if text != self.label) or None
+
+    def copy(self) -> "Node":
+        return Node(self.side, self.item, self.detail, self.traits, self.host)
 
     def as_line(self) -> GroupLine:
         named = self.host or self
         return GroupLine(
             id=named.label,
             kind=named.kind,
-            name=named.line.name if named.line.name != named.label else None,
+            name=named.name,
             detail=named.detail or None,
             interest=self.host is not None,
             value=self.line.booked,
@@ -216,23 +259,15 @@ class Node:
             added=self.is_added,
         )
 
-    def has_detail(self, detail: str | None) -> bool:
-        line = self.item.lots[0]
-        return not detail or detail in (detail_of(line), full_detail_of(line))
-
-    def may_be(self, kind: Kind | None) -> bool:
-        """Whether a group's member of this kind may be this line. A guess may change."""
-        is_guessed = self.line.kind_guessed and (kind in LIABILITIES) == (self.kind in LIABILITIES)
-        return kind in (None, self.kind) or is_guessed
-
 
 def same_party(first: Node, second: Node) -> bool | None:
-    """None where either does not say."""
+    """By their numbers, or else their names as written. None where either does not say."""
     for sort in ("ogrn", "inn"):
         if sort in first.numbers and sort in second.numbers:
             return first.numbers[sort] == second.numbers[sort]
-    if first.party and second.party:
-        return first.party <= second.party or second.party <= first.party
+    ours, theirs = first.traits.party, second.traits.party
+    if ours and theirs:
+        return ours <= theirs or theirs <= ours
     return None
 
 
@@ -245,13 +280,9 @@ class Match:
     def of(self, side: Side) -> list[Node]:
         return [node for node in self.nodes if node.side is side]
 
-    def described(self, basis: Basis) -> LineGroup:
-        ours, theirs = ([node.as_line() for node in self.of(side)] for side in Side)
-        return line_group(ours, theirs, basis)
-
     @property
     def excess(self) -> Decimal:
-        return total(node.excess for node in self.nodes)
+        return total([node.excess for node in self.nodes])
 
     @property
     def is_two_sided(self) -> bool:
@@ -263,4 +294,12 @@ class Match:
 
 
 def in_order(nodes: Iterable[Node]) -> list[Node]:
-    return sorted(nodes, key=lambda node: node.order)
+    return sorted(nodes, key=attrgetter("order"))
+
+
+def sides_of(nodes: Iterable[Node]) -> tuple[list[Node], list[Node]]:
+    ours: list[Node] = []
+    theirs: list[Node] = []
+    for node in nodes:
+        (ours if node.side is Side.MANAGER else theirs).append(node)
+    return ours, theirs

@@ -9,7 +9,7 @@ from msgspec.structs import asdict, replace
 
 from recon.core.results.advice import Advice, LineCheck, Supported
 from recon.core.results.movement import Movement
-from recon.core.rules.groups import LineGroup
+from recon.core.rules.groups import LeftAlone, LineGroup, Member
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Kind, Line, Notice, Place, Side, SourceFile
 
@@ -18,7 +18,7 @@ class Verdict(StrEnum):
     MATCH = "match"
     BELOW_THRESHOLD = "below_threshold"
     RECALCULATION = "recalculation"
-    # The threshold is reached if the open proposals are refused, and not if they are agreed.
+    # The threshold is reached as the lines stand, and pairing them could still avoid it.
     UNDECIDED = "undecided"
 
 
@@ -186,7 +186,7 @@ class Result(Struct, frozen=True, kw_only=True):
     verdict_if_agreed: Verdict | None = None
     # None when there are no proposals.
     if_agreed: Outlook | None = None
-    # The agreed groups that have lines on this date.
+    # The groups that hold and have lines on this date.
     groups: tuple[LineGroup, ...] = ()
     # How many items were paired for each reason.
     paired_by: dict[str, int] = {}
@@ -203,5 +203,28 @@ class Result(Struct, frozen=True, kw_only=True):
 
     @property
     def awaits_pairing(self) -> bool:
-        """Whether the proposals decide if there is anything to report."""
-        return bool(self.proposals) and self.verdict_if_agreed is not self.verdict
+        """Whether the pairing decides if there is anything to report, or how grave it is."""
+        return self.verdict_if_agreed not in (None, self.verdict)
+
+    @property
+    def is_only_pairing_open(self) -> bool:
+        """Whether it is too early to say that there is a discrepancy, or that it is grave."""
+        may_match = self.awaits_pairing and self.verdict_if_agreed is Verdict.MATCH
+        return self.verdict is Verdict.UNDECIDED or may_match
+
+    @property
+    def accepted(self) -> tuple[LineGroup, ...]:
+        """The groups that hold by `accept_exact`."""
+        return tuple(group for group in self.groups if group.accepted)
+
+    @property
+    def rest_left_alone(self) -> LeftAlone:
+        """The lines that have no counterpart once the proposals are agreed."""
+        found: dict[Side, dict[Member, None]] = {side: {} for side in Side}
+        for item in self.as_agreed.items:
+            if not (item.manager and item.depository):
+                side = Side.MANAGER if item.manager else Side.DEPOSITORY
+                name = item.name if item.name != item.id else None
+                found[side][Member(id=item.id, kind=item.kind, name=name)] = None
+        ours, theirs = (tuple(found[side]) for side in Side)
+        return LeftAlone(date=self.date, manager=ours, depository=theirs)

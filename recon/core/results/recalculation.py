@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from recon.core.rules.groups import LineGroup
+from recon.core.rules.groups import LeftAlone, LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.facts import Nature
 from recon.core.statements.statement import Kind, Notice, Place, SourceFile
@@ -144,6 +144,8 @@ class Recalculation(Struct, frozen=True, kw_only=True):
     product_version: str
     # Every figure takes these as agreed.
     proposals: tuple[LineGroup, ...] = ()
+    # For each undecided date, the lines that no proposal covers.
+    alone: tuple[LeftAlone, ...] = ()
     # No recalculation is required unless the proposals are refused.
     undecided: bool = False
     notify_by_if_refused: dt.date | None = None

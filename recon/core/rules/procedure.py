@@ -5,8 +5,9 @@ from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from recon.core.rules.groups import Group, alias_groups
+from recon.core.rules.groups import Agreements, Group, LeftAlone, alias_groups
 from recon.core.rules.valuation import Fees, Valuation
 
 
@@ -88,9 +89,23 @@ class Procedure(Settings, frozen=True, kw_only=True):
     movement: Tolerances = Tolerances()
     # The depository's id of an item, by the manager's.
     aliases: dict[str, str] = {}
-    # The groups of lines that the parties have agreed on or refused, the latest last.
+    # These three are the parties' `Agreements` on their lines.
     groups: tuple[Group, ...] = ()
+    alone: tuple[LeftAlone, ...] = ()
+    accept_exact: bool = False
 
     @property
     def all_groups(self) -> list[Group]:
-        return [*alias_groups(self.aliases), *self.groups]
+        return [*alias_groups(self.aliases), *(group for group in self.groups if not group.ended)]
+
+    @property
+    def agreements(self) -> Agreements:
+        return Agreements(groups=self.groups, alone=self.alone, accept_exact=self.accept_exact)
+
+    def with_agreements(self, more: Agreements) -> "Procedure":
+        return replace(
+            self,
+            groups=self.groups + more.groups,
+            alone=self.alone + more.alone,
+            accept_exact=self.accept_exact or more.accept_exact,
+        )

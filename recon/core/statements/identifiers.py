@@ -32,9 +32,7 @@ _CADASTRAL = re.compile(r"(?<![0-9:])[0-9]{2} ?: ?[0-9]{2} ?: ?[0-9]{5,7} ?: ?[0
 _LABELLED = re.compile(r"(ИНН|ОГРН)(?:ИП)?[\s:№]*([0-9]{10,15})(?![0-9])")
 
 _ANY_NUMBER = re.compile(
-    "|".join(
-        found.pattern for found in (_ISIN, _ACCOUNT, _REG_NUMBER, _CADASTRAL, _LABELLED, _CONTRACT)
-    )
+    "|".join(found.pattern for found in (_ISIN, _ACCOUNT, _REG_NUMBER, _CADASTRAL, _LABELLED))
 )
 
 _FIGURE = re.compile(r"[-+−(]?[0-9][0-9\s,']*(?:\.[0-9]*)?(?:[eE][-+][0-9]+)?\s?[%)]?")
@@ -46,6 +44,8 @@ _ROW_NUMBER = re.compile(
 _LONGEST_ROW_NUMBER, _LONGEST_LINE_CODE = 6, 3
 
 _LONG_NUMBER = re.compile("[0-9]{2}")
+# An identifier has five digits in a row, or is an account in groups, or an ISIN.
+_LIKE_IDENTIFIER = re.compile(r"[0-9](?:[0-9]{4}|(?:[.\- ]?[0-9]){17}|(?<=\w{12}))")
 
 
 @lru_cache(maxsize=65536)
@@ -148,6 +148,11 @@ def labelled_in(label: str, text: str) -> str | None:
     return next(found, None) if label in text else None
 
 
+def may_have_number(text: str) -> bool:
+    """False for most texts, at a fraction of the cost of looking for each sort of identifier."""
+    return _LIKE_IDENTIFIER.search(text) is not None
+
+
 def without_numbers(text: str) -> str:
     """The words that are left once every identifier is taken out."""
-    return _ANY_NUMBER.sub(" ", text)
+    return _ANY_NUMBER.sub(" ", text) if may_have_number(text) else text

@@ -1,23 +1,23 @@
-"""One party proposes a rulebook, a remainder, the version used or an alias; the other decides."""
+"""One party proposes a rulebook, a remainder, the version used or a pairing; the other decides."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
 from recon.core.comparison.changes import FieldChange
 from recon.core.comparison.threshold import limit_of, reaches
-from recon.core.pairing import isins_contradict
 from recon.core.results.comparison import Result, Verdict
 from recon.core.rules.calendar import moscow_date
-from recon.core.rules.groups import alias_groups
+from recon.core.rules.groups import LineGroup, alias_groups
 from recon.core.rules.procedure import Procedure
 from recon.core.serial import to_json
-from recon.core.statements.statement import LIABILITIES, Line, Side, folded
+from recon.core.statements.statement import Line, Side
 from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.access.tenures import dated, present_date, served_by, tenure_on
@@ -36,7 +36,7 @@ from recon.service.cases.statements import version_of
 from recon.service.cases.statuses import DISPUTED, Action, require_status
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.paging import Page, Window, page_of
-from recon.service.common.refusals import ConflictError, NotFoundError
+from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
 from recon.service.common.user_input import bad_field, checked_text
 from recon.service.funds import standing_groups
 from recon.service.funds.proposal_terms import Terms, terms_of
@@ -54,6 +54,7 @@ from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.disputes import Proposal, ProposalKind, ProposalState
 from recon.store.parties import Fund, Role
+from recon.wording.pairing import breaches_text
 from recon.wording.settings import SettingChange, changes_in_words
 
 _OF_LINES = (ProposalKind.ALIAS, ProposalKind.ALIAS_WITHDRAWAL, ProposalKind.PAIRING)
@@ -86,6 +87,18 @@ class ProposalView(Struct, frozen=True, kw_only=True):
 
 def role_to_decide(kind: ProposalKind) -> Role:
     return Role.OPERATOR if kind in _OF_LINES else Role.SIGNER
+
+
+def require_signer_for(actor: Actor, groups: Iterable[LineGroup]) -> None:
+    """A party's own group that makes a breach disappear lifts a duty, as a remainder does."""
+    if (found := next((g for g in groups if g.covers), None)) and not actor.may(Role.SIGNER):
+        raise ForbiddenError(
+            _(
+                "This group takes in differences that reach the threshold: {differences}. A signer "
+                "of each party must agree to it.",
+                differences=breaches_text(found.covers),
+            )
+        )
 
 
 def proposals_of(actor: Actor) -> ColumnElement[bool]:
@@ -169,6 +182,8 @@ def settle_proposal(
         raise ConflictError(_("The proposal has been decided, or overtaken by a new comparison."))
     if agree and proposal.side is actor.side:
         raise ConflictError(_("A proposal is agreed by the other party."))
+    if agree:
+        require_signer_for(actor, terms_of(proposal).groups)
     case = session.get_one(Case, proposal.case_id) if proposal.case_id else None
     if agree and case:
         require_status(case, _ACTIONS[proposal.kind])
@@ -212,8 +227,16 @@ def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -
         return standing_groups.end_aliases(session, actor, fund, date, terms.manager_id or "")
     groups = [group.as_group() for group in terms.groups]
     if terms.manager_id and terms.depository_id:
-        groups = alias_groups({terms.manager_id: terms.depository_id})
-    return standing_groups.add(session, actor, fund, date, groups)
+        # An alias names its lines by their ids alone.
+        covers = tuple(found for group in groups for found in group.covers)
+        (alias,) = alias_groups({terms.manager_id: terms.depository_id})
+        groups = [replace(alias, covers=covers)]
+    rows = standing_groups.add(session, actor, fund, date, groups)
+    if terms.accept_exact and not standing_groups.has_refused_exact(
+        session, fund, date, actor.side
+    ):
+        rows += standing_groups.set_accept_exact(session, actor, fund, date, is_agreed=True)
+    return rows
 
 
 def _require_in_office(session: Session, fund: Fund, date: dt.date) -> None:
@@ -238,31 +261,6 @@ def _carry_out(desk: Desk, proposal: Proposal) -> None:
 def unpaired(result: Result, side: Side) -> list[Line]:
     lines = ((getattr(item, side), getattr(item, side.other)) for item in result.items)
     return [own for own, other in lines if other is None]
-
-
-def propose_alias(
-    database: Database, actor: Actor, ref: CaseRef, ids: dict[Side, str], reason: str
-) -> ProposalView:
-    with acting(database, actor, ref, Action.PAIR) as desk:
-        ours, theirs = (_unpaired_line(desk, side, ids[side]) for side in Side)
-        if (ours.kind in LIABILITIES) != (theirs.kind in LIABILITIES):
-            raise ConflictError(_("An asset and a liability cannot be one item."))
-        if isins_contradict(ours, theirs):
-            raise ConflictError(_("Lines with different ISINs cannot be one item."))
-        terms = Terms(manager_id=ours.label, depository_id=theirs.label)
-        return _in_case(
-            desk, ProposalKind.ALIAS, terms, checked_text("reason", reason, required=False)
-        )
-
-
-def _unpaired_line(desk: Desk, side: Side, label: str) -> Line:
-    # After a dispute, an item that was merely renamed shows as unpaired in the final test.
-    final = lookups.load_final(desk.session, desk.case.settlement_id)
-    for result in (lookups.load_result(desk.session, desk.case.comparison_id), final):
-        for line in unpaired(result, side) if result else ():
-            if folded(line.label) == folded(label):
-                return line
-    raise bad_field(f"{side}_id", label, _("the id of a line that only this side has"))
 
 
 def propose_used_version(

@@ -50,6 +50,8 @@ _EVENTS = {
     Event.AGREED: later("Agreed: {kind}"),
     Event.DECLINED: later("Declined: {kind}"),
     Event.GROUPS_REFUSED: later("Proposed groups of lines refused: {count}"),
+    Event.LINES_LEFT_ALONE: later("The lines were gone through, and left without a pair: {count}"),
+    Event.EXACT_REFUSED: later("Exact new groups no longer hold by themselves"),
     Event.GROUP_ENDED: later("A standing group of lines, or its refusal, was ended"),
     Event.ORDERED: later("Number {number} given to: {kind}"),
     Event.ISSUED: later("Issued: {kind} No. {number}"),

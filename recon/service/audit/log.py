@@ -48,6 +48,8 @@ class Event(StrEnum):
     AGREED = "proposal.agreed"
     DECLINED = "proposal.declined"
     GROUPS_REFUSED = "groups.refused"
+    LINES_LEFT_ALONE = "lines.left_alone"
+    EXACT_REFUSED = "accept_exact.refused"
     GROUP_ENDED = "group.ended"
     ORDERED = "document.ordered"
     ISSUED = "document.issued"

@@ -52,6 +52,7 @@ class Action(Enum):
     ANSWER = "answer", Role.OPERATOR, _COMPARED
     STATE_MEASURES = "state_measures", Role.OPERATOR, _UNDER_WAY
     PAIR = "pair", Role.OPERATOR, _UNDER_WAY
+    END_ACCEPTED = "end_accepted", Role.OPERATOR, _UNDER_WAY | {Status.MATCHED}
     NAME_USED_VERSION = "name_used_version", Role.SIGNER, _UNDER_WAY
     ACCEPT_REMAINDER = "accept_remainder", Role.SIGNER, DISPUTED
     COMPARE_AGAIN = "compare_again", Role.OPERATOR, DISPUTED | {Status.MATCHED}
@@ -91,10 +92,13 @@ def awaiting(submitted: Collection[Side]) -> Status:
     return Status.AWAITING_DEPOSITORY if Side.MANAGER in submitted else Status.AWAITING_MANAGER
 
 
+def is_only_pairing_open(case: Case) -> bool:
+    return case.verdict is Verdict.UNDECIDED or case.verdict_if_agreed is Verdict.MATCH
+
+
 def awaits_pairing(case: Case) -> bool:
     """Whether it is too early to tell the Bank of Russia anything."""
-    is_open = case.verdict is Verdict.UNDECIDED or case.verdict_if_agreed is Verdict.MATCH
-    return is_open and case.status in DISPUTED and not case.notify_by
+    return is_only_pairing_open(case) and case.status in DISPUTED and not case.notify_by
 
 
 def move(case: Case, status: Status) -> None:

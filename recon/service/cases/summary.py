@@ -21,7 +21,8 @@ def show_outcome(case: Case, result: Result) -> None:
     """`result` is the provisional one in a dispute, and the final one after it."""
     case.verdict, case.nav_difference = result.verdict, result.nav.difference
     case.agreed_nav = None if case.status in DISPUTED else result.nav.depository
-    case.verdict_if_agreed = result.verdict_if_agreed if result.proposals else None
+    is_open = result.proposals or result.verdict is Verdict.UNDECIDED
+    case.verdict_if_agreed = result.verdict_if_agreed if is_open else None
     case.limit_used = limit_used(result.as_agreed.threshold)
     case.threshold_percent = result.threshold.percent
     set_deadlines(case, result.rules)
@@ -60,7 +61,7 @@ class CaseSummary(Struct, frozen=True, kw_only=True):
     reconcile_by: dt.date | None
     notify_by: dt.date | None
     notified_on: dt.date | None
-    # These two are null unless groups of lines are proposed.
+    # These two are null unless lines await pairing.
     verdict_if_agreed: Verdict | None = None
     notify_by_if_refused: dt.date | None = None
     threshold_percent: Decimal | None = None

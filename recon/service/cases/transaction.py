@@ -13,7 +13,7 @@ from recon.service.audit.log import Event, Seal
 from recon.service.cases.next_steps import refresh_steps
 from recon.service.cases.statuses import Action, require_fresh, require_status
 from recon.store.base import Record
-from recon.store.cases import Case
+from recon.store.cases import Case, Status
 from recon.store.database import Database
 from recon.store.parties import Fund
 
@@ -33,15 +33,24 @@ class Desk:
 
 @contextmanager
 def acting(
-    database: Database, actor: Actor, ref: CaseRef, action: Action, comparison_id: int | None = None
+    database: Database,
+    actor: Actor,
+    ref: CaseRef,
+    action: Action,
+    comparison_id: int | None = None,
+    also_in: Status | None = None,
 ) -> Iterator[Desk]:
-    """`comparison_id` is the comparison that the actor was looking at."""
+    """`comparison_id` is the comparison that the actor was looking at.
+
+    In the status `also_in`, the caller decides whether the action may be taken.
+    """
     with database.write() as session:
         fund = find_fund(session, actor, ref.fund, action.role)
         lock_fund(session, fund.id)
         case = require_case(session, actor, fund, ref.date)
         require_fresh(case, comparison_id)
-        require_status(case, action)
+        if case.status is not also_in:
+            require_status(case, action)
         yield Desk(session, actor, fund, case)
         refresh_steps(session, case)
 

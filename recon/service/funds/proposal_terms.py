@@ -16,8 +16,10 @@ class Terms(Struct, frozen=True, omit_defaults=True, kw_only=True):
     # `alias` and `alias_withdrawal`: the item's id on each side.
     manager_id: str | None = None
     depository_id: str | None = None
-    # `pairing`: the groups offered, with their figures on that date.
+    # `pairing` and `alias`: the groups offered, with their figures on that date.
     groups: tuple[LineGroup, ...] = ()
+    # `pairing`: whether exact new groups are to hold by themselves.
+    accept_exact: bool = False
     # `used_version`: the manager's version that was published or used for operations.
     version: int | None = None
     # `remainder`: the NAV difference that stays, and whose figures are taken as correct.

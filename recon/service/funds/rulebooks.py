@@ -18,7 +18,7 @@ from recon.service.access.tenures import tenure_on, tenures_of
 from recon.service.access.visibility import find_fund
 from recon.service.common.paging import Page, Window, page_from
 from recon.service.funds.proposal_terms import Terms
-from recon.service.funds.standing_groups import groups_of
+from recon.service.funds.standing_groups import agreements_of
 from recon.store.database import Database, save
 from recon.store.parties import CalendarDay, Fund, Rulebook
 from recon.wording.settings import SettingChange, changes_in_words
@@ -63,7 +63,7 @@ def rules_of(
 ) -> Procedure:
     amendments = amendments_for(session, tenure_on(session, fund.id, date).depository_id)
     rules = amended(parse_settings(rulebook.settings), amendments)
-    return replace(rules, groups=rules.groups + groups_of(session, fund, date, groups_since))
+    return rules.with_agreements(agreements_of(session, fund, date, groups_since))
 
 
 def rules_on(

@@ -1,14 +1,14 @@
-"""The groups of lines that hold for a fund from date to date, and those that were refused."""
+"""What a fund's parties have said of their lines: groups, refusals, lines left alone."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
 from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
-from recon.core.rules.groups import Group, Member
+from recon.core.rules.groups import Agreements, Group, LeftAlone, Member
 from recon.core.serial import from_json, to_json
 from recon.core.statements.statement import Side
 from recon.i18n import _
@@ -20,7 +20,7 @@ from recon.service.common.paging import Page, Window, page_from
 from recon.service.common.refusals import ForbiddenError, NotFoundError
 from recon.store.columns import now
 from recon.store.database import Database, save
-from recon.store.disputes import StandingGroup
+from recon.store.disputes import PairingTerm, StandingGroup
 from recon.store.parties import Fund, Role
 
 
@@ -37,23 +37,59 @@ def _group_in(row: StandingGroup) -> Group:
     return replace(from_json(row.members.encode(), Group), refused=row.refused_by is not None)
 
 
-def _rows(
-    session: Session, fund: Fund, date: dt.date, since: dt.datetime | None = None
-) -> Sequence[StandingGroup]:
+def _every_row(session: Session, fund: Fund, date: dt.date) -> Sequence[StandingGroup]:
     """A group joins two parties' lines, so it holds only within their tenure."""
     its_tenure = within(tenure_on(session, fund.id, date), dated(StandingGroup.about))
-    ended = col(StandingGroup.ended_at)
-    stands = or_(ended.is_(None), ended > since) if since else ended.is_(None)
-    query = select(StandingGroup).where(StandingGroup.fund_id == fund.id, stands, its_tenure)
+    is_lasting = col(StandingGroup.term).is_distinct_from(PairingTerm.ALONE)
+    its_date = or_(is_lasting, col(StandingGroup.about) == date)
+    query = select(StandingGroup).where(StandingGroup.fund_id == fund.id, its_tenure, its_date)
     return session.exec(query.order_by(col(StandingGroup.id))).all()
 
 
-def groups_of(
+def _rows(
+    session: Session, fund: Fund, date: dt.date, term: PairingTerm | None = None
+) -> list[StandingGroup]:
+    """Those that stand."""
+    return [row for row in _every_row(session, fund, date) if row.term is term and not row.ended_at]
+
+
+def agreements_of(
     session: Session, fund: Fund, date: dt.date, since: dt.datetime | None = None
-) -> tuple[Group, ...]:
-    """The oldest first. With `since`, also the agreed groups that have been ended after it."""
-    rows = _rows(session, fund, date, since)
-    return tuple(_group_in(row) for row in rows if not (row.ended_at and row.refused_by))
+) -> Agreements:
+    """The oldest first. What was agreed and has been ended after `since` counts as standing."""
+    groups, alone, accept_exact = [], [], False
+    for row in _every_row(session, fund, date):
+        is_kept = row.ended_at and since and row.ended_at > since and not row.refused_by
+        stands = bool(is_kept or not row.ended_at)
+        if row.term is None and (stands or not row.refused_by):
+            groups.append(replace(_group_in(row), ended=not stands))
+        elif row.term is PairingTerm.ALONE and not row.ended_at:
+            alone.append(from_json(row.members.encode(), LeftAlone))
+        elif row.term is PairingTerm.ACCEPT_EXACT and stands and not row.refused_by:
+            # On the date when it was agreed, the parties saw every proposal and made their choice.
+            accept_exact |= row.about != date
+    # Only `accept_exact` needs to know of the groups that were ended.
+    kept = tuple(group for group in groups if accept_exact or not group.ended)
+    return Agreements(groups=kept, alone=tuple(alone), accept_exact=accept_exact)
+
+
+def is_exact_accepted(session: Session, fund: Fund, date: dt.date) -> bool:
+    return any(not row.refused_by for row in _rows(session, fund, date, PairingTerm.ACCEPT_EXACT))
+
+
+def groups_of(session: Session, fund: Fund, date: dt.date) -> list[Group]:
+    return list(map(_group_in, _rows(session, fund, date)))
+
+
+def covering_groups(session: Session, fund: Fund, dates: Collection[dt.date]) -> list[Group]:
+    """The groups, ended or not, that took in a breach on one of these dates."""
+    query = select(StandingGroup).where(
+        StandingGroup.fund_id == fund.id,
+        col(StandingGroup.term).is_(None),
+        col(StandingGroup.about).between(min(dates, default=None), max(dates, default=None)),
+    )
+    rows = session.exec(query.order_by(col(StandingGroup.about))) if dates else ()
+    return [group for group in map(_group_in, rows) if any(x.date in dates for x in group.covers)]
 
 
 def aliases_of(session: Session, fund: Fund, date: dt.date) -> dict[str, str]:
@@ -79,6 +115,68 @@ def add(
         if (group.id, group.refused) not in known
     )
     return [save(session, row) for row in rows]
+
+
+def leave_alone(
+    session: Session, actor: Actor, fund: Fund, alone: LeftAlone
+) -> list[StandingGroup]:
+    """Returns the new row, unless these lines were left alone already."""
+    members = to_json(alone).decode()
+    if any(row.members == members for row in _rows(session, fund, alone.date, PairingTerm.ALONE)):
+        return []
+    row = StandingGroup(
+        fund_id=fund.id,
+        term=PairingTerm.ALONE,
+        members=members,
+        author=actor.name,
+        about=alone.date,
+    )
+    return [save(session, row)]
+
+
+def forget_alone(session: Session, actor: Actor, fund: Fund, date: dt.date) -> list[StandingGroup]:
+    return [_ended(row, actor) for row in _rows(session, fund, date, PairingTerm.ALONE)]
+
+
+def has_refused_exact(session: Session, fund: Fund, date: dt.date, side: Side) -> bool:
+    rows = _rows(session, fund, date, PairingTerm.ACCEPT_EXACT)
+    return any(row.refused_by is side for row in rows)
+
+
+def set_accept_exact(
+    session: Session, actor: Actor, fund: Fund, date: dt.date, *, is_agreed: bool
+) -> list[StandingGroup]:
+    """It takes both parties to agree to it, and one to refuse it. Returns the rows changed."""
+    rows = _rows(session, fund, date, PairingTerm.ACCEPT_EXACT)
+    refused_by = None if is_agreed else actor.side
+    if any(row.refused_by is refused_by for row in rows):
+        return []
+    ended = [_ended(row, actor) for row in rows if is_agreed or not row.refused_by]
+    row = StandingGroup(
+        fund_id=fund.id,
+        term=PairingTerm.ACCEPT_EXACT,
+        members="",
+        refused_by=refused_by,
+        author=actor.name,
+        about=date,
+    )
+    return [*ended, save(session, row)]
+
+
+def accepts_exact(database: Database, actor: Actor, code: str) -> bool:
+    with database.read() as session:
+        fund = find_fund(session, actor, code)
+        return is_exact_accepted(session, fund, present_date(session, actor, fund))
+
+
+def end_accept_exact(database: Database, actor: Actor, code: str) -> None:
+    """New groups need both parties again. Comparisons already made stay as they are."""
+    with database.write() as session:
+        fund = find_fund(session, actor, code, Role.OPERATOR)
+        lock_fund(session, fund.id)
+        date = present_date(session, actor, fund)
+        if rows := set_accept_exact(session, actor, fund, date, is_agreed=False):
+            log(session, actor, Event.EXACT_REFUSED, fund, None, rows)
 
 
 def end_aliases(

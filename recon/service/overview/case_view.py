@@ -84,7 +84,13 @@ def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseVie
     failed, submissions = lookups.failed_jobs(session, case), lookups.submissions_of(session, case)
     known, signatures = Disclosure(session, case), signature_views(session, actor, case)
     may_notify = actor.side is Side.DEPOSITORY and not awaits_pairing(case)
-    refused = {Action.RETRY: not failed, Action.NOTIFY: not may_notify}
+    result, final = lookups.load_result(session, case.comparison_id), _final(session, case)
+    latest = final.result if final else result
+    refused = {
+        Action.RETRY: not failed,
+        Action.NOTIFY: not may_notify,
+        Action.END_ACCEPTED: not (latest and latest.accepted),
+    }
     return CaseView(
         **asdict(summary_of(fund, case)),
         error=failed[-1].error if failed else None,
@@ -103,8 +109,8 @@ def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseVie
         comparisons=_comparisons(session, case, {found.id: found for found in submissions}),
         documents=document_views(session, actor, case),
         notifications=dispatch_views(session, case),
-        result=lookups.load_result(session, case.comparison_id),
-        final=_final(session, case),
+        result=result,
+        final=final,
     )
 
 

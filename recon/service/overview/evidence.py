@@ -7,12 +7,13 @@ import zipfile
 from collections.abc import Iterator
 
 import msgspec
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 from sqlmodel import Session, col, select
 
 from recon import __version__
 from recon.core.results.comparison import Result
 from recon.core.results.recalculation import Recalculation
+from recon.core.rules.groups import Agreements
 from recon.core.serial import to_json
 from recon.i18n import _
 from recon.rules.pairs_file import pairs_text
@@ -217,9 +218,10 @@ def _results(
         result = blobs.load_value(session, result_id, Result)
         ours, theirs = (shown[key] for key in sides)
         yield f"results/{name}.json", _json(result)
-        yield f"rules/{name}.toml", to_toml(replace(result.rules, groups=())).encode()
-        if groups := result.rules.groups:
-            yield f"rules/{name}.pairs.toml", pairs_text(groups).encode()
+        agreements, none = result.rules.agreements, Agreements()
+        yield f"rules/{name}.toml", to_toml(replace(result.rules, **asdict(none))).encode()
+        if agreements != none:
+            yield f"rules/{name}.pairs.toml", pairs_text(agreements).encode()
         market = _market_files(session, case, result)
         yield from market.items()
         commands[f"results/{name}.json"] = [
@@ -228,7 +230,7 @@ def _results(
             *("--depository-mapping", f"{_stem(theirs)}.mapping.toml"),
             *("--rules", f"rules/{name}.toml", "--fund", result.fund, "--date", str(result.date)),
             *("--detected-on", str(result.deadlines.detected_on), "--json"),
-            *(["--pairs", f"rules/{name}.pairs.toml"] if groups else []),
+            *(["--pairs", f"rules/{name}.pairs.toml"] if agreements != none else []),
             *(["--bare-names"] if ours.file_name == theirs.file_name else []),
             *(["--final"] if name.startswith("final") else []),
             *(part for path in market for part in ("--market", path)),

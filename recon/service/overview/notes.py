@@ -18,6 +18,7 @@ from recon.service.cases.disclosure import note_opened
 from recon.service.cases.statuses import ENDED
 from recon.service.cases.transaction import Desk
 from recon.service.common.user_input import File, bad_field
+from recon.service.funds.standing_groups import covering_groups
 from recon.service.paperwork.approving import MEDIA_TYPES
 from recon.service.paperwork.contents import dossier_for
 from recon.service.recalculations.results import recalculations_of
@@ -54,6 +55,7 @@ def draft_notes(database: Database, actor: Actor, code: str, first: dt.date, las
                 for case in cases
                 if lookups.count_threads(session, case)
             ],
+            covering=covering_groups(session, fund, {case.date for case in cases}),
             recalculations=list(_required(session, actor, fund, period)),
         )
     for episode in notes.episodes:

@@ -34,7 +34,7 @@ MEDIA_TYPES = {
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
 }
 
-_ACTS = (DocumentKind.DISCREPANCY_ACT, DocumentKind.PROTOCOL)
+_ACTS = (DocumentKind.DISCREPANCY_ACT, DocumentKind.PROTOCOL, DocumentKind.PAIRING_NOTICE)
 
 
 class ApprovalView(Struct, frozen=True):

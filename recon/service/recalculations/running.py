@@ -139,6 +139,7 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         rules=rules_on(session, fund, agreed[-1].date, since),
         detected_on=detected_on,
         booked_on=today,
+        is_paired=True,
         errors=read_errors(errors.content, file_name(errors.name)) if errors else (),
         register=read_operations(operations.content, file_name(operations.name))
         if operations

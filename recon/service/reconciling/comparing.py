@@ -17,7 +17,7 @@ from recon.service.access.visibility import CaseRef
 from recon.service.audit.log import Event
 from recon.service.cases import lookups, threads
 from recon.service.cases.next_steps import refresh_steps
-from recon.service.cases.statuses import DISPUTED, ENDED, Action, move
+from recon.service.cases.statuses import DISPUTED, ENDED, Action, is_only_pairing_open, move
 from recon.service.cases.summary import show_outcome
 from recon.service.cases.transaction import Desk, acting, working_on
 from recon.service.funds.rulebooks import in_force, rulebooks_of, rules_of
@@ -148,7 +148,9 @@ def has_open_aliases(desk: Desk) -> bool:
 
 
 def issue_in_dispute(desk: Desk) -> None:
-    numbering.ensure_act(desk, DocumentKind.DISCREPANCY_ACT)
+    is_open = is_only_pairing_open(desk.case) and not desk.case.breaching_version
+    kind = DocumentKind.PAIRING_NOTICE if is_open else DocumentKind.DISCREPANCY_ACT
+    numbering.ensure_act(desk, kind)
     numbering.bring_up_to_date(desk)
 
 
@@ -165,11 +167,9 @@ def _repeated(session: Session, comparison: Comparison) -> int | None:
 
 
 def _states_the_same(earlier: Result, result: Result) -> bool:
-    """The fund's groups are not printed, except those that have lines on this date."""
-    return (
-        structs.replace(earlier, rules=structs.replace(earlier.rules, groups=result.rules.groups))
-        == result
-    )
+    """The fund's agreements are not printed, except the groups that have lines on this date."""
+    agreements = structs.asdict(result.rules.agreements)
+    return structs.replace(earlier, rules=structs.replace(earlier.rules, **agreements)) == result
 
 
 def _breaching_version(

@@ -18,6 +18,7 @@ from recon.service.cases.statuses import awaiting
 from recon.service.cases.transaction import Desk
 from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
 from recon.service.common.user_input import checked_text
+from recon.service.funds.standing_groups import forget_alone
 from recon.service.reconciling.comparing import queue_comparison
 from recon.service.reconciling.settling import version_used
 from recon.store import blobs
@@ -71,7 +72,9 @@ def seal(database: Database, actor: Actor, ref: VersionRef, reason: str) -> None
         _require_sealable(desk, found)
         found.sealed_at, found.reason = now(), checked_text("reason", reason)
         facts = {"version": found.version, "reason": found.reason, "sha256": found.sha256}
-        desk.log(Event.SEALED, [found], **facts, opened_by=opened_by(session, found))
+        # The lines that were left alone may be this file's.
+        forgotten = forget_alone(session, actor, desk.fund, case.date)
+        desk.log(Event.SEALED, [found, *forgotten], **facts, opened_by=opened_by(session, found))
         _close_what_shows(desk, found)
         if case.status in (Status.RESOLVED, Status.MATCHED) and case.settlement_id:
             # The closing documents are drawn up again without its figures.

@@ -11,7 +11,7 @@ from recon.api.context import Files, Id, file_of, files_of
 from recon.core.comparison.dispute import RootCause, Stance
 from recon.core.statements.statement import Side
 from recon.documents.dossier import Wording
-from recon.service.agreements import finishing, proposals
+from recon.service.agreements import finishing, pairing, proposals
 from recon.service.disputes import messages, notifying
 from recon.service.jobs import retrying
 from recon.service.paperwork import approving, numbering
@@ -68,7 +68,7 @@ def state_measures(by: ByInCase, text: Text = "") -> None:
 @router.post("/alias")
 def propose_alias(by: ByInCase, manager_id: Text, depository_id: Text, reason: Text = "") -> None:
     ids = {Side.MANAGER: manager_id, Side.DEPOSITORY: depository_id}
-    proposals.propose_alias(*by, ids, reason)
+    pairing.propose_alias(*by, ids, reason)
 
 
 @router.post("/used-version")

@@ -1,117 +1,123 @@
-"""The pairing screen. Each line has a box with its group's number, which a party may change."""
+"""The pairing screen. The party's draft travels in the form, and each step shows it anew."""
 
-import hashlib
-from collections import defaultdict
-from collections.abc import Mapping
 from typing import Annotated
 
-from fastapi import Depends, Form, Request, Response
+import msgspec
+from fastapi import Depends, Request, Response
+from msgspec.structs import replace
+from starlette.datastructures import FormData
 
 from recon.api.cases import CASE
 from recon.api.context import TheCase, TheDatabase
-from recon.core.rules.groups import Group, GroupLine, LineGroup, Member
-from recon.core.statements.statement import Side
-from recon.service.agreements import pairing
-from recon.service.agreements.pairing import Choice, PairingView
+from recon.core.serial import from_json, to_json
+from recon.i18n import _
+from recon.service.access.actors import Actor
+from recon.service.access.visibility import CaseRef
+from recon.service.agreements import drafting, pairing
+from recon.service.agreements.drafting import Draft, Sheet
 from recon.service.common.refusals import ConflictError
+from recon.service.common.user_input import bad_field
 from recon.service.funds.listing import view_fund
+from recon.store.database import Database
 from recon.web.helpers import fund_url
-from recon.web.pages import page, redirect
+from recon.web.pages import WholeForm, by_htmx, page, redirect
 from recon.web.routing import page_router
-from recon.web.visitors import Reader, Writer
-from recon.wording.pairing import REASONS
+from recon.web.visitors import ByInCase, Reader, Writer
 
 router = page_router(CASE + "/pairing")
 
-# A form may have 1,000 fields. The rest is shown once these are settled.
-_MOST_GROUPS, _MOST_BOXES, _MOST_LOOSE = 200, 590, 100
+
+def _texts(form: FormData, name: str) -> list[str]:
+    return [value for value in form.getlist(name) if isinstance(value, str)]
 
 
-def _box(side: Side, line: GroupLine) -> str:
-    return "line-" + hashlib.sha256(ascii((side.value, line.identity)).encode()).hexdigest()[:16]
-
-
-def _shown(view: PairingView) -> list[LineGroup]:
-    """Those with a difference first. All are agreed with the one press, shown or not."""
-    return sorted(view.proposals, key=lambda group: -abs(group.difference))[:_MOST_GROUPS]
-
-
-@router.get("")
-def pairing_page(request: Request, database: TheDatabase, actor: Reader, ref: TheCase) -> Response:
+async def _draft(form: WholeForm) -> Draft:
+    """The draft that the page was made from, with its boxes as they are now."""
     try:
-        view = pairing.view_pairing(database, actor, ref)
-    except ConflictError:
-        # The case's own page says what has become of it.
-        return redirect(request, fund_url(ref.fund, ref.date))
-    groups, room = [], _MOST_BOXES
-    for group in _shown(view):
-        is_editable = len(group.keys) <= room
-        room -= len(group.keys) * is_editable
-        groups.append((group, is_editable))
+        draft = from_json(str(form.get("draft", "")).encode(errors="replace"), Draft)
+    except msgspec.DecodeError:
+        raise bad_field("draft", "", _("the form as the page sends it")) from None
+    ticked = set(_texts(form, "ticked"))
+    shown = " ".join(_texts(form, "shown")).split()
+    return replace(
+        draft,
+        ticks=draft.ticks | {group: group in ticked for group in shown},
+        leaves_rest_alone="rest_alone" in form,
+        accept_exact="accept_exact" in form,
+    )
+
+
+TheDraft = Annotated[Draft, Depends(_draft)]
+
+
+def _page(
+    request: Request,
+    database: Database,
+    actor: Actor,
+    ref: CaseRef,
+    sheet: Sheet,
+    **context: object,
+) -> Response:
     return page(
         request,
         "pairing",
         ref=ref,
         fund=view_fund(database, actor, ref.fund, ref.date),
-        view=view,
-        groups=groups,
-        loose={side: lines[:_MOST_LOOSE] for side, lines in view.lines.items()},
-        box=_box,
-        reasons=REASONS,
+        sheet=sheet,
+        draft_text=to_json(sheet.draft).decode(),
+        most=drafting.MOST_SHOWN,
+        **context,
     )
 
 
-async def _boxes(request: Request) -> dict[str, str]:
-    form = await request.form()
-    return {name: str(text).strip() for name, text in form.items() if name.startswith("line-")}
+@router.get("")
+def pairing_page(request: Request, database: TheDatabase, actor: Reader, ref: TheCase) -> Response:
+    try:
+        sheet = drafting.sheet_of(database, actor, ref, None)
+    except ConflictError:
+        # The case's own page says what has become of it.
+        return redirect(request, fund_url(ref.fund, ref.date))
+    return _page(request, database, actor, ref, sheet, search="", picked=())
 
 
-@router.post("")
-def agree(
+@router.post("/draft")
+def redraft(
     request: Request,
     database: TheDatabase,
     actor: Writer,
     ref: TheCase,
-    boxes: Annotated[dict[str, str], Depends(_boxes)],
-    comparison: Annotated[int, Form()],
-    offer: Annotated[int, Form()],
-    ticked: Annotated[list[str] | None, Form()] = None,
+    draft: TheDraft,
+    form: WholeForm,
 ) -> Response:
-    view = pairing.view_pairing(database, actor, ref)
-    shown = _shown(view)
-    refused = [group.id for group in shown if group.id not in (ticked or ())]
-    groups = _regrouped(view, shown, refused, boxes)
-    emptied = {
-        group.id
-        for group in shown
-        if all(boxes.get(_box(side, line)) == "" for side in Side for line in group.of(side))
-    }
-    choice = Choice(
-        refused=[*refused, *emptied],
-        groups=groups,
-        comparison_id=comparison,
-        offer_id=offer,
-    )
-    pairing.agree(database, actor, ref, choice)
+    """Changes nothing but the page."""
+    step, _colon, subject = str(form.get("step", "")).partition(":")
+    picked, search = _texts(form, "line"), str(form.get("search", "")).strip()
+    if step in ("group", "alone"):
+        draft = draft.with_group(picked) if step == "group" else draft.with_alone(picked)
+        picked = []
+    elif step == "split":
+        draft = draft.with_split(subject)
+    elif step == "undo" and subject.isdecimal():
+        draft = draft.without_group(int(subject))
+    sheet = drafting.sheet_of(database, actor, ref, draft, search, picked)
+    response = _page(request, database, actor, ref, sheet, search=search, picked=picked)
+    if by_htmx(request):
+        # A box changes only the outcome. An error goes to the form's note instead.
+        part = "#pairing" if step else "#outcome"
+        response.headers.update(
+            {"HX-Retarget": part, "HX-Reselect": part, "HX-Reswap": "outerHTML"}
+        )
+    return response
+
+
+@router.post("")
+def agree(
+    request: Request, database: TheDatabase, actor: Writer, ref: TheCase, draft: TheDraft
+) -> Response:
+    pairing.agree(database, actor, ref, drafting.choice_of(database, actor, ref, draft))
     return redirect(request, fund_url(ref.fund, ref.date))
 
 
-def _regrouped(
-    view: PairingView, shown: list[LineGroup], refused: list[str], boxes: Mapping[str, str]
-) -> list[Group]:
-    """The groups that the boxes describe, other than the proposals left as they were."""
-    lines = [(side, line, "", True) for side in Side for line in view.lines[side]]
-    for number, group in enumerate(shown, 1):
-        is_ticked = group.id not in refused
-        lines += [(side, x, str(number), is_ticked) for side in Side for x in group.of(side)]
-    members: dict[str, dict[Side, list[Member]]] = defaultdict(lambda: defaultdict(list))
-    for side, line, before, is_ticked in lines:
-        label = boxes.get(_box(side, line), before)
-        if label and (is_ticked or label != before):
-            members[label][side].append(line.member)
-    groups = (
-        Group(manager=tuple(found[Side.MANAGER]), depository=tuple(found[Side.DEPOSITORY]))
-        for found in members.values()
-    )
-    unchanged = {group.id for group in shown} - set(refused)
-    return [group for group in groups if group.id not in unchanged]
+@router.post("/accepted/{group}/end")
+def end_accepted(by: ByInCase, group: str) -> None:
+    pairing.end_accepted(*by, group)

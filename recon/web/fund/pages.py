@@ -50,6 +50,7 @@ def fund_page(request: Request, database: TheDatabase, actor: Reader, fund: str)
         in_words=procedure_in_words(present.settings),
         rules_text=to_toml(present.settings),
         sections=sections_of(present.settings),
+        accepts_exact=standing_groups.accepts_exact(database, actor, fund),
         groups=standing_groups.list_groups(database, actor, fund, WHOLE).items,
         proposals=[
             p
@@ -107,6 +108,11 @@ def propose_settings(
 @router.post("/alias-withdrawal")
 def withdraw_alias(by: By, fund: str, manager_id: Text, reason: Text = "") -> None:
     proposals.propose_alias_withdrawal(*by, fund, manager_id, reason)
+
+
+@router.post("/accept-exact/end")
+def end_accept_exact(by: By, fund: str) -> None:
+    standing_groups.end_accept_exact(*by, fund)
 
 
 @router.post("/groups/{group}/end")

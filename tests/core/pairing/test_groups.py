@@ -3,6 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
+from recon.core.rules.groups import Agreements
 from recon.rules.pairs_file import pairs_text, parse_pairs
 from recon.rules.rulebook import preset
 from tests.support.statements import reconcile
@@ -11,8 +12,8 @@ SBER, GAZP, BOND, OTHER_BOND = "RU0009029540", "RU0007661625", "RU000A0JX0J2", "
 BASE = "kind,id,name,value\ncash,BASE,,10000000\n"
 
 
-def books(ours, theirs, groups=(), columns=BASE):
-    rules = replace(preset("default"), groups=tuple(groups))
+def books(ours, theirs, groups=(), columns=BASE, **agreements):
+    rules = replace(preset("default"), groups=tuple(groups), **agreements)
     return reconcile(columns + ours, columns + theirs, rules)
 
 
@@ -23,8 +24,8 @@ def ids(result):
     )
 
 
-def agreed(result, **how):
-    return [proposal.as_group(**how) for proposal in result.proposals]
+def agreed(result):
+    return [proposal.as_group() for proposal in result.proposals]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_these_are_never_a_match(ours, theirs):
 def test_different_identifiers_are_not_proposed_nor_paired_by_an_agreement():
     ours, theirs = f"share,{SBER},Банк,90000", f"share,{GAZP},Банк,90000"
     forced = parse_pairs(f'[[group]]\nmanager = "{SBER}"\ndepository = "{GAZP}"'.encode())
-    result = books(ours, theirs, forced)
+    result = books(ours, theirs, forced.groups)
     assert (result.verdict, result.proposals) == ("recalculation", ())
 
 
@@ -101,7 +102,7 @@ def test_presentation_is_undecided_until_agreed_and_then_matches(ours, theirs, b
     due = result.deadlines
     assert (due.notify_by, str(due.notify_by_if_refused)) == (None, "2024-02-19")
     assert books(ours, theirs, agreed(result), columns).verdict == "match"
-    again = books(ours, theirs, agreed(result, refused=True), columns)
+    again = books(ours, theirs, [p.as_refusal() for p in result.proposals], columns)
     assert (again.verdict, again.proposals) == ("recalculation", ())
 
 
@@ -119,9 +120,12 @@ def test_a_line_with_nothing_like_it_is_not_presentation():
 def test_a_total_covers_later_lines_and_still_shows_an_error():
     groups = agreed(books(TOTAL, PARTS))
     later = "receivable,B,ООО «Бета»,40000\nreceivable,C,ООО «Гамма»,70000"
-    assert books(TOTAL.replace("90000", "110000"), later, groups).verdict == "match"
-    wrong = books(TOTAL.replace("90000", "110500"), later, groups)
-    assert (wrong.proposals, [item.difference for item in wrong.items]) == ((), [500])
+    assert (
+        books(TOTAL.replace("90000", "110000"), later, groups, accept_exact=True).verdict == "match"
+    )
+    wrong = books(TOTAL.replace("90000", "110500"), later, groups, accept_exact=True)
+    assert (wrong.verdict, ids(wrong)) == ("undecided", [("76", "B C")])
+    assert [item.difference for item in wrong.as_agreed.items] == [500]
 
 
 def test_three_aliases_may_lead_to_one_line():
@@ -134,8 +138,8 @@ def test_a_pairs_file_keeps_any_text():
     result = books(
         'receivable,"a""\\b # c","ООО «Альфа» ]]",90000', "advance,2,Альфа ООО аванс,90000"
     )
-    text = pairs_text((), [(proposal, "remark") for proposal in result.proposals])
-    assert list(parse_pairs(text.encode())) == agreed(result) != []
+    text = pairs_text(Agreements(), [(proposal, "remark") for proposal in result.proposals])
+    assert list(parse_pairs(text.encode()).groups) == agreed(result) != []
 
 
 def test_a_value_that_includes_the_coupon_gets_no_invented_effects():
@@ -186,6 +190,7 @@ def test_errors_that_cancel_between_two_totals_are_not_summed_away():
 def test_an_agreed_net_figure_covers_the_brokers_new_trades():
     net, gross = "broker_cash,76,Брокер «Камертон»,", "broker_cash,Б,ООО «Камертон»,90000\n"
     groups = agreed(books(net + "60000", gross + "payable,С-1,Сделка через «Камертон»,30000"))
-    result = books(net + "50000", gross + "payable,С-2,Сделка через «Камертон»,40000", groups)
+    later = gross + "payable,С-2,Сделка через «Камертон»,40000"
+    result = books(net + "50000", later, groups, accept_exact=True)
     assert result.verdict == "match"
     assert [line.id for line in result.groups[0].depository if line.added] == ["С-2"]

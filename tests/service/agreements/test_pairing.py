@@ -44,11 +44,14 @@ def test_a_first_day_is_paired_once_and_nothing_is_notified_meanwhile(world, tmp
     case = world.compare(OURS, THEIRS)
     assert (case["verdict"], case["notify_by"]) == ("undecided", None)
     assert (case["manager_step"], case["depository_step"]) == ("pair", "pair")
-    assert (list(current(case)), world.discrepancies()) == (["discrepancy_act"], [])
+    assert (list(current(case)), world.discrepancies()) == (["pairing_notice"], [])
     assert refused(world.depository.post(f"{CASE}/notification", json={})) == CONFLICT
     due = ok(world.depository.get(f"{API}/deadlines"))["items"]
     assert {d["due_on"] for d in due if d["duty"] == "pairing"} == {case["notify_by_if_refused"]}
-    act = world.rendered(current(case)["discrepancy_act"])
+    act = world.rendered(current(case)["pairing_notice"])
+    assert "Акт о расхождениях" not in act
+    assert "Расхождение выявлено" not in act
+    assert world.manager.get(f"{CASE}/act.pdf").status_code == 200
     date = f"{dt.date.fromisoformat(case['notify_by_if_refused']):%d.%m.%Y}"
     for said in ("ждёт сопоставления строк", "расхождений нет", f"уведомить до {date}"):
         assert said in act
@@ -75,7 +78,7 @@ def test_a_first_day_is_paired_once_and_nothing_is_notified_meanwhile(world, tmp
 
 def test_a_rulebook_that_notifies_any_discrepancy_has_none_to_notify(sqlite_database):
     world = World(sqlite_database, 'notification = {on = "any_discrepancy"}')
-    assert list(current(world.compare(OURS, THEIRS))) == ["discrepancy_act"]
+    assert list(current(world.compare(OURS, THEIRS))) == ["pairing_notice"]
     both_agree(world)
     assert (world.case()["notify_by"], world.case()["depository_step"]) == (None, None)
 
@@ -185,6 +188,7 @@ def test_the_migration_turns_the_aliases_in_force_into_groups(database):
         command.stamp(alembic_config(connection), "0002")
         command.upgrade(alembic_config(connection), "0003")
         connection.exec_driver_sql("ALTER TABLE standing_group ADD COLUMN about DATE")
+        connection.exec_driver_sql("ALTER TABLE standing_group ADD COLUMN term VARCHAR(40)")
         command.stamp(alembic_config(connection), "head")
     aliases = ok(world.manager.get(f"{FUND}/aliases"))["items"]
     assert aliases == [{"manager_id": "51.01", "depository_id": "ACC"}]

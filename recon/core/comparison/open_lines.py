@@ -1,0 +1,77 @@
+"""Whether pairing could still avoid the recalculation test, whatever has been proposed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from recon.core.comparison.threshold import reaches
+from recon.core.money import total
+from recon.core.pairing.outlooks import Outlooks
+from recon.core.pairing.traits import SORTS_OF_NUMBER, Node, sides_of
+from recon.core.results.comparison import Cause, Discrepancy, ThresholdTest
+from recon.core.statements.statement import SECURITIES, Kind
+
+
+def could_pass(outlooks: Outlooks, items: Sequence[Discrepancy], test: ThresholdTest) -> bool:
+    """Whether the test would not be reached with all that is open taken as one item."""
+    if test.nav_breached:
+        return False
+    ours, theirs = sides_of(node for node in outlooks.present.free if node.excess)
+    lines = [*_open(ours, theirs), *_open(theirs, ours)]
+    has_gap = any(g.excess and g.group and g.group.size > 2 for g in outlooks.present.groups)
+    sides = {node.side for node in lines}
+    if not (len(sides) == 2 or (sides and has_gap)) or _are_settled(lines, outlooks):
+        return False
+    missing = {*ours, *theirs}.difference(lines)
+    closed = [node.excess for node in missing]
+    as_one = total(node.excess for node in lines)
+    room = {
+        is_raised: total(abs(node.excess) for node in lines if (node.excess < 0) == is_raised)
+        for is_raised in (True, False)
+    }
+    for item in (item for item in items if item.manager and item.depository):
+        stated = _in_quantity_or_price(item)
+        rest = item.nav_effect - stated
+        if reaches(max(abs(rest) - room[rest > 0], Decimal(0)), test.limit):
+            return False
+        closed.append(stated)
+        as_one += rest
+    return not any(reaches(difference, test.limit) for difference in (*closed, as_one))
+
+
+def _in_quantity_or_price(item: Discrepancy) -> Decimal:
+    """No more than the whole difference, since a price may have the accrued interest in it."""
+    stated = total(item.effects.get(cause, Decimal(0)) for cause in (Cause.QUANTITY, Cause.PRICE))
+    return min(stated, item.nav_effect, key=abs)
+
+
+def _are_settled(lines: list[Node], outlooks: Outlooks) -> bool:
+    """Whether a party has gone through the lines, and left alone those that it did not group."""
+    refusals = outlooks.refusals
+    proposed = set().union(*(group.keys for group in outlooks.proposals))
+    return all(
+        refusals.is_settled(node)
+        or (refusals.is_gone_through and (node.side, node.as_line().identity) in proposed)
+        for node in lines
+    )
+
+
+def _is_security(node: Node) -> bool:
+    return node.kind in SECURITIES and (node.is_holding or not node.line.kind_guessed)
+
+
+def _open(own: list[Node], others: Iterable[Node]) -> Iterator[Node]:
+    """A security is open only if the other side has one that no identifier contradicts."""
+    # For the lines that have the same sorts of identifier, all their identifiers.
+    numbers: dict[frozenset[str], set[tuple[str, str]]] = defaultdict(set)
+    for node in others if any(map(_is_security, own)) else ():
+        if node.kind in SECURITIES or (node.kind is Kind.OTHER_ASSET and node.line.kind_guessed):
+            numbers[frozenset(node.numbers)].update(node.numbers.items())
+
+    def may_be_among(node: Node, sorts: frozenset[str]) -> bool:
+        sort = next((s for s in SORTS_OF_NUMBER if s in sorts and s in node.numbers), None)
+        return sort is None or (sort, node.numbers[sort]) in numbers[sorts]
+
+    for node in own:
+        if not _is_security(node) or any(may_be_among(node, sorts) for sorts in numbers):
+            yield node
