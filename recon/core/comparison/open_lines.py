@@ -7,7 +7,7 @@ from decimal import Decimal
 from recon.core.comparison.threshold import reaches
 from recon.core.money import total
 from recon.core.pairing.outlooks import Outlooks
-from recon.core.pairing.traits import SORTS_OF_NUMBER, Node, sides_of
+from recon.core.pairing.traits import SORTS_OF_NUMBER, Match, Node, sides_of
 from recon.core.results.comparison import Cause, Discrepancy, ThresholdTest
 from recon.core.statements.statement import SECURITIES, Kind
 
@@ -18,7 +18,7 @@ def could_pass(outlooks: Outlooks, items: Sequence[Discrepancy], test: Threshold
         return False
     ours, theirs = sides_of(node for node in outlooks.present.free if node.excess)
     lines = [*_open(ours, theirs), *_open(theirs, ours)]
-    has_gap = any(g.excess and g.group and g.group.size > 2 for g in outlooks.present.groups)
+    has_gap = any(group.excess and _is_total(group) for group in outlooks.present.groups)
     sides = {node.side for node in lines}
     if not (len(sides) == 2 or (sides and has_gap)) or _are_settled(lines, outlooks):
         return False
@@ -37,6 +37,11 @@ def could_pass(outlooks: Outlooks, items: Sequence[Discrepancy], test: Threshold
         closed.append(stated)
         as_one += rest
     return not any(reaches(difference, test.limit) for difference in (*closed, as_one))
+
+
+def _is_total(agreed: Match) -> bool:
+    """It is one even while it has a single part."""
+    return bool(agreed.group and agreed.group.size > 2) or any(n.is_general for n in agreed.nodes)
 
 
 def _in_quantity_or_price(item: Discrepancy) -> Decimal:

@@ -102,7 +102,7 @@ def inside(match: Match, side: Side) -> Node | None:
     host, other = (in_order(match.of(found))[-1] for found in (side, side.other))
     subjects = {host.subject, other.subject}
     gap = match.excess if (side is Side.MANAGER) != host.is_owed else -match.excess
-    is_bearing = host.kind in BEARING_INTEREST or not subjects.isdisjoint(_BEARING)
+    is_bearing = any(map(_bears_interest, (host, other)))
     if is_bearing and len(match.nodes) == 2 and _accrued(match, side.other) is None:
         stated = _accrued(match, side)
         if stated and (host.kind is Kind.BOND or gap > 0):
@@ -118,6 +118,11 @@ def inside(match: Match, side: Side) -> Node | None:
     if may_be_impaired and gap < 0 and not (host.is_owed or host.is_holding):
         return _part_of(host, Subject.IMPAIRMENT, gap, subjects)
     return None
+
+
+def _bears_interest(node: Node) -> bool:
+    is_bond = "bond" in node.traits.meaning.hinted.get("instrument", ())
+    return node.kind in BEARING_INTEREST or node.subject in _BEARING or is_bond
 
 
 def _part_of(host: Node, subject: Subject, value: Decimal, of: set[Subject | None]) -> Node:

@@ -41,6 +41,7 @@ _ASSET_FAMILIES = frozenset(_FAMILIES) - {"debts"}
 _ACCOUNT_CURRENCIES = {"810": "RUB", "643": "RUB", "840": "USD", "978": "EUR", "156": "CNY"}
 # An id with no letter or stroke, and no longer than this, is a ledger's code or a row's number.
 _LONGEST_LEDGER_CODE = 6
+_SHORTEST_CODE = 3
 # Each of these names one thing, where an ИНН or an ОГРН names only its counterparty.
 OWN_NUMBERS = ("isin", "reg_number", "account", "cadastral")
 # The surest first.
@@ -150,6 +151,9 @@ class Traits:
         if (number := self.numbers.get("reg_number", "")).endswith("rmfs"):
             known_as.append(number)
         texts = [text for text, _included in self._plain_texts]
+        # A cell of bare digits may be a deal's number, but also a quantity.
+        known_as += (text for text in texts if text.isdecimal() and len(text) >= _SHORTEST_CODE)
+        texts = [text for text in texts if not text.isdecimal()]
         if line.contract_no:
             texts.append(f"№ {line.contract_no}")
         if line.due_date:
@@ -168,6 +172,7 @@ class Traits:
             implied.append(line.currency or "")
         context = Context(
             kind=line.kind,
+            is_kind_guessed=line.kind_guessed,
             cues=frozenset(wording.cues),
             included=cues_of(" ".join(included for _text, included in self._plain_texts)),
             cues_in_names=frozenset(wording.cues_in_names),
@@ -230,8 +235,14 @@ class Node:
     @property
     def is_holding(self) -> bool:
         """A number of securities, which is never part of a net figure."""
-        counted = self.line.quantity is not None or "isin" in self.numbers
-        return self.kind in SECURITIES and counted
+        if self.kind not in SECURITIES:
+            return False
+        return self.line.quantity is not None or not self.numbers.keys().isdisjoint(OWN_NUMBERS)
+
+    @property
+    def is_general(self) -> bool:
+        """Whether it names a sort of thing, and not one thing, as «Поставщики» does."""
+        return self.may_be_total and not self.traits.party_keys
 
     @property
     def may_be_total(self) -> bool:

@@ -3,7 +3,7 @@
 import re
 
 # The quoted name after the word for a fund. That word may also stand inside the quotes.
-_QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД)[^«"“»”]*[«"“](?!\s)([^»"”]+)')
+_QUOTED = re.compile(r'.*(?:ПИФ|[Фф]онд|ФОНД|[Ff]und|FUND)[^«"“»”]*[«"“](?!\s)([^»"”]+)')
 # A ticker or the sort of fund. Three letters in brackets may be a currency, which tells two apart.
 _ASIDE = re.compile(r"\([A-Z]{4,5}\)|(?i:\b(?:open|closed)-end(?:ed)?\b)")
 _SORT_OF_FUND = re.compile(

@@ -11,8 +11,9 @@ from recon.core.pairing.texts import notions
 from recon.core.pairing.texts.codes import Agreement
 from recon.core.pairing.texts.meaning import Meaning
 from recon.core.pairing.texts.notions import Subject
+from recon.core.pairing.texts.words import Wording
 from recon.core.pairing.traits import Node, are_akin, contradict
-from recon.core.rules.groups import Evidence
+from recon.core.rules.groups import AGAINST, Evidence
 from recon.core.statements.identifiers import plain_id
 from recon.core.statements.statement import Side
 
@@ -90,7 +91,7 @@ class Link(Struct, frozen=True, gc=False):
 
     @property
     def is_contradicted(self) -> bool:
-        return self.names_another or self.is_other_sort or Evidence.OTHER_SUBJECT in self.points
+        return self.names_another or self.is_other_sort or not AGAINST.isdisjoint(self.points)
 
 
 class Linker:
@@ -149,7 +150,14 @@ class Linker:
         if any(own.has_all(firm, other) for firms, own, other in named for firm in firms):
             weigh(points, Evidence.SIMILAR_PARTY)
             return False
-        is_loose = not notions.LOOSELY_NAMED.isdisjoint((ours.subject, theirs.subject))
+        if Subject.PROPERTY not in (ours.subject, theirs.subject) and any(
+            _is_bare_name_in(own, other) for firms, own, other in ways if not firms
+        ):
+            weigh(points, Evidence.SIMILAR_PARTY)
+            return False
+        # A name in another script may be a translation.
+        is_loose = first.is_latin != second.is_latin
+        is_loose |= not notions.LOOSELY_NAMED.isdisjoint((ours.subject, theirs.subject))
         if len(named) == 2 and not is_loose:
             return True
         shared = max(own.count_in(other) for _firms, own, other in ways)
@@ -159,6 +167,13 @@ class Linker:
         if (first.proper and second.proper and not shared) or len(named) == 2:
             weigh(points, Evidence.OTHER_NAME, 0.5 if is_loose and len(named) < 2 else 1)
         return False
+
+
+def _is_bare_name_in(own: Wording, other: Wording) -> bool:
+    """Whether all that a line has in capitals is in the other, which names something too."""
+    name = own.proper or own.capitalised
+    is_name = bool(other.firms or (own.proper and other.proper))
+    return bool(name) and is_name and own.has_all(name, other)
 
 
 def _habitual_names(nodes: list[Node]) -> dict[Node, frozenset[str]]:

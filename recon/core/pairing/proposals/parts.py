@@ -59,9 +59,9 @@ class Fitter:
             if is_stranger:
                 return None
             return Fit.ADJUSTS if link.is_identified else Fit.MAY_ADJUST
-        if part.is_holding:
+        if part.is_holding or whole.is_holding:
             # Neither a price nor a quantity may vanish in a total of something else.
-            is_lot = link.is_identified and part.subject is whole.subject and not part.numbers
+            is_lot = link.is_identified and part.subject is whole.subject
             is_of_class = whole.may_be_total and whole.subject is part.subject and not is_specific
             return Fit.BELONGS if is_lot or is_of_class else None
         if not whole.may_be_total:
@@ -74,7 +74,9 @@ class Fitter:
             )
             is_known |= link.is_identified and part.subject is None and Subject.BROKER in subjects
             is_own = part.subject is not None and part.subject is whole.subject
-            is_possible = is_usual or is_known or is_own or part.subject in meaning.mentions
+            is_possible = is_usual or is_known or part.subject in meaning.mentions
+            if is_own or (is_usual and (meaning.is_net or part.subject in meaning.mentions)):
+                return None if is_stranger and is_own else Fit.BELONGS
             return Fit.NETTED if is_possible and self._may_net(part, whole) else None
         if is_stranger:
             return None
@@ -107,7 +109,7 @@ class Fitter:
 
     def _may_net(self, part: Node, whole: Node) -> bool:
         """A book that shows such lines by themselves is gross, and has netted nothing."""
-        if whole.traits.meaning.is_net or part.subject in (None, whole.subject):
+        if whole.traits.meaning.is_net or part.subject is None:
             return True
         if not self._shown:
             for node in self._every_node:

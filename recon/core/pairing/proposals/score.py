@@ -164,7 +164,8 @@ def _weigh_parts(
         if part.host:
             weigh(points, Evidence.INSIDE)
         # An exact sum does not beat an evident counterpart.
-        if fit is not Fit.ADJUSTS and has_better_home(pool, part, whole, 2 * _CLEARLY):
+        is_adjusting = fit in (Fit.ADJUSTS, Fit.MAY_ADJUST)
+        if not is_adjusting and has_better_home(pool, part, whole, 0 if gap else 2 * _CLEARLY):
             weigh(points, Evidence.LIKELIER_PAIR)
     return True
 
@@ -181,7 +182,7 @@ def _of_regrouping(pool: Pool, ours: list[Node], theirs: list[Node]) -> Points |
             link = pool.linker.link(node, other)
             if not evident.isdisjoint(link.points) and _may_be_one(node, other, link):
                 return None
-    has_total = [any(_is_general(node) for node in nodes) for nodes in (ours, theirs)]
+    has_total = [any(node.is_general for node in nodes) for nodes in (ours, theirs)]
     is_of_one_party = bool(ours[0].traits.party) and Evidence.SAME_PARTY not in evident
     is_one_class = len(subjects - {None} - notions.CLASSES) <= 1
     is_open = any(node.is_remainder for node in (*ours, *theirs)) or (
@@ -192,7 +193,3 @@ def _of_regrouping(pool: Pool, ours: list[Node], theirs: list[Node]) -> Points |
     points: Points = {}
     weigh(points, Evidence.SAME_SUM)
     return points
-
-
-def _is_general(node: Node) -> bool:
-    return node.may_be_total and not node.traits.party_keys

@@ -9,14 +9,16 @@ from msgspec import Struct
 from recon.core.pairing.texts import notions
 from recon.core.pairing.texts.notions import Subject
 from recon.core.pairing.texts.words import cues_of, spelt_plainly
-from recon.core.statements.statement import LIABILITIES, Kind
+from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind
 
 # «Заем с начисленными процентами» is about the loan, and has the interest in it.
 _INCLUDED = re.compile(
     r"(?<=.)(?:\b(?:с|и|включая|вкл|ч|числе|вычетом|минусом|после|incl\w*|with|net of|less|and|plus"
-    r"|без|excl\w*)\b\.?|\+)\s*(?:(?:учет|начисл|накопл|удерж|купонн|accrued|withh)\w*\.?\s*)*"
-    r"(?:процент|нкд|купон|доход|обесцен|резерв|корректиров|налог|ндс|ндфл|interest|coupon|impair"
-    r"|provision|tax|vat)\w*(?: (?:под |на )?(?:обесцен|доход)\w*)?",
+    r"|без|excl\w*)\b\.?|\+)\s*(?:(?:учет|незаверш|начисл|накопл|удерж|купонн|accrued|withh)\w*\.?\s*)*"
+    r"(?:процент|tplus|сдел|нкд|купон|доход|обесцен|резерв|корректиров|налог|ндс|ндфл|interest|coupon|impair"
+    r"|provision|tax|vat)\w*(?: (?:под |на )?(?:обесцен|доход)\w*)?"
+    # «Счет для арендных поступлений» is an account.
+    r"|(?<=\w )для \w+",
     re.IGNORECASE,
 )
 
@@ -29,6 +31,8 @@ def _phrases(*texts: str) -> Phrases:
 
 _OF_ASSETS = {key: _phrases(c.either, c.asset) for key, c in notions.SUBJECTS.items()}
 _OF_LIABILITIES = {key: _phrases(c.either, c.liability) for key, c in notions.SUBJECTS.items()}
+_OF_DEBTORS = {key: _phrases(c.either, c.asset) for key, c in notions.OF_PARTY.items()}
+_OF_CREDITORS = {key: _phrases(c.either, c.liability) for key, c in notions.OF_PARTY.items()}
 _VALUES = {
     name: {value: _phrases(cues) for value, cues in aspect.values.items()}
     for name, aspect in notions.ASPECTS.items()
@@ -59,6 +63,7 @@ class Context(Struct, frozen=True, gc=False):
     """All that decides a line's meaning. Many lines have the same."""
 
     kind: Kind
+    is_kind_guessed: bool
     cues: frozenset[str]
     included: frozenset[str]
     cues_in_names: frozenset[str]
@@ -95,6 +100,8 @@ def meaning_of(context: Context) -> Meaning:
     if context.kind in (Kind.FEE_RESERVE, Kind.ACCRUED_INTEREST) and told[:1] != [Subject.TAX]:
         # Such a line often names only whom or what it is for.
         told.insert(0, notions.OF_KIND[context.kind])
+    if context.kind in SECURITIES and Subject.SECURITY in told and told[0] not in notions.ARISING:
+        told.insert(0, Subject.SECURITY)
     subject = next(iter((*told, *_hinted_subjects(context, sections, said))), None)
     hints = (context.cues_in_names, *sections[:1], cues_of(_IMPLIED.get(context.kind, "")))
     own = _aspects(subject, context.cues | cues_of(context.implied))
@@ -117,14 +124,18 @@ def _hinted_subjects(
     """The likeliest first."""
     is_owed = context.kind in LIABILITIES
     of_kind = notions.OF_KIND.get(context.kind)
+    if context.is_kind_guessed and of_kind in _subjects(context.cues_in_names, is_owed=is_owed):
+        # The guess came from a word in a firm's name, as «Кредитный банк» has.
+        of_kind = None
     in_sections = [_subjects(cues, is_owed=is_owed) for cues in sections]
-    by_name = {Subject.FEE, Subject.TAX, Subject.BROKER}
+    of_party = _OF_CREDITORS if is_owed else _OF_DEBTORS
+    named = context.cues | context.cues_in_names
     hints = [
         *_subjects(cues_of(context.implied), is_owed=is_owed),
         *([of_kind] if of_kind and any(of_kind in found for found in in_sections) else ()),
         *(found[0] for found in in_sections if found),
         *([of_kind] if of_kind else ()),
-        *(s for s in _subjects(context.cues_in_names, is_owed=is_owed) if s in by_name),
+        *(subject for subject, phrases in of_party.items() if _is_called_up(phrases, named)),
     ]
     yield from (subject for subject in hints if subject not in notions.CLASSES)
     if Subject.MONEY in (*said, *hints):

@@ -53,6 +53,7 @@ class Cues(NamedTuple):
 
 
 _DEPOSIT = "депозит депозиты депозита депозиту депозитов депозитам депозитах депозите депозитн*"
+_PLOT = "участок участка участки участков участке участком"
 _RESERVE = "резерв резервы резерва резервов резерву provision*"
 _MANAGER = "ук управляющ* упр+компани* управлени* управл успех* manag* performance success mc"
 _DEPOSITORY = "сд сдк депозитар* спецдеп* спец+деп depositar* depositor* custod*"
@@ -60,6 +61,12 @@ _REGISTRAR = "ср рег регистратор* спецрег* реестр* 
 _AUDITOR = "аудит* ауд audit*"
 _APPRAISER = "оценщ* оценк* оценочн* apprais* valuer*"
 _AGENT = "агент* надбавк* скидк* agent*"
+# These also count as a line's own words, since they tell one supplier's line from another's.
+SORTS_OF_SERVICE = (
+    "эксплуат* обслуж* коммунал* жку электроэн* теплосн* теплоэн* водосн* энерг* охран* ремонт* "
+    "капремонт* клининг* уборк* мусор* юрид* юрист* нотари* страхов* реклам* хранени* риел* "
+    "utilit* mainten*"
+)
 
 # A text that has the cues of several subjects is about the first.
 SUBJECTS = {
@@ -70,22 +77,27 @@ SUBJECTS = {
     Subject.TAX: Cues("налог* ндс ндфл бюджет* фнс ифнс уфк енс енп tax taxes vat pit"),
     Subject.INTEREST: Cues(
         "процент проценты процента процентов процентам процентами проц процентн*+доход* interest",
-        asset="нкд накопл*+купон* начисл*+купон* начисл*+доход* накопл*+доход* accrued+coupon* aci",
+        asset="нкд накопл*+купон* начисл*+купон* начисл*+доход* накопл*+доход* accrued+coupon* aci "
+        "доход*+репо доход+вклад* доход+депозит*",
     ),
     Subject.GUARANTEE: Cues(
-        liability=f"обеспеч* обесп гарант*+взнос* гарант*+плат* залог* deposit deposits {_DEPOSIT}"
+        "обеспечительн*",
+        liability=f"обеспеч* обесп гарант*+взнос* гарант*+плат* залог* deposit deposits {_DEPOSIT}",
     ),
-    Subject.DIVIDEND: Cues(asset="дивид* див дивы dividend*"),
-    Subject.COUPON: Cues(asset="купон* coupon*"),
+    Subject.DIVIDEND: Cues(asset="дивид* див дивы dividend* распредел*+прибыл*"),
+    Subject.COUPON: Cues(
+        asset="купон* coupon* погашени*+номинал* частичн*+погашени* погашени*+получению "
+        "амортизац*+получению амортизац*+номинал*"
+    ),
     Subject.PENALTY: Cues("пени пеня штраф* неустойк* суд суда судебн* госпошлин* penalt*"),
     Subject.FEE: Cues(
         liability="вознагр* возн комисс* fee fees commission* remuneration* бирж*+сбор* "
-        f"{_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER} {_AGENT}"
+        f"листинг* рко {_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER} {_AGENT}"
     ),
     Subject.REPO: Cues("репо ксу repo repos"),
     Subject.UNITS: Cues(
         liability="пай паи паев паям паях пайщик* денежн*+компенсац* погашени* выдач* выкуп* "
-        "заявк* subscription* redemption* unit units unitholder*"
+        "заявк* транзитн* subscription* redemption* unit units unitholder*"
     ),
     Subject.ADVANCE: Cues(
         "аванс* предопл* предвар*+оплат* вперед задат* рбп будущ*+период* prepa* advance*"
@@ -95,17 +107,26 @@ SUBJECTS = {
         asset="право+аренд* права+аренд* ппа аренд*+земл* аренд*+земельн* аренд*+зу leasehold "
         "lease+right*"
     ),
-    Subject.RENT: Cues("аренд* субаренд* наем найм* нанимател* rent rents rental tenant* lease*"),
+    Subject.RENT: Cues(
+        "аренд* субаренд* наем найм* нанимател* rent rents rental tenant* lease*",
+        asset="коммунал* эксплуатац*",
+    ),
+    Subject.SERVICES: Cues(
+        liability=f"{SORTS_OF_SERVICE} поставщ* подряд* услуг* работ* расход* то supplier* vendor* "
+        "гарантийн*+удержани* contractor* service* expense*"
+    ),
     Subject.TRADE: Cues(
-        "сделк* покупк* продаж* продан* куплен* незаверш*+расчет* дкп tplus unsettled trade trades "
+        "сделк* покупк* продаж* продан* куплен* незаверш*+расчет* дкп tplus unsettled trades "
         "поставк* settlement* purchase* sale sales sold bought",
-        liability="золот* драг* акци* облиг* ценн*+бумаг* цб securities",
+        liability="золот* драг* акци* облиг* ценн*+бумаг* цб вариац* securities",
     ),
     Subject.BROKER: Cues(
-        asset="брок* бк broker* forts го гарант*+обеспеч* вариац* маржа маржи margin клиринг*"
+        asset="брок* бк broker* forts го гарант*+обеспеч* вариац* маржа маржи margin клиринг* "
+        "профессиональн*+участник* профучастн*"
     ),
     Subject.IN_TRANSIT: Cues(asset="пути in+transit"),
     Subject.METAL: Cues(asset="золот* серебр* платин* паллади* драг* омс gold silver metal*"),
+    Subject.STAKE: Cues(asset="доля доли долей уставн* stake*"),
     Subject.DEPOSIT: Cues(asset=f"вклад* деп deposit deposits {_DEPOSIT}"),
     Subject.LOAN: Cues(
         "заем* займ* кредит кредиты кредита кредиту кредитов кредитам кредитн* закладн* ипотеч* "
@@ -117,24 +138,29 @@ SUBJECTS = {
         asset="облиг* обл офз бо акци* ценн*+бумаг* цб паи пай паев бпиф опиф нкд купон* bond* ofz "
         "share shares equit* securities coupon* etf"
     ),
-    Subject.STAKE: Cues(asset="доля доли долей уставн* stake*"),
-    Subject.SERVICES: Cues(
-        liability="поставщ* подряд* услуг* работ* расход* эксплуат* обслуж* то коммунал* жку "
-        "электроэн* теплосн* водосн* охран* ремонт* капремонт* клининг* уборк* юрид* страхов* "
-        "supplier* vendor* contractor* service* utilit* mainten* expense*"
-    ),
     Subject.PROPERTY: Cues(
-        asset="недвиж* здани* помещ* пом кв квартир* апарт* машино* земл* земельн* зу участ* "
+        asset=f"{_PLOT} недвиж* здани* помещ* пом кв квартир* апарт* машино* земл* земельн* зу "
+        "дду строительств* кладов* "
         "склад* офис* тц трц бц жк корпус* комплекс* гостиниц* building* land premises flat "
         "apartment* warehouse* office* estate property"
     ),
-    Subject.ACCOUNT: Cues(asset="рс счет счета счетах счете сч расчетный транзитн* account*"),
+    Subject.ACCOUNT: Cues(
+        asset="рс спецсчет* счет счета счетах счете сч расчетный транзитн* account*"
+    ),
     Subject.MONEY: Cues(asset="денежн*+средств* деньги дс cash"),
     Subject.CLAIMS: Cues(asset="дебитор* дз покупател* прочие прочая иные receivable* debtor*"),
     Subject.DEBTS: Cues(liability="кредитор* кз прочие прочая иные payable* creditor*"),
 }
 
-# Where no text names a subject, the kind may.
+# Where no text names a subject, the counterparty may.
+OF_PARTY = {
+    Subject.FEE: Cues(liability=f"{_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER}"),
+    Subject.TAX: Cues("фнс ифнс уфк бюджет* налог*"),
+    Subject.BROKER: Cues(asset="брок* бк broker*"),
+    Subject.TRADE: Cues("нкц ncc клиринг* clearing"),
+}
+
+# Or the kind may.
 OF_KIND = {
     **dict.fromkeys(SECURITIES, Subject.SECURITY),
     Kind.CASH: Subject.MONEY,
@@ -190,6 +216,7 @@ NEIGHBOURS = frozenset(
             "loan overdraft",
             "broker derivative",
             "metal trade",
+            "repo trade",
         ),
     )
 )
@@ -213,6 +240,9 @@ NETS = {
 
 # These are netted from either side of the balance. The others, only from the opposite side.
 UNSETTLED = _subjects("trade derivative")
+
+# A security's line that names one of these is not the security itself.
+ARISING = _subjects("interest coupon dividend trade advance repo impairment tax")
 
 # Their lines say what they are. So a line that names no subject is not taken to be in their total.
 SELF_EVIDENT = _subjects("money account deposit broker in_transit repo security property metal")
@@ -269,15 +299,16 @@ ASPECTS = {
         {
             "vat": "ндс добавл* vat",
             "personal": "ндфл физ* фл пайщик* владельц* pit personal",
-            "property": "имущ* property",
-            "land": "земельн* земл* имущественные land",
+            "property": "имущ* недвиж* property",
+            "land": "земельн* земл* имущественные недвиж* land",
             "profit": "прибыл* profit",
         },
     ),
     "operation": Aspect(
         _subjects("units"),
         {
-            "issue": "выдач* выдан* невыдан* приобрет* оплату взнос* аванс* subscription* issu*",
+            "issue": "выдач* выдан* невыдан* приобрет* оплату взнос* аванс* транзитн* "
+            "subscription* issu*",
             "redemption": "погаш* выкуп* компенсац* redemption* redeem*",
             "exchange": "обмен* exchange",
             "income": "доход* income distribution*",
@@ -304,7 +335,7 @@ ASPECTS = {
     "object": Aspect(
         _subjects("property"),
         {
-            "land": "земл* земельн* зу участ* land",
+            "land": f"земл* земельн* зу {_PLOT} land",
             "premises": "здани* помещ* квартир* building* premises apartment*",
             "parking": "машино* паркинг* парков* parking",
         },

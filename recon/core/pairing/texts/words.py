@@ -1,8 +1,10 @@
 """The words of a line: the notions' cues, its counterparty's name, and its own words."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from itertools import takewhile
 
 from msgspec import Struct
 
@@ -36,12 +38,14 @@ _FORM_SET_OFF = re.compile(rf"(?:, | ?\()({'|'.join(_SHORT_FORMS)})(?:\)|(?=,|$)
 # Signs that stand for a word.
 _SIGNS = {
     re.compile(r"%%|(?<![\d\s])\s*% по\b|^%"): " проценты ",
-    re.compile(r"\bр[/\\.] ?сч?\b", re.IGNORECASE): "рс",
+    re.compile(r"\bр[/\\.] ?(?:сч?|сч[её]т)\b", re.IGNORECASE): "рс",
+    re.compile(r"\bт[/\\]сч?\b", re.IGNORECASE): "транзитный",
     re.compile(r"\bм[/\\]м\b|\bмашино-мест[оа]", re.IGNORECASE): "машиноместо",
     re.compile(r"\b[тt] ?\+ ?[0-9n]?", re.IGNORECASE): "tplus ",
+    re.compile(r"(?:федеральн|облигационн)\w+ за[ей]м\w*", re.IGNORECASE): "облигации",
     re.compile(r"\bкв\.? ?м\b", re.IGNORECASE): "м²",
 }
-_ANY_SIGN = re.compile(r"[%/\\+]|[рР]\.|[кК][вВ]|[шШ][иИ][нН][оО]-")
+_ANY_SIGN = re.compile(r"[%/\\+]|[рР]\.|[кК][вВ]|[шШ][иИ][нН][оО]-| [зЗ][аА]")
 
 _IN_LATIN = str.maketrans(
     dict(zip("абвгдезийклмнопрстуфхыэ", "abvgdeziiklmnoprstufhie", strict=True))
@@ -50,8 +54,11 @@ _IN_LATIN = str.maketrans(
 )
 _TO_CYRILLIC = str.maketrans("abekmhopctyx", "авекмнорстух")
 _SPELLING = re.compile(r"k(?=h)|(.)(?=\1)|(?<=...)[aeiou]+$")
+_TO_CONSONANTS = str.maketrans("z", "s", "aeiou")
 _HARD_C = re.compile("c(?!h)")
 _SHORTEST_PREFIX, _LONGEST_ABBREVIATION, _MOST_WORDS, _LONGEST_NAME = 3, 5, 40, 4
+# A longer word is not one that has had letters dropped.
+_LONGEST_SHORT = 9
 
 
 def _cues_in(*texts: str) -> frozenset[str]:
@@ -59,6 +66,7 @@ def _cues_in(*texts: str) -> frozenset[str]:
 
 
 _FIRM, _NO_PARTY = _cues_in(notions.FIRM), _cues_in(notions.NO_PARTY)
+_SERVICES = _cues_in(notions.SORTS_OF_SERVICE)
 _PLACE = _cues_in(notions.SUBJECTS[notions.Subject.PROPERTY].asset)
 _CUES = _cues_in(
     *(text for cues in notions.SUBJECTS.values() for text in cues),
@@ -75,6 +83,9 @@ class Word(Struct, frozen=True, gc=False):
     is_legal_form: bool
     is_capitalised: bool
     is_abbreviation: bool
+    is_latin: bool
+    # All in capitals, which then mark no name.
+    is_shouted: bool
 
 
 @lru_cache(maxsize=65536)
@@ -84,13 +95,15 @@ def _word(written: str) -> Word:
         text = text.translate(_TO_CYRILLIC)
     starts = [f"{text[:end]}*" for end in range(_SHORTEST_PREFIX, len(text) + 1)]
     latin = _HARD_C.sub("k", _ENDING.sub("", text).translate(_IN_LATIN))
-    is_short = _SHORTEST_PREFIX <= len(written) <= _LONGEST_ABBREVIATION
+    is_short = 1 < len(written) <= _LONGEST_ABBREVIATION
     return Word(
         stem=text if text.isdecimal() else _SPELLING.sub("", latin),
         cues=_CUES.intersection((text, *starts)),
         is_legal_form=text.translate(LOOK_ALIKES) in _FORM_KEYS and written[0].isupper(),
         is_capitalised=written[0].isupper(),
         is_abbreviation=is_short and written.isupper(),
+        is_latin=text.isascii(),
+        is_shouted=written.isupper() and len(written) > _LONGEST_ABBREVIATION,
     )
 
 
@@ -135,6 +148,40 @@ def has_legal_form(text: str) -> bool:
     return any(word.is_legal_form for word in _words(_with_short_forms(text)))
 
 
+def _firm_in(words: list[Word], phrase: str) -> list[Word]:
+    """The words in capitals beside a legal form or «банк»: those after it, or else those before."""
+    marks = (n for n, w in enumerate(words) if w.is_legal_form or not _FIRM.isdisjoint(w.cues))
+    if (mark := next(marks, None)) is None:
+        return [word for word in words if word.is_capitalised and word.stem.endswith("bank")]
+    # A cue is part of the name where a hyphen ties it there, as in «Аудит-Сервис».
+    tied = _words(" ".join(token for token in _TOKEN.findall(phrase) if "-" in token))
+
+    def is_passed(word: Word) -> bool:
+        return word.is_legal_form or (word.is_capitalised and not _NO_PARTY.isdisjoint(word.cues))
+
+    def is_named(word: Word) -> bool:
+        return word.is_capitalised and (word in tied or not word.cues or is_passed(word))
+
+    after = list(takewhile(is_named, words[mark + 1 :]))
+    if not all(map(is_passed, after)):
+        number = words[mark + 1 + len(after) :]
+        is_numbered = len(number) == 1 and number[0].stem.isdecimal() and len(number[0].stem) < 3
+        return after + number if is_numbered and "№" not in phrase else after
+    # «Рыбный промысел ООО» has a word in lower case too.
+    before = takewhile(lambda w: is_named(w) or not w.cues, reversed(words[:mark]))
+    return [word for word in before if word.is_capitalised and not is_passed(word)]
+
+
+def _is_in_name(word: Word) -> bool:
+    return word.is_capitalised and not (word.is_abbreviation or word.is_shouted)
+
+
+@lru_cache(maxsize=65536)
+def _consonants(stem: str) -> str:
+    """They survive transliteration, where vowels do not."""
+    return stem[:1] + stem[1:].translate(_TO_CONSONANTS)
+
+
 class Wording:
     """The words of a line's texts, and of its counterparty's own column."""
 
@@ -156,12 +203,22 @@ class Wording:
         self.stems = {word.stem for word in self._words}
 
     @cached_property
-    def _beginnings(self) -> set[str]:
-        return {stem[:_SHORTEST_PREFIX] for stem in self.stems}
+    def _names(self) -> list[str]:
+        """The stems that a name may be made of, in the order written."""
+        named = (w for w in self._words if w.stem in self.own or w.is_capitalised or w.cues & _FIRM)
+        return [word.stem for word in named if word.stem and not word.is_legal_form]
 
     @cached_property
-    def _abbreviations(self) -> set[str]:
-        return {word.stem for word in self._words if word.is_abbreviation}
+    def _runs(self) -> dict[str, list[list[str]]]:
+        """The words that follow each name's first letter."""
+        found = defaultdict(list)
+        for position, stem in enumerate(self._names):
+            found[stem[0]].append(self._names[position : position + _LONGEST_NAME])
+        return found
+
+    @cached_property
+    def is_latin(self) -> bool:
+        return all(word.is_latin for word in self._words if word.stem in self.own)
 
     def _read_counterparty(self, text: str) -> None:
         words = _words(text)
@@ -192,21 +249,9 @@ class Wording:
 
     def _read_phrase(self, phrase: str) -> None:
         words = _words(phrase)
-        is_of_firm = any(
-            word.is_legal_form or word.stem.endswith("bank") or not _FIRM.isdisjoint(word.cues)
-            for word in words
-        )
-        if not is_of_firm:
+        if not (name := _firm_in(words, phrase)):
             self._take_plain(words)
             return
-        # A cue is part of the name where a hyphen ties it there, as in «Аудит-Сервис».
-        tied = _words(" ".join(token for token in _TOKEN.findall(phrase) if "-" in token))
-        name: list[Word] = []
-        for before, word in zip([None, *words], words, strict=False):
-            is_named = word.is_capitalised and (word in tied or not word.cues)
-            is_its_number = word.stem.isdecimal() and name[-1:] == [before] and len(word.stem) < 3
-            if is_named or (is_its_number and before and not before.is_legal_form):
-                name.append(word)
         self._take_name(name)
         self._take_plain([word for word in words if word not in name])
         # In the order written, which an abbreviation follows.
@@ -226,13 +271,22 @@ class Wording:
     def _take_plain(self, words: list[Word]) -> None:
         self._words += words
         for position, word in enumerate(words):
-            if word.cues:
+            before = words[position - 1] if position else None
+            is_in_name = before and before.stem in self.proper and _is_in_name(word)
+            if word.cues and is_in_name and _NO_PARTY.isdisjoint(word.cues):
+                # "Meridian Trade" is no trade, and «Азимут Золото» no gold.
+                self.cues_in_names |= word.cues
+            elif word.cues:
                 self.cues |= word.cues
+                if not _SERVICES.isdisjoint(word.cues):
+                    self.own.add(word.stem)
             elif len(word.stem) > 1 and word.stem.isalpha() and not word.is_legal_form:
                 self.own.add(word.stem)
                 if word.is_capitalised:
                     self.capitalised.add(word.stem)
-                if word.is_capitalised and position and not words[0].is_abbreviation:
+                is_followed = any(map(_is_in_name, words[position + 1 : position + 2]))
+                is_placed = (position or is_followed) and not words[0].is_shouted
+                if word.is_capitalised and is_placed:
                     self.proper.add(word.stem)
 
     def has_all(self, stems: Iterable[str], other: "Wording") -> bool:
@@ -246,22 +300,22 @@ class Wording:
     def _is_in(self, stem: str, other: "Wording") -> bool:
         if stem in other.stems:
             return True
-        is_abbreviation = stem in self._abbreviations
-        if not (
-            stem.isalpha() and (is_abbreviation or stem[:_SHORTEST_PREFIX] in other._beginnings)
-        ):
+        runs = other._runs.get(stem[:1], ()) if stem.isalpha() else ()
+        if not runs:
             return False
-        if any(len(short) > _SHORTEST_PREFIX and stem.startswith(short) for short in other.own):
-            return True
-        return other._spells_out(stem, 1 if is_abbreviation else _SHORTEST_PREFIX)
+        is_abbreviation = any(word.is_abbreviation and word.stem == stem for word in self._words)
+        return any(_is_spelt_by(stem, run, is_abbreviation=is_abbreviation) for run in runs)
 
-    def _spells_out(self, short: str, kept: int) -> bool:
-        """As «Газпромбанк» does «ГПБ», and «Газпром нефть» «Газпнф»: `kept` first letters agree."""
-        named = (w for w in self._words if w.stem in self.own or w.is_capitalised or w.cues & _FIRM)
-        names = [word.stem for word in named if not word.is_legal_form]
-        for position, stem in enumerate(names if len(short) >= _SHORTEST_PREFIX else ()):
-            full = "".join(names[position : position + _LONGEST_NAME])
-            letters = iter(full)
-            if stem[:kept] == short[:kept] and all(x in letters for x in short):
-                return True
-        return False
+
+def _is_spelt_by(stem: str, words: list[str], *, is_abbreviation: bool) -> bool:
+    """As «ГПБ» is by «Газпромбанк», «Газпнф» by «Газпром нефть», and «Нейро» by "Neuro"."""
+    first, joined = words[0], "".join(words)
+    if len(stem) < _SHORTEST_PREFIX:
+        return is_abbreviation and stem == "".join(word[0] for word in words[: len(stem)])
+    if is_abbreviation or joined[:_SHORTEST_PREFIX] == stem[:_SHORTEST_PREFIX]:
+        letters = iter(joined)
+        is_cut = len(first) > _SHORTEST_PREFIX and stem.startswith(first)
+        if is_cut or (len(stem) <= _LONGEST_SHORT and all(x in letters for x in stem)):
+            return True
+    is_long = len(_consonants(stem)) > _SHORTEST_PREFIX
+    return joined.startswith(stem) or (is_long and _consonants(stem) == _consonants(first))
