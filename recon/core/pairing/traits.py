@@ -9,7 +9,7 @@ from recon.core.money import total
 from recon.core.pairing.texts.codes import Codes
 from recon.core.pairing.texts.meaning import Context, Meaning, meaning_of, split_off_included
 from recon.core.pairing.texts.notions import Subject
-from recon.core.pairing.texts.words import Wording, cues_of, spelt_plainly
+from recon.core.pairing.texts.words import Wording, cues_of, has_legal_form, spelt_plainly
 from recon.core.rules.groups import Group, GroupLine
 from recon.core.statements import identifiers
 from recon.core.statements.identifiers import plain_id
@@ -122,7 +122,11 @@ class Traits:
 
     @cached_property
     def wording(self) -> Wording:
-        return Wording((text for text, _included in self._plain_texts), self.line.counterparty_name)
+        texts, line = [text for text, _included in self._plain_texts], self.line
+        wording = Wording(texts, line.counterparty_name)
+        # Some reports list a counterparty's lines under its name.
+        heading = next(filter(has_legal_form, line.sections[::-1]), None)
+        return Wording(texts, heading) if heading and not wording.firms else wording
 
     @cached_property
     def party(self) -> frozenset[str]:

@@ -46,6 +46,8 @@ class Evidence(StrEnum):
     SAME_QUANTITY = "same_quantity"
     EQUAL = "equal"
     NEAR = "near"
+    MIRRORED = "mirrored"
+    BELONGS = "belongs"
     WHOLE_CLASS = "whole_class"
     SAME_SUM = "same_sum"
     # These say how the group was made.

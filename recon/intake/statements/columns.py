@@ -224,13 +224,25 @@ def lines_of(records: Records, kinds: list[Kind | None]) -> list[Line]:
     places = zip(map(Place, records.table.rows, repeat(records.table.sheet)), strict=True)
     columns |= {"facts": _facts(records), "places": places}
     columns["kind_guessed"] = map(bool, records["kind_guessed"])
-    if placings := records.table.placings:
-        columns["sections"] = map(attrgetter("sections"), placings)
-    else:
-        columns["sections"] = (sections or () for sections in records["sections"])
+    columns["sections"] = _sections(records)
     columns |= {"extra": extras} if records.extras else {}
     arguments = [columns.get(name) or repeat(None) for name in Line.__struct_fields__]
     return list(compress(map(Line, *arguments), kinds))
+
+
+def _sections(records: Records) -> Iterable[tuple[str, ...]]:
+    """A cell of kinds that says more than a kind's name is kept, as the line's nearest heading."""
+    above: Iterable[tuple[str, ...]] = (sections or () for sections in records["sections"])
+    if placings := records.table.placings:
+        above = map(attrgetter("sections"), placings)
+    exact_kind = records.converter.mapping.exact_kind
+    worded = {text for text in set(records["kind"]) if text and not exact_kind(text)}
+    if not worded:
+        return above
+    return (
+        (*sections, text) if text in worded and text != name and text not in sections else sections
+        for sections, text, name in zip(above, records["kind"], records["name"], strict=True)
+    )
 
 
 def _facts(records: Records) -> Iterable[Facts | None]:

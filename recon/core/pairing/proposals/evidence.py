@@ -34,7 +34,9 @@ WEIGHTS = {
     Evidence.EQUAL: 9,  # for each significant digit, and three more
     Evidence.NEAR: 12,  # for each leading digit that agrees
     Evidence.SAME_SUM: 50,
+    Evidence.MIRRORED: 25,
     Evidence.WHOLE_CLASS: 15,
+    Evidence.BELONGS: 5,
     Evidence.SEARCHED: -10,  # for each tenfold of the sums that were tried
     Evidence.NETTED: -5,
     Evidence.INSIDE: -5,

@@ -14,7 +14,12 @@ from recon.core.rules.groups import AGAINST, Evidence, Group
 from recon.core.statements.statement import Kind, Side
 
 # These show one counterparty or one subject.
-_SHOWING = IDENTIFYING | {Evidence.SHARED_WORDS, Evidence.SAME_SUBJECT, Evidence.SAME_QUANTITY}
+_SHOWING = IDENTIFYING | {
+    Evidence.SHARED_WORDS,
+    Evidence.SAME_SUBJECT,
+    Evidence.SAME_QUANTITY,
+    Evidence.BELONGS,
+}
 # With these a claim may have become money. They pass where the parties have agreed to the like.
 _OF_SORT = {Evidence.OTHER_SUBJECT, Evidence.OTHER_KIND, Evidence.UNRELATED_PART, Evidence.NETTED}
 

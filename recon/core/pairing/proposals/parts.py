@@ -36,11 +36,16 @@ class Fitter:
         if link.names_another or whole.host or _is_other_sort(part, whole):
             return False
         if part.host:
-            is_its_total = (
-                whole.subject is part.subject and Evidence.OTHER_DETAIL not in link.points
-            )
-            return is_its_total or whole.subject is Subject.CLAIMS or whole.is_remainder
+            is_unnamed = whole.subject in (Subject.CLAIMS, None) and whole.is_general
+            return is_unnamed or whole.is_remainder or self.is_its_total(part, whole)
         return True
+
+    def is_its_total(self, inside: Node, whole: Node) -> bool:
+        """Whether the line shows apart the interest or impairment that is inside another."""
+        if Evidence.OTHER_DETAIL in self._linker.link(inside, whole).points:
+            return False
+        is_of_coupons = whole.subject is Subject.COUPON and whole.is_general
+        return whole.subject is inside.subject or (is_of_coupons and inside.nav_share > 0)
 
     def fit(self, part: Node, whole: Node, anchor: Node) -> Fit | None:
         """`anchor` is the part that is most like the total. None where the line cannot be in it."""
@@ -49,16 +54,22 @@ class Fitter:
         link, meaning = self._linker.link(part, whole), whole.traits.meaning
         is_specific = self._linker.link(anchor, whole).is_identified
         # A total that names its counterparty has no other's line in it.
-        is_stranger = is_specific and not link.is_identified and self._is_specific(part)
+        beside = self._linker.link(part, anchor)
+        is_named = link.is_identified or (is_specific and beside.is_identified)
+        is_stranger = is_specific and not is_named and self._is_specific(part)
+        if part.host:
+            return (
+                Fit.BELONGS if self.is_its_total(part, whole) and not is_stranger else Fit.UNRELATED
+            )
         subjects = {anchor.subject, whole.subject}
         if is_specific and anchor.subject:
             subjects -= notions.CLASSES
         if _may_adjust(part, subjects) or (
             part.subject in notions.ADJUSTS and link.is_identified and not any(subjects)
         ):
-            if is_stranger:
+            if is_stranger or (beside.names_another and not whole.is_general):
                 return None
-            return Fit.ADJUSTS if link.is_identified else Fit.MAY_ADJUST
+            return Fit.ADJUSTS if is_named else Fit.MAY_ADJUST
         if part.is_holding or whole.is_holding:
             # Neither a price nor a quantity may vanish in a total of something else.
             is_lot = link.is_identified and part.subject is whole.subject
@@ -119,8 +130,6 @@ class Fitter:
 
 def _may_adjust(part: Node, subjects: set[Subject | None]) -> bool:
     hosts = notions.ADJUSTS.get(part.subject, frozenset()) if part.subject else frozenset()
-    if part.host or (part.subject is Subject.IMPAIRMENT and part.nav_share > 0 and part.is_owed):
-        return False
     named = part.traits.meaning.mentions & hosts
     if part.subject is Subject.IMPAIRMENT and not any(subjects):
         return True
@@ -136,4 +145,5 @@ def _is_other_sort(part: Node, whole: Node) -> bool:
             (kept, taken) in notions.TAKES_IN for kept in theirs[name] for taken in ours[name]
         )
         for name in ours.keys() & theirs.keys()
+        if notions.ASPECTS[name].is_binding or notions.ASPECTS[name].limits_total
     )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from decimal import Decimal
 from operator import itemgetter
 
 from recon.core.pairing.interest import inside
@@ -19,7 +20,7 @@ _NEIGHBOURS, _FEWEST_NEIGHBOURS = 12_000, 1000
 # What linking two lines costs, where trying one sum costs 1.
 _LINK_COST = 20
 _PREFIX = 4
-_HOLDING_OTHERS = (Subject.INTEREST, Subject.IMPAIRMENT, Subject.CLAIMS)
+_HOLDING_OTHERS = (Subject.INTEREST, Subject.IMPAIRMENT, Subject.COUPON, Subject.CLAIMS, None)
 
 
 class Pool:
@@ -35,6 +36,8 @@ class Pool:
         # For interest or impairment that is still inside its line: that line's match.
         self.within: dict[Node, Match] = {}
         self.neighbours: dict[Node, dict[Node, None]] = {}
+        # The differences of the pairs and groups.
+        self.excesses: set[Decimal] = set()
         self._keys: dict[Node, list[Hashable]] = {}
 
     def members(self) -> Iterator[Node]:
@@ -44,7 +47,7 @@ class Pool:
         """Frees the interest inside lines, where the other side has a total that may hold it."""
         for node in self.within:
             self.free.pop(node, None)
-        self.within = {}
+        self.within, self.excesses = {}, {match.excess for match in self.differing}
         totals = (n for n in (*self.free, *self.members()) if n.may_be_total)
         sides = {n.side.other for n in totals if n.subject in _HOLDING_OTHERS or n.is_remainder}
         for match in self.differing:

@@ -121,7 +121,13 @@ def _is_by_value(points: Points) -> bool:
     return all(evidence in _OF_VALUES or weight < 0 for evidence, weight in points.items())
 
 
-_OF_VALUES = {Evidence.EQUAL, Evidence.NEAR, Evidence.SAME_SUM, Evidence.SAME_KIND}
+_OF_VALUES = {
+    Evidence.EQUAL,
+    Evidence.NEAR,
+    Evidence.MIRRORED,
+    Evidence.SAME_SUM,
+    Evidence.SAME_KIND,
+}
 
 
 def _basis(group: Chosen, points: Points) -> Basis:

@@ -11,6 +11,7 @@ from recon.core.pairing.proposals.evidence import IDENTIFYING, Link, Points, wei
 from recon.core.pairing.proposals.parts import Fit
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.texts import notions
+from recon.core.pairing.texts.notions import Subject
 from recon.core.pairing.traits import Match, Node, in_order, sides_of
 from recon.core.rules.groups import Evidence
 
@@ -45,13 +46,12 @@ def scored(pool: Pool, candidate: Candidate) -> Scored | None:
     return Scored(candidate, points, sum(points.values()), not gap)
 
 
-def _may_be_one(first: Node, second: Node, link: Link) -> bool:
+def _may_be_one(pool: Pool, first: Node, second: Node, link: Link) -> bool:
     if link.names_another or link.is_other_sort or (first.host and second.host):
         return False
     if first.host or second.host:
-        other = second if first.host else first
-        is_its_own = first.subject is second.subject and Evidence.OTHER_DETAIL not in link.points
-        return is_its_own or other.is_remainder
+        inside, other = (first, second) if first.host else (second, first)
+        return pool.fitter.is_its_total(inside, other) or other.is_remainder
     if first.is_owed != second.is_owed:
         # An overdraft, or a derivative out of the money, is a negative asset in some books.
         return first.nav_share * second.nav_share > 0
@@ -60,7 +60,7 @@ def _may_be_one(first: Node, second: Node, link: Link) -> bool:
 
 def _of_pair(pool: Pool, ours: Node, theirs: Node, gap: Decimal) -> Points | None:
     link = pool.linker.link(ours, theirs)
-    if not _may_be_one(ours, theirs, link):
+    if not _may_be_one(pool, ours, theirs, link):
         return None
     if not gap and _has_rival(pool, ours, link) and _has_rival(pool, theirs, link):
         # Two amounts that were swapped by mistake are each equal to the wrong line.
@@ -69,6 +69,8 @@ def _of_pair(pool: Pool, ours: Node, theirs: Node, gap: Decimal) -> Points | Non
     weigh_values(points, max(abs(ours.excess), abs(theirs.excess)), gap)
     if ours.host or theirs.host:
         weigh(points, Evidence.INSIDE)
+    elif gap and -gap in pool.excesses and link.score >= 0 and not link.is_contradicted:
+        weigh(points, Evidence.MIRRORED)
     is_unnamed_holding = (ours.is_holding or theirs.is_holding) and _NAMING.isdisjoint(points)
     return None if gap and is_unnamed_holding else points
 
@@ -81,7 +83,7 @@ def _has_rival(pool: Pool, node: Node, link: Link) -> bool:
     """Whether a free line is clearly more like this one, and has no equal that it is as like."""
     for other in pool.near(node):
         found = pool.linker.link(node, other)
-        if found.score >= link.score + _CLEARLY and _may_be_one(node, other, found):
+        if found.score >= link.score + _CLEARLY and _may_be_one(pool, node, other, found):
             equals = (n for n in pool.near(other) if n.excess == -other.excess and n is not node)
             links = (pool.linker.link(n, other) for n in equals)
             if all(x.score + _CLEARLY <= found.score or x.names_another for x in links):
@@ -89,14 +91,34 @@ def _has_rival(pool: Pool, node: Node, link: Link) -> bool:
     return False
 
 
+def _may_have_inside(pool: Pool, wholes: list[Node], parts: list[Node], gap: Decimal) -> bool:
+    """Another pair's difference is interest only to a total that says so, or clearly adds it up."""
+    unclaimed = [
+        part
+        for part in parts
+        if part.host
+        and not any(
+            whole.is_remainder or pool.fitter.is_its_total(part, whole)
+            for whole in wholes
+            if whole.side is not part.side
+        )
+    ]
+    is_clear = (
+        len(unclaimed) > 1 and not gap and all(p.subject is Subject.INTEREST for p in unclaimed)
+    )
+    return is_clear or not unclaimed
+
+
 def _of_total(pool: Pool, whole: Node, parts: list[Node], gap: Decimal) -> Points | None:
     def likeness(part: Node) -> tuple[bool, bool, int]:
         is_main = part.subject is whole.subject or part.subject not in notions.ADJUSTS
         return is_main, part.is_owed == whole.is_owed, pool.linker.link(part, whole).score
 
+    if not _may_have_inside(pool, [whole], parts, gap):
+        return None
     anchor = max(reversed(in_order(parts)), key=likeness)
     link = pool.linker.link(anchor, whole)
-    if not _may_be_one(anchor, whole, link) and not pool.fitter.fit(anchor, whole, anchor):
+    if not _may_be_one(pool, anchor, whole, link) and not pool.fitter.fit(anchor, whole, anchor):
         return None
     points = dict(link.points)
     points.pop(Evidence.OTHER_QUANTITY, None)
@@ -132,6 +154,8 @@ def _of_joining(pool: Pool, joins: Match, parts: list[Node], gap: Decimal) -> Po
     before = abs(total(node.excess for node in members))
     if abs(gap) >= before or _would_regroup(joins, parts):
         return None
+    if not _may_have_inside(pool, members, parts, gap):
+        return None
     places = {}
     for part in parts:
         own = in_order(node for node in members if node.side is part.side)
@@ -145,6 +169,8 @@ def _of_joining(pool: Pool, joins: Match, parts: list[Node], gap: Decimal) -> Po
     points = {evidence: weight for evidence, weight in best.points.items() if weight > 0}
     if not _weigh_parts(pool, points, places, gap):
         return None
+    if points.keys().isdisjoint((Evidence.UNRELATED_PART, Evidence.NETTED)):
+        weigh(points, Evidence.BELONGS)
     weigh_values(points, before, gap)
     return points
 
@@ -180,7 +206,7 @@ def _of_regrouping(pool: Pool, ours: list[Node], theirs: list[Node]) -> Points |
     for node in ours:
         for other in filter(inside.__contains__, pool.near(node)):
             link = pool.linker.link(node, other)
-            if not evident.isdisjoint(link.points) and _may_be_one(node, other, link):
+            if not evident.isdisjoint(link.points) and _may_be_one(pool, node, other, link):
                 return None
     has_total = [any(node.is_general for node in nodes) for nodes in (ours, theirs)]
     is_of_one_party = bool(ours[0].traits.party) and Evidence.SAME_PARTY not in evident

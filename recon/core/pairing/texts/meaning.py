@@ -31,8 +31,8 @@ def _phrases(*texts: str) -> Phrases:
 
 _OF_ASSETS = {key: _phrases(c.either, c.asset) for key, c in notions.SUBJECTS.items()}
 _OF_LIABILITIES = {key: _phrases(c.either, c.liability) for key, c in notions.SUBJECTS.items()}
-_OF_DEBTORS = {key: _phrases(c.either, c.asset) for key, c in notions.OF_PARTY.items()}
-_OF_CREDITORS = {key: _phrases(c.either, c.liability) for key, c in notions.OF_PARTY.items()}
+_ASSET_HINTS = {key: _phrases(c.either, c.asset) for key, c in notions.HINTS.items()}
+_LIABILITY_HINTS = {key: _phrases(c.either, c.liability) for key, c in notions.HINTS.items()}
 _VALUES = {
     name: {value: _phrases(cues) for value, cues in aspect.values.items()}
     for name, aspect in notions.ASPECTS.items()
@@ -128,14 +128,14 @@ def _hinted_subjects(
         # The guess came from a word in a firm's name, as «Кредитный банк» has.
         of_kind = None
     in_sections = [_subjects(cues, is_owed=is_owed) for cues in sections]
-    of_party = _OF_CREDITORS if is_owed else _OF_DEBTORS
-    named = context.cues | context.cues_in_names
+    hinting = _LIABILITY_HINTS if is_owed else _ASSET_HINTS
+    named = context.cues.union(context.cues_in_names, *sections[:1])
     hints = [
         *_subjects(cues_of(context.implied), is_owed=is_owed),
         *([of_kind] if of_kind and any(of_kind in found for found in in_sections) else ()),
         *(found[0] for found in in_sections if found),
         *([of_kind] if of_kind else ()),
-        *(subject for subject, phrases in of_party.items() if _is_called_up(phrases, named)),
+        *(subject for subject, phrases in hinting.items() if _is_called_up(phrases, named)),
     ]
     yield from (subject for subject in hints if subject not in notions.CLASSES)
     if Subject.MONEY in (*said, *hints):

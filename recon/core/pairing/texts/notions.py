@@ -57,7 +57,7 @@ _PLOT = "участок участка участки участков учас�
 _RESERVE = "резерв резервы резерва резервов резерву provision*"
 _MANAGER = "ук управляющ* упр+компани* управлени* управл успех* manag* performance success mc"
 _DEPOSITORY = "сд сдк депозитар* спецдеп* спец+деп depositar* depositor* custod*"
-_REGISTRAR = "ср рег регистратор* спецрег* реестр* registrar* registry"
+_REGISTRAR = "ср рег регистратор* спецрег* ведени*+реестр* registrar* registry"
 _AUDITOR = "аудит* ауд audit*"
 _APPRAISER = "оценщ* оценк* оценочн* apprais* valuer*"
 _AGENT = "агент* надбавк* скидк* agent*"
@@ -92,7 +92,7 @@ SUBJECTS = {
     Subject.PENALTY: Cues("пени пеня штраф* неустойк* суд суда судебн* госпошлин* penalt*"),
     Subject.FEE: Cues(
         liability="вознагр* возн комисс* fee fees commission* remuneration* бирж*+сбор* "
-        f"листинг* рко {_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER} {_AGENT}"
+        f"бирж*+услуг* листинг* рко {_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER} {_AGENT}"
     ),
     Subject.REPO: Cues("репо ксу repo repos"),
     Subject.UNITS: Cues(
@@ -111,17 +111,13 @@ SUBJECTS = {
         "аренд* субаренд* наем найм* нанимател* rent rents rental tenant* lease*",
         asset="коммунал* эксплуатац*",
     ),
-    Subject.SERVICES: Cues(
-        liability=f"{SORTS_OF_SERVICE} поставщ* подряд* услуг* работ* расход* то supplier* vendor* "
-        "гарантийн*+удержани* contractor* service* expense*"
-    ),
     Subject.TRADE: Cues(
         "сделк* покупк* продаж* продан* куплен* незаверш*+расчет* дкп tplus unsettled trades "
-        "поставк* settlement* purchase* sale sales sold bought",
-        liability="золот* драг* акци* облиг* ценн*+бумаг* цб вариац* securities",
+        "поставк* приобрет*+бумаг* settlement* purchase* sale sales sold bought",
+        liability="вариац* вармарж* variation",
     ),
     Subject.BROKER: Cues(
-        asset="брок* бк broker* forts го гарант*+обеспеч* вариац* маржа маржи margin клиринг* "
+        asset="брок* бк broker* forts фортс го гарант*+обеспеч* вармарж* вариац* маржа маржи margin клиринг* "
         "профессиональн*+участник* профучастн*"
     ),
     Subject.IN_TRANSIT: Cues(asset="пути in+transit"),
@@ -129,14 +125,18 @@ SUBJECTS = {
     Subject.STAKE: Cues(asset="доля доли долей уставн* stake*"),
     Subject.DEPOSIT: Cues(asset=f"вклад* деп deposit deposits {_DEPOSIT}"),
     Subject.LOAN: Cues(
-        "заем* займ* кредит кредиты кредита кредиту кредитов кредитам кредитн* закладн* ипотеч* "
-        "ссуд* loan* borrow* mortgage*",
+        "заем* займ* кредит кредиты кредита кредиту кредитов кредитам закладн* ипотеч* "
+        "кредитн*+договор* кредитн*+лини* ссуд* loan* borrow* mortgage*",
         asset="цесси* уступк* основн*+долг* тело",
     ),
     Subject.DERIVATIVE: Cues("фьючерс* опцион* форвард* своп* пфи future* option* forward* swap*"),
     Subject.SECURITY: Cues(
         asset="облиг* обл офз бо акци* ценн*+бумаг* цб паи пай паев бпиф опиф нкд купон* bond* ofz "
         "share shares equit* securities coupon* etf"
+    ),
+    Subject.SERVICES: Cues(
+        liability=f"{SORTS_OF_SERVICE} поставщ* подряд* услуг* работ* расход* то supplier* vendor* "
+        "гарантийн*+удержани* contractor* service* expense*"
     ),
     Subject.PROPERTY: Cues(
         asset=f"{_PLOT} недвиж* здани* помещ* пом кв квартир* апарт* машино* земл* земельн* зу "
@@ -147,17 +147,22 @@ SUBJECTS = {
     Subject.ACCOUNT: Cues(
         asset="рс спецсчет* счет счета счетах счете сч расчетный транзитн* account*"
     ),
-    Subject.MONEY: Cues(asset="денежн*+средств* деньги дс cash"),
+    Subject.MONEY: Cues(asset="денежн*+средств* деньги дс кэш кеш cash"),
     Subject.CLAIMS: Cues(asset="дебитор* дз покупател* прочие прочая иные receivable* debtor*"),
     Subject.DEBTS: Cues(liability="кредитор* кз прочие прочая иные payable* creditor*"),
 }
 
-# Where no text names a subject, the counterparty may.
-OF_PARTY = {
-    Subject.FEE: Cues(liability=f"{_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER}"),
+# Where nothing names a subject, these hint at one, even inside a firm's name.
+HINTS = {
+    Subject.FEE: Cues(
+        liability=f"{_MANAGER} {_DEPOSITORY} {_REGISTRAR} реестр* {_AUDITOR} {_APPRAISER} бирж*"
+    ),
     Subject.TAX: Cues("фнс ифнс уфк бюджет* налог*"),
     Subject.BROKER: Cues(asset="брок* бк broker*"),
-    Subject.TRADE: Cues("нкц ncc клиринг* clearing"),
+    Subject.TRADE: Cues(
+        "нкц ncc клиринг* clearing",
+        liability="золот* драг* акци* облиг* ценн*+бумаг* цб securities",
+    ),
 }
 
 # Or the kind may.
@@ -263,6 +268,8 @@ class Aspect(NamedTuple):
     values: dict[str, str]
     # Whether two lines with different values cannot be one.
     is_binding: bool = True
+    # Whether a line of one value cannot be in a total of another, although it does not bind.
+    limits_total: bool = False
 
 
 _OTHERS = "прочи* иные иным иных остальн* други* др инфрастр* other*"
@@ -279,7 +286,7 @@ ASPECTS = {
         {
             "manager": _MANAGER,
             "depository": f"{_DEPOSITORY} {_OTHERS}",
-            "registrar": f"{_REGISTRAR} {_OTHERS}",
+            "registrar": f"реестр* {_REGISTRAR} {_OTHERS}",
             "auditor": f"{_AUDITOR} {_OTHERS}",
             "appraiser": f"{_APPRAISER} {_OTHERS}",
             "agent": f"{_AGENT} {_OTHERS}",
@@ -326,10 +333,11 @@ ASPECTS = {
         _subjects("account"),
         {"current": "расчетный расчетном основной текущий рс current", "transit": "транзит*"},
         is_binding=False,
+        limits_total=True,
     ),
     "market": Aspect(
         _subjects("broker"),
-        {"stock": "фондов* фр", "futures": "срочн* forts го вариац*", "currency": "валютн*"},
+        {"stock": "фондов* фр", "futures": "срочн* forts фортс го вариац*", "currency": "валютн*"},
         is_binding=False,
     ),
     "object": Aspect(
@@ -337,7 +345,7 @@ ASPECTS = {
         {
             "land": f"земл* земельн* зу {_PLOT} land",
             "premises": "здани* помещ* квартир* building* premises apartment*",
-            "parking": "машино* паркинг* парков* parking",
+            "parking": "машино* паркинг* парков* автостоян* parking",
         },
         is_binding=False,
     ),

@@ -144,6 +144,7 @@ def cues_of(text: str) -> frozenset[str]:
     return frozenset(cue for word in _words(text) for cue in word.cues)
 
 
+@lru_cache(maxsize=4096)
 def has_legal_form(text: str) -> bool:
     return any(word.is_legal_form for word in _words(_with_short_forms(text)))
 
