@@ -46,6 +46,7 @@ _EVIDENCE = {
     Evidence.SAME_SUM: later("equal to the kopeck"),
     Evidence.NEAR: later("values of a like size"),
     Evidence.MIRRORED: later("another difference of the same size"),
+    Evidence.LAST_TWO: later("no other line is left"),
     Evidence.BELONGS: later("a line of the sort that the total covers"),
     Evidence.WHOLE_CLASS: later("all the lines of their sort"),
     Evidence.UNRELATED_PART: later("a line with nothing in common with the total"),

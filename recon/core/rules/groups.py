@@ -47,6 +47,7 @@ class Evidence(StrEnum):
     EQUAL = "equal"
     NEAR = "near"
     MIRRORED = "mirrored"
+    LAST_TWO = "last_two"
     BELONGS = "belongs"
     WHOLE_CLASS = "whole_class"
     SAME_SUM = "same_sum"

@@ -6,6 +6,7 @@ from decimal import Decimal
 from math import comb
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from recon.core.money import total
 from recon.core.pairing.proposals import sums
@@ -16,6 +17,8 @@ from recon.core.pairing.traits import Match, Node, in_order, sides_of
 from recon.core.statements.statement import Side
 
 _MOST_TIES = 40
+_RELATED = frozenset(Fit) - {Fit.UNRELATED}
+_AT_HOME = "at home"
 
 
 class Candidate(Struct, frozen=True, gc=False):
@@ -25,6 +28,8 @@ class Candidate(Struct, frozen=True, gc=False):
     joins: Match | None = None
     # How many sums were tried to find it.
     tried: int = 1
+    # Whether it has every line that belongs in its total, and has no likelier one.
+    is_class: bool = False
 
     @property
     def all_nodes(self) -> list[Node]:
@@ -53,19 +58,16 @@ def every_candidate(pool: Pool) -> Iterator[Candidate]:
         if node.side is Side.MANAGER:
             yield from (Candidate([node, other]) for other in near if node.excess != -other.excess)
         if len(near) > 1 and node.excess:
-            for parts, tried in _parts(pool, [node], near):
-                if len(parts) > 1:
-                    yield Candidate([node, *parts], tried=tried)
+            totals = (found for found in _parts(pool, [node], near) if len(found.nodes) > 1)
+            yield from (replace(found, nodes=[node, *found.nodes]) for found in totals)
     for match in pool.differing:
         near = list({other: None for node in match.nodes for other in pool.near(node)})
         near = [node for node in near if pool.within.get(node) is not match]
-        yield from (
-            Candidate(parts, match, tried) for parts, tried in _parts(pool, match.nodes, near)
-        )
+        yield from (replace(found, joins=match) for found in _parts(pool, match.nodes, near))
 
 
-def _parts(pool: Pool, wholes: list[Node], near: list[Node]) -> Iterator[tuple[list[Node], int]]:
-    """Sets of lines that may explain these lines' excess, each with the number of sums tried."""
+def _parts(pool: Pool, wholes: list[Node], near: list[Node]) -> Iterator[Candidate]:
+    """Sets of lines that may explain these lines' excess."""
     if not (whole_of := _possible_parts(pool, wholes, near)):
         return
     if len(wholes) > 1:
@@ -78,7 +80,7 @@ def _parts(pool: Pool, wholes: list[Node], near: list[Node]) -> Iterator[tuple[l
         for key in _classes_of(pool, node, whole, fits[node]):
             classes[key].append(node)
     for found in {tuple(found): found for found in classes.values()}.values():
-        yield found, 1
+        yield Candidate(found, is_class=found == classes.get((found[0].side, _AT_HOME)))
     excess = total(node.excess for node in wholes)
     likely = [
         node for node, whole in whole_of.items() if fits[node] or node.is_owed == whole.is_owed
@@ -88,10 +90,10 @@ def _parts(pool: Pool, wholes: list[Node], near: list[Node]) -> Iterator[tuple[l
     related = [node for node in likely if fits[node] in _RELATED]
     for searched in {tuple(nodes[: sums.MOST_SEARCHED]): None for nodes in (likely, related)}:
         for found in sums.closing(excess, searched, pool.budget):
-            yield found, comb(len(searched), len(found))
+            yield Candidate(found, tried=comb(len(searched), len(found)))
     fitting = [node for node in whole_of if fits[node]]
     for found in sums.nearest(excess, fitting, pool.budget):
-        yield found, 2 ** len(fitting) - 1
+        yield Candidate(found, tried=2 ** len(fitting) - 1)
 
 
 def _possible_parts(pool: Pool, wholes: list[Node], near: list[Node]) -> dict[Node, Node]:
@@ -106,9 +108,6 @@ def _possible_parts(pool: Pool, wholes: list[Node], near: list[Node]) -> dict[No
                 whole_of.setdefault(node, whole)
     ordered = sorted(in_order(whole_of), key=lambda n: -pool.linker.link(n, whole_of[n]).score)
     return {node: whole_of[node] for node in ordered}
-
-
-_RELATED = frozenset(Fit) - {Fit.UNRELATED}
 
 
 def _classes_of(pool: Pool, node: Node, whole: Node, fit: Fit | None) -> Iterator[Hashable]:
@@ -126,8 +125,8 @@ def _classes_of(pool: Pool, node: Node, whole: Node, fit: Fit | None) -> Iterato
     if fit in (Fit.BELONGS, Fit.ADJUSTS):
         yield node.side, "belonging"
         if not has_better_home(pool, node, whole):
-            yield node.side, "at home"
-            yield node.side, "at home", is_identified, node.host is None
+            yield node.side, _AT_HOME
+            yield node.side, _AT_HOME, is_identified, node.host is None
 
 
 def has_better_home(pool: Pool, part: Node, whole: Node, margin: int = 0) -> bool:

@@ -12,6 +12,7 @@ from recon.core.pairing.proposals.candidates import (
 from recon.core.pairing.proposals.evidence import Points
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.proposals.score import Scored, scored
+from recon.core.pairing.proposals.swaps import without_swaps
 from recon.core.pairing.refusals import Refusals
 from recon.core.pairing.traits import Match, Node
 
@@ -69,7 +70,7 @@ def _ranked(pool: Pool, candidates: Iterator[Candidate], refusals: Refusals) -> 
     found = (scored(pool, candidate) for candidate in candidates)
     passing = (x for x in found if x and x.score >= BARS[-1])
     allowed = (x for x in passing if not refusals.forbid(x.candidate.nodes, x.candidate.joins))
-    return sorted(allowed, key=_precedence)
+    return without_swaps(pool, sorted(allowed, key=_precedence))
 
 
 def _precedence(found: Scored) -> tuple[object, ...]:

@@ -35,7 +35,8 @@ WEIGHTS = {
     Evidence.NEAR: 12,  # for each leading digit that agrees
     Evidence.SAME_SUM: 50,
     Evidence.MIRRORED: 25,
-    Evidence.WHOLE_CLASS: 15,
+    Evidence.WHOLE_CLASS: 22,
+    Evidence.LAST_TWO: 12,
     Evidence.BELONGS: 5,
     Evidence.SEARCHED: -10,  # for each tenfold of the sums that were tried
     Evidence.NETTED: -5,

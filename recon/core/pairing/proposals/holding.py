@@ -17,6 +17,7 @@ from recon.core.statements.statement import Kind, Side
 _SHOWING = IDENTIFYING | {
     Evidence.SHARED_WORDS,
     Evidence.SAME_SUBJECT,
+    Evidence.SAME_DETAIL,
     Evidence.SAME_QUANTITY,
     Evidence.BELONGS,
 }

@@ -1,10 +1,13 @@
-"""Whether a line may be a part of the other side's total, or of its net figure."""
+"""Whether a line may be the other side's line, a part of its total, or in its net figure."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum, auto
+from itertools import product
 
-from recon.core.pairing.proposals.evidence import Linker, covers
+from msgspec import Struct
+
+from recon.core.pairing.proposals.evidence import IDENTIFYING, WEIGHTS, Linker, covers
 from recon.core.pairing.texts import notions
 from recon.core.pairing.texts.notions import Subject
 from recon.core.pairing.traits import Node, are_akin
@@ -25,6 +28,22 @@ class Fit(Enum):
     UNRELATED = auto()
 
 
+class _Place(Struct, frozen=True, kw_only=True, gc=False):
+    """A line's place in a total."""
+
+    part: Node
+    whole: Node
+    anchor: Node
+    # What the total is about, by its own words and by the anchor's.
+    subjects: set[Subject | None]
+    # Whether the total and the anchor name one counterparty or contract; or are at least alike.
+    is_specific: bool
+    is_anchored: bool
+    # Whether this line names it too, or names another.
+    is_named: bool
+    is_stranger: bool
+
+
 class Fitter:
     def __init__(self, linker: Linker, every_node: Iterable[Node]) -> None:
         self._linker, self._every_node = linker, every_node
@@ -42,108 +61,148 @@ class Fitter:
 
     def is_its_total(self, inside: Node, whole: Node) -> bool:
         """Whether the line shows apart the interest or impairment that is inside another."""
-        if Evidence.OTHER_DETAIL in self._linker.link(inside, whole).points:
+        points = self._linker.link(inside, whole).points
+        if whole.traits.codes.in_series and Evidence.SAME_NUMBER not in points:
+            return False
+        if self._names_something(whole) and IDENTIFYING.isdisjoint(points):
             return False
         is_of_coupons = whole.subject is Subject.COUPON and whole.is_general
-        return whole.subject is inside.subject or (is_of_coupons and inside.nav_share > 0)
+        is_of_subject = whole.subject is inside.subject or (is_of_coupons and inside.nav_share > 0)
+        return is_of_subject and Evidence.OTHER_DETAIL not in points
+
+    def may_be_one(self, first: Node, second: Node) -> bool:
+        """Whether nothing that the two lines state forbids it."""
+        link = self._linker.link(first, second)
+        if link.names_another or link.is_other_sort or (first.host and second.host):
+            return False
+        if first.host or second.host:
+            inside, other = (first, second) if first.host else (second, first)
+            return other.is_remainder or self.is_its_total(inside, other)
+        # An overdraft, or a derivative out of the money, is a negative asset in some books.
+        return first.is_owed == second.is_owed or first.nav_share * second.nav_share > 0
 
     def fit(self, part: Node, whole: Node, anchor: Node) -> Fit | None:
         """`anchor` is the part that is most like the total. None where the line cannot be in it."""
         if not self.may_be_in(part, whole):
             return None
-        link, meaning = self._linker.link(part, whole), whole.traits.meaning
-        is_specific = self._linker.link(anchor, whole).is_identified
-        # A total that names its counterparty has no other's line in it.
-        beside = self._linker.link(part, anchor)
-        is_named = link.is_identified or (is_specific and beside.is_identified)
-        is_stranger = is_specific and not is_named and self._is_specific(part)
         if part.host:
-            return (
-                Fit.BELONGS if self.is_its_total(part, whole) and not is_stranger else Fit.UNRELATED
-            )
-        subjects = {anchor.subject, whole.subject}
-        if is_specific and anchor.subject:
-            subjects -= notions.CLASSES
-        if _may_adjust(part, subjects) or (
-            part.subject in notions.ADJUSTS and link.is_identified and not any(subjects)
-        ):
-            if is_stranger or (beside.names_another and not whole.is_general):
+            return Fit.BELONGS if self.is_its_total(part, whole) else Fit.UNRELATED
+        place = self._place(part, whole, anchor)
+        if _may_adjust(place):
+            if place.is_stranger:
                 return None
-            return Fit.ADJUSTS if is_named else Fit.MAY_ADJUST
+            return Fit.ADJUSTS if place.is_named else Fit.MAY_ADJUST
         if part.is_holding or whole.is_holding:
             # Neither a price nor a quantity may vanish in a total of something else.
-            is_lot = link.is_identified and part.subject is whole.subject
-            is_of_class = whole.may_be_total and whole.subject is part.subject and not is_specific
-            return Fit.BELONGS if is_lot or is_of_class else None
+            is_of_class = whole.may_be_total and not place.is_specific
+            is_lot = place.is_named and not place.is_stranger
+            return (
+                Fit.BELONGS if part.subject is whole.subject and (is_lot or is_of_class) else None
+            )
         if not whole.may_be_total:
             return None
-        is_usual = any(part.subject in notions.NETS.get(found, ()) for found in subjects if found)
-        is_unsettled = is_usual and part.subject in notions.UNSETTLED - subjects
+        is_unsettled = part.subject in notions.UNSETTLED - place.subjects and _is_usually_net(place)
         if part.is_owed != whole.is_owed or is_unsettled:
-            is_known = link.is_identified and not (
-                all((part.subject, whole.subject)) or subjects & notions.SELF_EVIDENT
-            )
-            is_known |= link.is_identified and part.subject is None and Subject.BROKER in subjects
-            is_own = part.subject is not None and part.subject is whole.subject
-            is_possible = is_usual or is_known or part.subject in meaning.mentions
-            if is_own or (is_usual and (meaning.is_net or part.subject in meaning.mentions)):
-                return None if is_stranger and is_own else Fit.BELONGS
-            return Fit.NETTED if is_possible and self._may_net(part, whole) else None
-        if is_stranger:
-            return None
-        return self._fit_by_subject(part, whole, anchor, is_specific=is_specific)
+            return self._fit_in_net(place)
+        return None if place.is_stranger else _fit_by_subject(place)
 
-    def _fit_by_subject(
-        self, part: Node, whole: Node, anchor: Node, *, is_specific: bool
-    ) -> Fit | None:
-        link, meaning = self._linker.link(part, whole), whole.traits.meaning
-        is_covered = covers(whole, part) and not (is_specific and whole.subject in notions.CLASSES)
-        if part.subject and (part.subject is whole.subject or part.subject in meaning.mentions):
-            return Fit.BELONGS
-        if is_covered or (link.is_identified and None in (part.subject, whole.subject)):
-            is_mixed = {part.subject, anchor.subject} <= notions.SELF_EVIDENT and is_specific
-            return None if is_mixed and part.subject is not anchor.subject else Fit.BELONGS
-        if part.subject is anchor.subject:
-            return Fit.BELONGS if link.score > 0 and part.subject else Fit.UNRELATED
-        if not (part.subject or part.kind is whole.kind or are_akin(part.line, whole.line)):
-            return None
-        is_closed = not notions.SELF_EVIDENT.isdisjoint((whole.subject, anchor.subject))
-        if is_closed and (is_specific or whole.subject):
-            return Fit.UNRELATED if part.subject is None and part.kind is anchor.kind else None
-        is_plain = (
-            meaning.is_told and part.traits.meaning.is_told and whole.subject is anchor.subject
+    def _place(self, part: Node, whole: Node, anchor: Node) -> _Place:
+        link, main = self._linker.link(part, whole), self._linker.link(anchor, whole)
+        beside, is_specific = self._linker.link(part, anchor), main.is_identified
+        is_named = link.is_identified or (is_specific and beside.is_identified)
+        # One book numbers its contracts in one way, so within it any two numbers are two things.
+        is_numbered_apart = Evidence.SAME_NUMBER in main.points.keys() - link.points.keys() and (
+            beside.names_another or Evidence.OTHER_NUMBER in beside.points
         )
-        return None if is_plain else Fit.UNRELATED
+        # A book that gives the anchor's name bare, as «Татнефть ао», may give this line's so too.
+        is_bare = not self._names_something(anchor) and bool(part.traits.wording.capitalised)
+        has_name = beside.names_another or is_bare or self._names_something(part)
+        is_other = has_name and not link.is_identified
+        subjects = {anchor.subject, whole.subject}
+        return _Place(
+            part=part,
+            whole=whole,
+            anchor=anchor,
+            subjects=subjects - notions.CLASSES if is_specific and anchor.subject else subjects,
+            is_specific=is_specific,
+            is_anchored=main.score >= WEIGHTS[Evidence.SAME_SUBJECT],
+            is_named=is_named,
+            is_stranger=is_specific and (is_numbered_apart or (is_other and not is_named)),
+        )
 
-    def _is_specific(self, node: Node) -> bool:
+    def _names_something(self, node: Node) -> bool:
         return bool(self._linker.firms_of(node) or node.traits.wording.proper)
 
-    def _may_net(self, part: Node, whole: Node) -> bool:
+    def _fit_in_net(self, place: _Place) -> Fit | None:
+        part, meaning = place.part, place.whole.traits.meaning
+        is_usual, is_mentioned = _is_usually_net(place), part.subject in meaning.mentions
+        if part.subject and part.subject is meaning.subject:
+            return None if place.is_stranger else Fit.BELONGS
+        if is_usual and (meaning.is_net or is_mentioned):
+            return Fit.BELONGS
+        # One counterparty's balance, where a line does not say what it is.
+        is_open = Subject.BROKER in place.subjects or notions.SELF_EVIDENT.isdisjoint(
+            place.subjects
+        )
+        is_balance = place.is_named and is_open and None in (part.subject, meaning.subject)
+        if not (is_usual or is_mentioned or is_balance):
+            return None
+        return Fit.NETTED if meaning.is_net or not self._is_shown_apart(place) else None
+
+    def _is_shown_apart(self, place: _Place) -> bool:
         """A book that shows such lines by themselves is gross, and has netted nothing."""
-        if whole.traits.meaning.is_net or part.subject is None:
-            return True
         if not self._shown:
             for node in self._every_node:
                 self._shown[node.side].add((node.subject, node.is_owed))
-        return (part.subject, part.is_owed) not in self._shown[whole.side]
+        sort = place.part.subject, place.part.is_owed
+        return place.part.subject is not None and sort in self._shown[place.whole.side]
 
 
-def _may_adjust(part: Node, subjects: set[Subject | None]) -> bool:
-    hosts = notions.ADJUSTS.get(part.subject, frozenset()) if part.subject else frozenset()
-    named = part.traits.meaning.mentions & hosts
-    if part.subject is Subject.IMPAIRMENT and not any(subjects):
-        return True
-    return not (named or hosts).isdisjoint(subjects)
+def _may_adjust(place: _Place) -> bool:
+    part = place.part
+    if part.subject not in notions.ADJUSTS:
+        return False
+    if not any(place.subjects):
+        return place.is_named or part.subject is Subject.IMPAIRMENT
+    hosts = notions.ADJUSTS[part.subject]
+    return not (part.traits.meaning.mentions & hosts or hosts).isdisjoint(place.subjects)
+
+
+def _is_usually_net(place: _Place) -> bool:
+    """Of all fees, a broker's account has only its own and the exchange's in it."""
+    payees = place.part.traits.meaning.hinted.get("payee", {"market"})
+    netted = (notions.NETS.get(subject, ()) for subject in place.subjects if subject)
+    return "market" in payees and any(place.part.subject in found for found in netted)
+
+
+def _fit_by_subject(place: _Place) -> Fit | None:
+    part, whole, anchor = place.part, place.whole, place.anchor
+    if part.subject and part.subject in (whole.subject, *whole.traits.meaning.mentions):
+        return Fit.BELONGS
+    is_covered = covers(whole, part) and not (
+        place.is_specific and whole.subject in notions.CLASSES
+    )
+    if is_covered or (place.is_named and None in (part.subject, whole.subject)):
+        is_mixed = {part.subject, anchor.subject} <= notions.SELF_EVIDENT and place.is_specific
+        return None if is_mixed and part.subject is not anchor.subject else Fit.BELONGS
+    if part.subject is anchor.subject:
+        return Fit.BELONGS if part.subject and place.is_anchored else Fit.UNRELATED
+    is_closed = not notions.SELF_EVIDENT.isdisjoint((whole.subject, anchor.subject))
+    if is_closed and (place.is_specific or whole.subject):
+        return Fit.UNRELATED if part.subject is None and part.kind is anchor.kind else None
+    if part.subject is None or part.subject in notions.CLASSES:
+        return Fit.UNRELATED if are_akin(part.line, whole.line) else None
+    # The total has its evident counterpart in the anchor, and this line is something else.
+    is_definite = bool(place.subjects - {None}) and whole.subject not in notions.CLASSES
+    return None if is_definite and place.is_anchored else Fit.UNRELATED
 
 
 def _is_other_sort(part: Node, whole: Node) -> bool:
     """As the redemption of units is no part of their issue."""
-    ours, theirs = part.traits.meaning.told, whole.traits.meaning.told
+    ours, theirs = part.traits.meaning.hinted, whole.traits.meaning.hinted
     return any(
         ours[name].isdisjoint(theirs[name])
-        and not any(
-            (kept, taken) in notions.TAKES_IN for kept in theirs[name] for taken in ours[name]
-        )
+        and notions.TAKES_IN.isdisjoint(product(theirs[name], ours[name]))
         for name in ours.keys() & theirs.keys()
         if notions.ASPECTS[name].is_binding or notions.ASPECTS[name].limits_total
     )

@@ -1,6 +1,6 @@
 """The lines that are still unpaired, and the other side's lines that each is near to."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from decimal import Decimal
 from operator import itemgetter
@@ -38,6 +38,8 @@ class Pool:
         self.neighbours: dict[Node, dict[Node, None]] = {}
         # The differences of the pairs and groups.
         self.excesses: set[Decimal] = set()
+        # How many assets and liabilities are free, by `is_owed`.
+        self.left: Counter[bool] = Counter()
         self._keys: dict[Node, list[Hashable]] = {}
 
     def members(self) -> Iterator[Node]:
@@ -48,6 +50,7 @@ class Pool:
         for node in self.within:
             self.free.pop(node, None)
         self.within, self.excesses = {}, {match.excess for match in self.differing}
+        self.left = Counter(node.is_owed for node in self.free)
         totals = (n for n in (*self.free, *self.members()) if n.may_be_total)
         sides = {n.side.other for n in totals if n.subject in _HOLDING_OTHERS or n.is_remainder}
         for match in self.differing:

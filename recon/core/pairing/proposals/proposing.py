@@ -125,6 +125,7 @@ _OF_VALUES = {
     Evidence.EQUAL,
     Evidence.NEAR,
     Evidence.MIRRORED,
+    Evidence.LAST_TWO,
     Evidence.SAME_SUM,
     Evidence.SAME_KIND,
 }

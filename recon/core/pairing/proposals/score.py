@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from recon.core.money import total
 from recon.core.pairing.proposals.candidates import Candidate, has_better_home
-from recon.core.pairing.proposals.evidence import IDENTIFYING, Link, Points, weigh, weigh_values
+from recon.core.pairing.proposals.evidence import IDENTIFYING, Points, weigh, weigh_values
 from recon.core.pairing.proposals.parts import Fit
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.texts import notions
@@ -15,9 +15,11 @@ from recon.core.pairing.texts.notions import Subject
 from recon.core.pairing.traits import Match, Node, in_order, sides_of
 from recon.core.rules.groups import Evidence
 
-# By this much another line must be likelier, to outweigh equal values.
+# A line is clearly likelier than another by so many points.
 _CLEARLY = 15
 _EVIDENT = IDENTIFYING | {Evidence.SAME_DETAIL}
+# With one of these, two securities whose values differ may still be one.
+_NAMING = IDENTIFYING | {Evidence.SAME_QUANTITY, Evidence.SHARED_WORDS, Evidence.SAME_ID}
 
 
 class Scored(Struct, frozen=True, gc=False):
@@ -25,101 +27,78 @@ class Scored(Struct, frozen=True, gc=False):
     points: Points
     score: int
     is_exact: bool
+    # The two lines whose texts were weighed: a pair, or a total and the part most like it.
+    linked: tuple[Node, Node] | None
 
 
 def scored(pool: Pool, candidate: Candidate) -> Scored | None:
     """None for a candidate that cannot be one item."""
-    ours, theirs = sides_of(candidate.nodes)
-    gap = total([node.excess for node in candidate.all_nodes])
+    fewer, more = sorted(sides_of(candidate.nodes), key=len)
+    gap, linked = total([node.excess for node in candidate.all_nodes]), None
     if candidate.joins:
         points = _of_joining(pool, candidate.joins, candidate.nodes, gap)
-    elif len(ours) == len(theirs) == 1:
-        points = _of_pair(pool, ours[0], theirs[0], gap)
-    elif 1 in (len(ours), len(theirs)):
-        (whole,), parts = sorted((ours, theirs), key=len)
-        points = _of_total(pool, whole, parts, gap)
+    elif len(more) == 1:
+        linked = fewer[0], more[0]
+        points = _of_pair(pool, *linked, gap)
+    elif len(fewer) == 1:
+        linked = fewer[0], _anchor(pool, fewer[0], more)
+        points = _of_total(pool, *linked, more, gap)
+        if points and gap and candidate.is_class and _is_even(pool, *linked, more, points):
+            weigh(points, Evidence.WHOLE_CLASS)
     else:
-        points = _of_regrouping(pool, ours, theirs)
+        points = _of_regrouping(pool, fewer, more)
     if points is None:
         return None
     weigh(points, Evidence.SEARCHED, log10(candidate.tried))
-    return Scored(candidate, points, sum(points.values()), not gap)
-
-
-def _may_be_one(pool: Pool, first: Node, second: Node, link: Link) -> bool:
-    if link.names_another or link.is_other_sort or (first.host and second.host):
-        return False
-    if first.host or second.host:
-        inside, other = (first, second) if first.host else (second, first)
-        return pool.fitter.is_its_total(inside, other) or other.is_remainder
-    if first.is_owed != second.is_owed:
-        # An overdraft, or a derivative out of the money, is a negative asset in some books.
-        return first.nav_share * second.nav_share > 0
-    return True
+    return Scored(candidate, points, sum(points.values()), not gap, linked)
 
 
 def _of_pair(pool: Pool, ours: Node, theirs: Node, gap: Decimal) -> Points | None:
+    if not pool.fitter.may_be_one(ours, theirs):
+        return None
     link = pool.linker.link(ours, theirs)
-    if not _may_be_one(pool, ours, theirs, link):
-        return None
-    if not gap and _has_rival(pool, ours, link) and _has_rival(pool, theirs, link):
-        # Two amounts that were swapped by mistake are each equal to the wrong line.
-        return None
     points = dict(link.points)
     weigh_values(points, max(abs(ours.excess), abs(theirs.excess)), gap)
     if ours.host or theirs.host:
+        if gap and link.is_identified:
+            # Such a line joins its own loan or deposit instead.
+            return None
         weigh(points, Evidence.INSIDE)
-    elif gap and -gap in pool.excesses and link.score >= 0 and not link.is_contradicted:
-        weigh(points, Evidence.MIRRORED)
+    elif gap and link.score >= 0 and not link.is_contradicted:
+        weigh(points, Evidence.MIRRORED, -gap in pool.excesses)
+        weigh(points, Evidence.LAST_TWO, pool.left[ours.is_owed] == 2)
     is_unnamed_holding = (ours.is_holding or theirs.is_holding) and _NAMING.isdisjoint(points)
     return None if gap and is_unnamed_holding else points
 
 
-# With one of these, two securities whose values differ may still be one.
-_NAMING = IDENTIFYING | {Evidence.SAME_QUANTITY, Evidence.SHARED_WORDS, Evidence.SAME_ID}
-
-
-def _has_rival(pool: Pool, node: Node, link: Link) -> bool:
-    """Whether a free line is clearly more like this one, and has no equal that it is as like."""
-    for other in pool.near(node):
-        found = pool.linker.link(node, other)
-        if found.score >= link.score + _CLEARLY and _may_be_one(pool, node, other, found):
-            equals = (n for n in pool.near(other) if n.excess == -other.excess and n is not node)
-            links = (pool.linker.link(n, other) for n in equals)
-            if all(x.score + _CLEARLY <= found.score or x.names_another for x in links):
-                return True
-    return False
-
-
 def _may_have_inside(pool: Pool, wholes: list[Node], parts: list[Node], gap: Decimal) -> bool:
     """Another pair's difference is interest only to a total that says so, or clearly adds it up."""
-    unclaimed = [
-        part
-        for part in parts
-        if part.host
-        and not any(
-            whole.is_remainder or pool.fitter.is_its_total(part, whole)
-            for whole in wholes
-            if whole.side is not part.side
-        )
-    ]
-    is_clear = (
-        len(unclaimed) > 1 and not gap and all(p.subject is Subject.INTEREST for p in unclaimed)
-    )
-    return is_clear or not unclaimed
+
+    def is_claimed(part: Node) -> bool:
+        opposite = [whole for whole in wholes if whole.side is not part.side]
+        is_its_total = all(pool.fitter.is_its_total(part, whole) for whole in opposite)
+        return is_its_total or any(whole.is_remainder for whole in opposite)
+
+    unclaimed = [part for part in parts if part.host and not is_claimed(part)]
+    is_interest = all(part.subject is Subject.INTEREST for part in unclaimed)
+    return not unclaimed or (len(unclaimed) > 1 and is_interest and not gap)
 
 
-def _of_total(pool: Pool, whole: Node, parts: list[Node], gap: Decimal) -> Points | None:
+def _anchor(pool: Pool, whole: Node, parts: list[Node]) -> Node:
     def likeness(part: Node) -> tuple[bool, bool, int]:
         is_main = part.subject is whole.subject or part.subject not in notions.ADJUSTS
         return is_main, part.is_owed == whole.is_owed, pool.linker.link(part, whole).score
 
-    if not _may_have_inside(pool, [whole], parts, gap):
+    return max(reversed(in_order(parts)), key=likeness)
+
+
+def _of_total(
+    pool: Pool, whole: Node, anchor: Node, parts: list[Node], gap: Decimal
+) -> Points | None:
+    may_lead = pool.fitter.may_be_one(anchor, whole) or pool.fitter.fit(anchor, whole, anchor)
+    if not (may_lead and _may_have_inside(pool, [whole], parts, gap)):
         return None
-    anchor = max(reversed(in_order(parts)), key=likeness)
     link = pool.linker.link(anchor, whole)
-    if not _may_be_one(pool, anchor, whole, link) and not pool.fitter.fit(anchor, whole, anchor):
-        return None
     points = dict(link.points)
     points.pop(Evidence.OTHER_QUANTITY, None)
     if anchor.subject in whole.traits.meaning.mentions:
@@ -127,15 +106,18 @@ def _of_total(pool: Pool, whole: Node, parts: list[Node], gap: Decimal) -> Point
     others = [part for part in parts if part is not anchor]
     if not _weigh_parts(pool, points, dict.fromkeys(others, (whole, anchor)), gap):
         return None
-    size = max(abs(whole.excess), abs(gap - whole.excess))
-    weigh_values(points, size, gap)
-    links = (pool.linker.link(part, whole) for part in others if part.subject is anchor.subject)
-    is_even = all(found.score + _CLEARLY > link.score for found in links)
-    is_even &= points.keys().isdisjoint((Evidence.UNRELATED_PART, Evidence.NETTED))
-    if gap and is_even and not any(has_better_home(pool, part, whole, -1) for part in others):
-        # Nothing makes the total one of these lines rather than another.
-        weigh(points, Evidence.WHOLE_CLASS)
+    weigh_values(points, max(abs(whole.excess), abs(gap - whole.excess)), gap)
     return points
+
+
+def _is_even(pool: Pool, whole: Node, anchor: Node, parts: list[Node], points: Points) -> bool:
+    """Whether nothing makes the total one of these lines rather than another."""
+    if not points.keys().isdisjoint((Evidence.UNRELATED_PART, Evidence.NETTED)):
+        return False
+    others, best = [part for part in parts if part is not anchor], pool.linker.link(anchor, whole)
+    links = (pool.linker.link(part, whole) for part in others if part.subject is anchor.subject)
+    is_level = all(link.score + _CLEARLY > best.score for link in links)
+    return is_level and not any(has_better_home(pool, part, whole, -1) for part in others)
 
 
 def _would_regroup(joins: Match, parts: list[Node]) -> bool:
@@ -149,10 +131,18 @@ def _would_regroup(joins: Match, parts: list[Node]) -> bool:
     return is_plural and not (is_adjusting or joins.group)
 
 
+def _is_its_adjustment(pool: Pool, part: Node, members: list[Node]) -> bool:
+    """A loan's own interest is in the other side's one figure, whichever way that is wrong."""
+    opposite = [node for node in members if node.side is not part.side]
+    own = in_order(node for node in members if node.side is part.side)
+    return len(opposite) == 1 and pool.fitter.fit(part, opposite[0], own[-1]) is Fit.ADJUSTS
+
+
 def _of_joining(pool: Pool, joins: Match, parts: list[Node], gap: Decimal) -> Points | None:
     members = joins.nodes
     before = abs(total(node.excess for node in members))
-    if abs(gap) >= before or _would_regroup(joins, parts):
+    is_wanted = abs(gap) < before or all(_is_its_adjustment(pool, part, members) for part in parts)
+    if not is_wanted or _would_regroup(joins, parts):
         return None
     if not _may_have_inside(pool, members, parts, gap):
         return None
@@ -189,9 +179,12 @@ def _weigh_parts(
             weigh(points, Evidence.NETTED, 3 if gap else 1)
         if part.host:
             weigh(points, Evidence.INSIDE)
+        if fit in (Fit.ADJUSTS, Fit.MAY_ADJUST):
+            continue
         # An exact sum does not beat an evident counterpart.
-        is_adjusting = fit in (Fit.ADJUSTS, Fit.MAY_ADJUST)
-        if not is_adjusting and has_better_home(pool, part, whole, 0 if gap else 2 * _CLEARLY):
+        if has_better_home(pool, part, whole, 2 * _CLEARLY):
+            return False
+        if gap and has_better_home(pool, part, whole):
             weigh(points, Evidence.LIKELIER_PAIR)
     return True
 
@@ -206,7 +199,7 @@ def _of_regrouping(pool: Pool, ours: list[Node], theirs: list[Node]) -> Points |
     for node in ours:
         for other in filter(inside.__contains__, pool.near(node)):
             link = pool.linker.link(node, other)
-            if not evident.isdisjoint(link.points) and _may_be_one(pool, node, other, link):
+            if not evident.isdisjoint(link.points) and pool.fitter.may_be_one(node, other):
                 return None
     has_total = [any(node.is_general for node in nodes) for nodes in (ours, theirs)]
     is_of_one_party = bool(ours[0].traits.party) and Evidence.SAME_PARTY not in evident

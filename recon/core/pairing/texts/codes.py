@@ -20,6 +20,7 @@ _MEASURE = re.compile(
     re.IGNORECASE,
 )
 _PIECE = re.compile(r"[\w/-]+|№")
+_FLOOR = re.compile(r"\b(\d+)(?:-?й)? (этаж)\b", re.IGNORECASE)
 _MAY_MEASURE = re.compile(r"\d(?:[.,%]| ?[^\W\d]| %|-[йя0-9])|20[1-3]\d")
 _DIGITS, _NO_LETTERS = re.compile("[0-9]+"), re.compile(r"[\W\d_]")
 _LABEL_OF = {word: label for label, words in notions.LABELS.items() for word in words.split()}
@@ -72,7 +73,7 @@ class Codes:
             self._read_terms(text)
             text = _MEASURE.sub(" ", _RATE.sub(" ", _DATE.sub(" ", text)))
         label, is_signed = None, False
-        for piece in _PIECE.findall(text):
+        for piece in _PIECE.findall(_FLOOR.sub(r"\2 \1", text)):
             if piece == "№":
                 is_signed = True
             elif not piece.isalpha() and (number := _digits_of(piece)):

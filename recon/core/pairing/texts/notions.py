@@ -84,7 +84,7 @@ SUBJECTS = {
         "обеспечительн*",
         liability=f"обеспеч* обесп гарант*+взнос* гарант*+плат* залог* deposit deposits {_DEPOSIT}",
     ),
-    Subject.DIVIDEND: Cues(asset="дивид* див дивы dividend* распредел*+прибыл*"),
+    Subject.DIVIDEND: Cues(asset="дивид* див дивы dividend* доход*+акци* распредел*+прибыл*"),
     Subject.COUPON: Cues(
         asset="купон* coupon* погашени*+номинал* частичн*+погашени* погашени*+получению "
         "амортизац*+получению амортизац*+номинал*"
@@ -140,7 +140,7 @@ SUBJECTS = {
     ),
     Subject.PROPERTY: Cues(
         asset=f"{_PLOT} недвиж* здани* помещ* пом кв квартир* апарт* машино* земл* земельн* зу "
-        "дду строительств* кладов* "
+        "дду логопарк* строительств* кладов* "
         "склад* офис* тц трц бц жк корпус* комплекс* гостиниц* building* land premises flat "
         "apartment* warehouse* office* estate property"
     ),
@@ -358,6 +358,7 @@ ASPECTS = {
             "CNY": "cny юан* yuan",
         },
         is_binding=False,
+        limits_total=True,
     ),
     "month": Aspect(
         _subjects("fee rent services tax"),
@@ -375,8 +376,8 @@ LABELS = {
     "premises": "пом помещение офис оф секция бокс павильон office unit",
     "parking": "мм место машиноместо",
     "house": "д дом вл владение",
-    "block": "корп корпус стр строение",
-    "floor": "этаж эт floor",
+    "block": "к корп корпус стр строение",
+    "floor": "этаж этажи эт floor",
     "plot": "участок уч зу plot",
     "tranche": "транш очередь tranche",
 }

@@ -287,7 +287,8 @@ class Wording:
                     self.capitalised.add(word.stem)
                 is_followed = any(map(_is_in_name, words[position + 1 : position + 2]))
                 is_placed = (position or is_followed) and not words[0].is_shouted
-                if word.is_capitalised and is_placed:
+                is_ticker = word.is_latin and word.is_abbreviation
+                if word.is_capitalised and is_placed and not is_ticker:
                     self.proper.add(word.stem)
 
     def has_all(self, stems: Iterable[str], other: "Wording") -> bool:
