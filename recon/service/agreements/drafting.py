@@ -245,7 +245,7 @@ def _is_found(search: str, *lines: GroupLine) -> bool:
 def _outcome(drafted: _Drafted, agreements: Agreements) -> Outcome:
     before = drafted.groups.result
     rules = before.rules.with_agreements(agreements)
-    result = compare(*drafted.statements, rules, before.deadlines.detected_on)
+    result = compare(*drafted.statements, rules, before.deadlines.detected_on).as_agreed
     test = result.threshold
     return Outcome(
         verdict=result.verdict,

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 from alembic import command
+from docx import Document
 
 from recon.service.audit.verifying import verify
 from recon.store.columns import now
@@ -24,6 +25,16 @@ THEIRS = HEAD + (
     "cash,ACC,Счёт (Банк «Нева»),500000\n"
     "receivable,A,ООО «Альфа»,50000\nreceivable,B,ООО «Бета»,40000"
 )
+# The manager has booked a transfer of 30,000 that the depository has not. The limit is 10,800.
+BANKS = (
+    HEAD + "cash,51.01,Р/с в ПАО «Нева»,530000\ncash,51.02,Р/с в АО «Ока»,270000",
+    HEAD + "cash,N,Счёт (Банк «Нева»),500000\ncash,O,Счёт (Банк «Ока»),300000",
+)
+
+
+def merge_banks(client):
+    merged = {"manager": ["51.01", "51.02"], "depository": ["N", "O"]}
+    return client.post(AGREE, json={"groups": [merged]})
 
 
 def both_agree(world, path=AGREE, **body):
@@ -38,6 +49,14 @@ def proposal(world, manager_id):
 
 def groups(world):
     return ok(world.manager.get(f"{FUND}/groups"))["items"]
+
+
+def assert_reproduced(world, folder):
+    archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{CASE}/evidence.zip").content))
+    archive.extractall(folder)
+    for path, (_recon, *words) in json.loads(archive.read("manifest.json"))["commands"].items():
+        assert json.loads(run_recon(*words, cwd=folder).stdout) == json.loads(archive.read(path))
+    assert verify(world.database, {}).faults == []
 
 
 def test_a_first_day_is_paired_once_and_nothing_is_notified_meanwhile(world, tmp_path):
@@ -68,12 +87,7 @@ def test_a_first_day_is_paired_once_and_nothing_is_notified_meanwhile(world, tmp
     assert "только по итогу" in world.rendered(current(case)["protocol"])
     later = THEIRS.replace("B,ООО «Бета»", "C,ООО «Гамма»")
     assert world.compare(OURS, later, date=NEXT)["status"] == "matched"
-
-    archive = zipfile.ZipFile(io.BytesIO(world.manager.get(f"{CASE}/evidence.zip").content))
-    archive.extractall(tmp_path)
-    for path, (_recon, *words) in json.loads(archive.read("manifest.json"))["commands"].items():
-        assert json.loads(run_recon(*words, cwd=tmp_path).stdout) == json.loads(archive.read(path))
-    assert verify(world.database, {}).faults == []
+    assert_reproduced(world, tmp_path)
 
 
 def test_a_rulebook_that_notifies_any_discrepancy_has_none_to_notify(sqlite_database):
@@ -170,6 +184,83 @@ def test_an_ended_group_no_longer_pairs_but_still_governs_its_dates(world):
     world.run_job(JobKind.RECALCULATE, key)
     found = ok(world.depository.get(f"{FUND}/recalculations/{key}"))["result"]
     assert (found["required"], found["undecided"], found["proposals"]) == (False, False, [])
+    assert verify(world.database, {}).faults == []
+
+
+def test_open_lines_keep_the_verdict_undecided_until_one_party_leaves_them_alone(world):
+    case = world.compare(HEAD + "loan,58,Заём,70000", HEAD + "real_estate,X,Гараж,70001")
+    assert (case["verdict"], case["result"]["proposals"]) == ("undecided", [])
+    assert (case["notify_by"], case["depository_step"]) == (None, "pair")
+    assert "оставить их без пары" in world.rendered(current(case)["pairing_notice"])
+    assert refused(world.manager.post(AGREE, json={"alone": False})) == CONFLICT
+    ok(world.manager.post(AGREE, json={}))
+    after = world.case()
+    assert (after["verdict"], after["notify_by"]) == ("recalculation", case["notify_by_if_refused"])
+    assert set(current(after)) == {"discrepancy_act", "notification"}
+    assert verify(world.database, {}).faults == []
+
+
+def test_an_offer_can_be_confirmed_while_the_comparison_that_it_set_off_is_queued(world):
+    assert world.compare(*BANKS)["verdict"] == "undecided"
+    both_agree(world)
+    case = world.case()
+    assert (case["verdict"], len(groups(world))) == ("recalculation", 2)
+    assert "одна проводка" in world.rendered(current(case)["discrepancy_act"])
+
+
+def test_a_group_that_takes_in_a_breach_needs_both_signers_and_is_named(world, tmp_path):
+    world.compare(*BANKS)
+    assert merge_banks(world.manager).status_code == 403
+    ok(merge_banks(world.signers[0]))
+    assert world.case()["verdict"] == "recalculation"
+    view = ok(world.depository.get(f"{CASE}/pairing"))
+    (merged,) = view["proposals"]
+    assert sorted(found["difference"] for found in merged["covers"]) == ["-30000.00", "30000.00"]
+    named = {"proposals": [merged["id"]]}
+    for client in (world.depository, world.signers[1]):
+        assert refused(client.post(AGREE, json={})) == CONFLICT
+    assert world.depository.post(AGREE, json=named).status_code == 403
+    assert world.depository.post(f"{FUND}/proposals/{view['offer']}/agree").status_code == 403
+    ok(world.signers[1].post(AGREE, json=named))
+    case = world.case()
+    assert case["status"] == "matched"
+    period = {"date_from": str(DAY), "date_to": str(DAY)}
+    notes = Document(io.BytesIO(world.manager.get(f"{FUND}/notes.docx", params=period).content))
+    for text in (
+        world.rendered(current(case)["protocol"]),
+        " ".join(" ".join(paragraph.text for paragraph in notes.paragraphs).split()),
+    ):
+        assert "поглощает расхождения" in text
+        assert "Счёт (Банк «Нева») (+30 000,00)" in text
+    assert_reproduced(world, tmp_path)
+
+
+def test_an_alias_that_takes_in_a_breach_needs_a_signer_too(world):
+    world.compare(HEAD + "loan,58,Заём,70000", HEAD + "real_estate,X,Гараж,70001")
+    alias = {"manager_id": "58", "depository_id": "X"}
+    assert world.manager.post(f"{CASE}/proposals/alias", json=alias).status_code == 403
+    agree = f"{FUND}/proposals/{ok(world.signers[0].post(f'{CASE}/proposals/alias', json=alias))['id']}/agree"
+    assert world.depository.post(agree).status_code == 403
+    ok(world.signers[1].post(agree))
+    assert world.case()["verdict"] == "below_threshold"
+
+
+def test_exact_new_groups_hold_only_while_both_parties_want_them_to(world):
+    def new_debtor(date, firm):
+        return world.compare(OURS, THEIRS.replace("B,ООО «Бета»", f"C,ООО «{firm}»"), date=date)
+
+    world.compare(OURS, THEIRS)
+    ok(world.manager.post(AGREE, json={}))
+    ok(world.depository.post(AGREE, json={"accept_exact": False}))
+    assert new_debtor(NEXT, "Гамма")["verdict"] == "undecided"
+    both_agree(world, f"{FUND}/cases/{NEXT}/pairing/agree")
+    assert new_debtor("2024-02-16", "Дельта")["verdict"] == "undecided"
+    for client in (world.manager, world.depository):
+        ok(client.post(f"{FUND}/cases/2024-02-16/pairing/agree", json={"accept_exact": True}))
+    case = new_debtor("2024-02-19", "Енисей")
+    assert (case["status"], "end_accepted" in case["actions"]) == ("matched", True)
+    assert world.manager.post(f"{FUND}/accept-exact/end").status_code == 204
+    assert new_debtor("2024-02-20", "Заря")["verdict"] == "undecided"
     assert verify(world.database, {}).faults == []
 
 

@@ -92,7 +92,8 @@ SUBJECTS = {
     Subject.PENALTY: Cues("пени пеня штраф* неустойк* суд суда судебн* госпошлин* penalt*"),
     Subject.FEE: Cues(
         liability="вознагр* возн комисс* fee fees commission* remuneration* бирж*+сбор* "
-        f"бирж*+услуг* листинг* рко {_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} {_APPRAISER} {_AGENT}"
+        f"бирж*+услуг* листинг* рко {_MANAGER} {_DEPOSITORY} {_REGISTRAR} {_AUDITOR} "
+        f"{_APPRAISER} {_AGENT}"
     ),
     Subject.REPO: Cues("репо ксу repo repos"),
     Subject.UNITS: Cues(
@@ -117,8 +118,8 @@ SUBJECTS = {
         liability="вариац* вармарж* variation",
     ),
     Subject.BROKER: Cues(
-        asset="брок* бк broker* forts фортс го гарант*+обеспеч* вармарж* вариац* маржа маржи margin клиринг* "
-        "профессиональн*+участник* профучастн*"
+        asset="брок* бк broker* forts фортс го гарант*+обеспеч* вармарж* вариац* маржа маржи "
+        "margin клиринг* профессиональн*+участник* профучастн*"
     ),
     Subject.IN_TRANSIT: Cues(asset="пути in+transit"),
     Subject.METAL: Cues(asset="золот* серебр* платин* паллади* драг* омс gold silver metal*"),
