@@ -58,7 +58,7 @@ def with_agreements(rules: Procedure, given: Agreements, *books: Iterable[Statem
 
 
 def _known_as(label: str) -> str:
-    return steady(plain_id(label))
+    return plain_id(steady(label))
 
 
 def write_pairs(

@@ -107,7 +107,12 @@ def recalc(
         procedure = grouping.with_agreements(procedure, agreements, ours, theirs or ours)
         detected = inputs.detection_date(detected_on, ours[0].date) or today
         inquiry = Inquiry(
-            rules=procedure, detected_on=detected, booked_on=today, errors=stated, register=register
+            rules=procedure,
+            detected_on=detected,
+            booked_on=today,
+            errors=stated,
+            register=register,
+            is_paired=not correct,
         )
         found = recalculate(ours, theirs or ours, inquiry, advance)
     if notification and not found.required:

@@ -56,7 +56,7 @@ class Inquiry(Struct, frozen=True, kw_only=True):
     earlier: tuple[Earlier, ...] = ()
     # The NAV deviations that the Bank of Russia has been told of, by date.
     notified: dict[dt.date, Decimal] = {}
-    # Whether the parties have been through these dates' lines already, and left the rest alone.
+    # Whether no line is open: the parties have agreed these dates, or both series are one book.
     is_paired: bool = False
 
 
@@ -76,8 +76,7 @@ def recalculate(
     results = []
     for ours, theirs in zip(used, correct, strict=True):
         result = final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
-        if (inquiry.is_paired or errors) and result.verdict_if_agreed is Verdict.RECALCULATION:
-            # A stated error has its own word that a line is missing, or should not be there.
+        if inquiry.is_paired and result.verdict_if_agreed is Verdict.RECALCULATION:
             result = replace(result, verdict=Verdict.RECALCULATION)
         results.append(result.as_agreed)
         advance()

@@ -71,10 +71,9 @@ def pairs_text(given: Agreements, proposals: Iterable[tuple[LineGroup, str]] = (
 
 def _group(group: Group | LineGroup) -> str:
     text = f"[[group]]\n{_sides(group)}"
-    if isinstance(group, Group) and group.refused:
-        text += "refused = true\n"
-    if isinstance(group, Group) and group.ended:
-        text += "ended = true\n"
+    for flag in ("refused", "ended", "unsigned"):
+        if getattr(group, flag, False):
+            text += f"{flag} = true\n"
     if group.covers:
         text += f"covers = [{', '.join(_inline(found, Breach) for found in group.covers)}]\n"
     return text

@@ -24,6 +24,10 @@ NOTICES = {
     "paired_by_name": later(
         "The security {id} was paired by its name alone. Check that it is the same issue."
     ),
+    "own_group_set_aside": later(
+        "A group that a party made was not applied, since it would take in differences that reach "
+        "the threshold: {names}. To apply it, the signers of both parties must agree to it anew."
+    ),
     "differences_cancel": later(
         "The differences in “{first}” and “{second}” cancel out, at {amount} each. They may be one "
         "entry that only one side has booked."

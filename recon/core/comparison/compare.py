@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from operator import attrgetter
 from typing import TypeVar
 
@@ -20,6 +21,7 @@ from recon.core.comparison.causes import (
 from recon.core.comparison.changes import changes_between
 from recon.core.comparison.coverage import coverage_of
 from recon.core.comparison.open_lines import could_pass
+from recon.core.comparison.own_groups import Comparing, with_own_groups_checked
 from recon.core.comparison.threshold import limit_of, reaches, run_test
 from recon.core.comparison.totals import statement_findings, totals_of
 from recon.core.money import ZERO, as_money, exact, plain
@@ -37,6 +39,7 @@ from recon.core.results.comparison import (
     Verdict,
 )
 from recon.core.results.deadlines import deadlines_for, while_pairing
+from recon.core.rules.groups import LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.inputs import ROUNDING_LIMIT
 from recon.core.statements.items import book_of, detail_of, unlike_lots
@@ -64,7 +67,6 @@ def incomparable_fields(first: Statement, second: Statement) -> list[str]:
     return [field for field, same in alike.items() if not same]
 
 
-@exact
 def compare(
     manager: Statement,
     depository: Statement,
@@ -73,6 +75,17 @@ def compare(
 ) -> Result:
     if fields := incomparable_fields(manager, depository):
         raise ValueError(f"the statements differ in {', '.join(fields)}")
+    return with_own_groups_checked(comparing(manager, depository, detected_on), procedure)
+
+
+def comparing(manager: Statement, depository: Statement, detected_on: dt.date) -> Comparing:
+    return partial(_compare, manager, depository, detected_on)
+
+
+@exact
+def _compare(
+    manager: Statement, depository: Statement, detected_on: dt.date, procedure: Procedure
+) -> Result:
     currency, files = depository.currency, Files(manager.file, depository.file)
     ours = totals_of(manager, procedure.precision.unit_value)
     theirs = totals_of(depository, procedure.precision.unit_value)
@@ -144,9 +157,16 @@ def compare(
         proposals=tuple(outlooks.proposals),
         verdict_if_agreed=verdict_if_agreed,
         if_agreed=if_agreed,
-        groups=tuple(outlooks.groups),
+        groups=tuple(_with_covers_in(files, group) for group in outlooks.groups),
         paired_by=dict(sorted(Counter(pair.by for pair in pairing.pairs if pair.by).items())),
     )
+
+
+def _with_covers_in(files: Files, group: LineGroup) -> LineGroup:
+    """What it took in on another date, or in another version, is nothing to these files."""
+    if not group.covers:
+        return group
+    return replace(group, covers=tuple(x for x in group.covers if x.files == files.digest))
 
 
 def _unpaired(found: list[Suggestion], items: Sequence[Discrepancy]) -> tuple[Suggestion, ...]:

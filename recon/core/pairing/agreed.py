@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from recon.core.pairing import sure
 from recon.core.pairing.interest import inside, take_out
-from recon.core.pairing.members import Directory
+from recon.core.pairing.members import Directory, remembered
 from recon.core.pairing.texts.codes import Agreement
 from recon.core.pairing.traits import Match, Node, contradict, sides_of
 from recon.core.rules.groups import Group
@@ -30,7 +30,7 @@ def claim(groups: Sequence[Group], nodes: list[Node]) -> tuple[list[Match], list
         taken = {owner[node] for node in members if node in owner}
         if cannot_be_one(members):
             continue
-        if group.is_alias and len(members) == 2 and len(match.nodes) == len(taken) == 1:
+        if len(members) == 2 and len(match.nodes) == len(taken) == 1:
             # Several lines may each have been declared to be one of the other side's.
             taken_by = taken.pop()
             taken_by.nodes += match.nodes
@@ -66,23 +66,24 @@ def _add_changed(
     for group, lines in zip(groups, found, strict=True):
         changed = {}
         for side, position in (key for key, own in lines.items() if not own):
-            new = set(directory.find_changed(side, group.of(side)[position])) - known
-            if len(new) == 1:
-                changed[side, position] = list(new)
+            if new := directory.find_changed(side, group.of(side)[position], known):
+                changed[side, position] = [new]
         added = {node for own in changed.values() for node in own}
         match = Match({*added, *(node for own in lines.values() for node in own)}, AGREED)
         # With a difference, a new line that has its equal elsewhere is likelier to be that one.
         has_equal = match.excess and any(worth[-node.excess] for node in added)
-        if added and not has_equal and not _are_numbered_apart(match):
+        if added and not has_equal and not _are_numbered_apart(match, group):
             lines.update(changed)
 
 
-def _are_numbered_apart(match: Match) -> bool:
-    """As yesterday's repo on one side is from today's on the other."""
-    if len(match.nodes) != 2 or not match.excess:
+def _are_numbered_apart(match: Match, group: Group) -> bool:
+    """As yesterday's repo on one side is from today's on the other, if they once agreed."""
+    if len(match.nodes) != 2 or group.size != 2:
         return False
     first, second = (node.traits.codes for node in match.nodes)
-    return first.against(second) in (Agreement.OTHER, Agreement.UNLIKE)
+    ours, theirs = (remembered(member).codes for member in group.manager + group.depository)
+    differing = Agreement.OTHER, Agreement.UNLIKE
+    return first.against(second) in differing and ours.against(theirs) not in differing
 
 
 def cannot_be_one(members: list[Node]) -> bool:
@@ -157,8 +158,7 @@ def _parts_inside(match: Match, directory: Directory, match_of: dict[Node, Match
     for side in Side:
         for member in match.group.of(side) if match.group else ():
             found = directory.find(side, member) if member.interest else []
-            if member.interest and not found:
-                changed = directory.find_changed(side, member)
-                found = changed if len(changed) == 1 else []
+            if member.interest and not found and (changed := directory.find_changed(side, member)):
+                found = [changed]
             hosts |= {match_of[node]: side for node in found if match_of[node] is not match}
     return [part for host, side in hosts.items() if (part := inside(host, side))]

@@ -1,8 +1,7 @@
 """The lines that a person may put into a group by hand, and the check of such a group."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Iterable
 from enum import Enum, auto
 
 from msgspec.structs import replace
@@ -11,10 +10,9 @@ from recon.core.money import exact
 from recon.core.pairing.agreed import cannot_be_one
 from recon.core.pairing.outlooks import outlooks_of
 from recon.core.pairing.traits import Node, in_order
-from recon.core.results.comparison import Discrepancy, Result
+from recon.core.results.comparison import Result
 from recon.core.rules.groups import (
     Basis,
-    Breach,
     Group,
     GroupLine,
     LineGroup,
@@ -23,7 +21,7 @@ from recon.core.rules.groups import (
 )
 from recon.core.statements.identifiers import plain_id
 from recon.core.statements.items import book_of, has_isin_key
-from recon.core.statements.statement import SECURITIES, Line, Side, Statement
+from recon.core.statements.statement import SECURITIES, Side, Statement
 
 
 class Fault(Enum):
@@ -90,26 +88,7 @@ class Choosable:
             taken.update(keys)
             made.append(line_group(ours, theirs, Basis.CHOSEN))
         proposed = {group.id: group for group in self._result.proposals}
-        return [proposed.get(group.id) or self._with_covers(group, made, taken) for group in made]
-
-    def _with_covers(
-        self, group: LineGroup, made: Sequence[LineGroup], taken: set[tuple[Side, object]]
-    ) -> LineGroup:
-        """Adds the breaches that have lines in the group, and that would be seen nowhere else."""
-        result = self._result.as_agreed
-        limit, rows = result.threshold.limit, _rows_of(group)
-        if _reaches(group.difference, limit):
-            return group
-        still_seen = set().union(*(_rows_of(g) for g in made if _reaches(g.difference, limit)))
-        for side, lines in self.lines.items():
-            loose = (x for x in lines.values() if (side, x.identity) not in taken)
-            still_seen.update(*(_rows(side, x) for x in loose if _reaches(x.value, limit)))
-        covers = tuple(
-            Breach(result.date, item.name or item.id, item.difference)
-            for item in result.items
-            if item.breached and (own := _rows_of_item(item)) & rows and not own & still_seen
-        )
-        return replace(group, covers=covers)
+        return [proposed.get(group.id, group) for group in made]
 
     def _find(self, side: Side, member: Member) -> list[GroupLine]:
         found = [
@@ -126,22 +105,3 @@ class Choosable:
 
 def _ids(group: Group) -> str:
     return ", ".join(member.id for member in group.manager + group.depository)
-
-
-def _reaches(difference: Decimal, limit: Decimal) -> bool:
-    return bool(difference) and abs(difference) >= limit
-
-
-def _rows(side: Side, line: GroupLine | Line) -> set[object]:
-    """A statement that was made in Python may have no places, and its lines go by their labels."""
-    label = line.id if isinstance(line, GroupLine) else line.label
-    return {(side, place.sheet, place.row) for place in line.places} or {(side, label)}
-
-
-def _rows_of(group: LineGroup) -> set[object]:
-    return {row for side in Side for line in group.of(side) for row in _rows(side, line)}
-
-
-def _rows_of_item(item: Discrepancy) -> set[object]:
-    lines = ((side, getattr(item, side)) for side in Side)
-    return {row for side, line in lines if line for row in _rows(side, line)}

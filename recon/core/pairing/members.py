@@ -1,8 +1,9 @@
 """Finds an agreed group's members among today's lines, whose texts may have changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cached_property
+from itertools import product
 
 from recon.core.pairing.texts.codes import Agreement, steady
 from recon.core.pairing.traits import Node, Traits
@@ -16,7 +17,8 @@ SteadyKey = tuple[Side, str, str, bool]
 
 def steady_key(side: Side, member: Member) -> SteadyKey:
     """The same from one date to the next, for a line that differs by a date or a running number."""
-    return side, steady(member.id), steady(member.name or ""), member.interest
+    texts = (steady(text, member.kind) for text in (member.id, member.name or ""))
+    return side, next(texts), next(texts), member.interest
 
 
 def remembered(member: Member) -> Traits:
@@ -34,11 +36,11 @@ class Directory:
 
     def find(self, side: Side, member: Member) -> list[Node]:
         """The lines with the member's id, unless their other texts show them to be others."""
-        found = [
-            node
-            for node in self._known_as.get((side, plain_id(member.id)), ())
-            if _is_of_kind(node, member.kind) and _has_detail(node, member.detail)
-        ]
+        key = side, plain_id(member.id)
+        found = (
+            self._detailed.get((*key, member.detail)) if member.detail else self._known_as.get(key)
+        )
+        found = [node for node in found or () if _is_of_kind(node, member.kind)]
         found = [node for node in found if node.kind is member.kind] or found
         if not member.name:
             return found
@@ -49,20 +51,26 @@ class Directory:
             return moved
         return found if len(found) == 1 and _is_renamed(found[0], member) else []
 
-    def find_changed(self, side: Side, member: Member) -> list[Node]:
-        """The lines that differ from the member only by a date, a month or a running number."""
-        if member.kind is None:
-            return []
-        return [
-            node
-            for node in self._steady.get(steady_key(side, member)[:3], ())
-            if _is_of_kind(node, member.kind)
-            and (not member.detail or steady(member.detail) in map(steady, _details(node)))
-        ]
+    def find_changed(self, side: Side, member: Member, known: Container[Node] = ()) -> Node | None:
+        """The only line, other than the `known`, that differs just by a date or a number."""
+        key = *steady_key(side, member)[:3], steady(member.detail or "", member.kind)
+        found = self._steady.get(key, ()) if member.kind else ()
+        new = (node for node in found if node not in known and _is_of_kind(node, member.kind))
+        first, second = next(new, None), next(new, None)
+        return None if second else first
 
     def _named(self, side: Side, member: Member) -> list[Node]:
         found = self._by_name.get((side, member.name or ""), [])
         return found if len(found) == 1 and _is_of_kind(found[0], member.kind) else []
+
+    @cached_property
+    def _detailed(self) -> dict[tuple[Side, str, str], list[Node]]:
+        found = defaultdict(list)
+        for key, nodes in self._known_as.items():
+            for node in nodes:
+                for detail in _details(node):
+                    found[*key, detail].append(node)
+        return found
 
     @cached_property
     def _by_name(self) -> dict[tuple[Side, str], list[Node]]:
@@ -73,13 +81,15 @@ class Directory:
         return found
 
     @cached_property
-    def _steady(self) -> dict[tuple[Side, str, str], list[Node]]:
+    def _steady(self) -> dict[tuple[Side, str, str, str], list[Node]]:
         found = defaultdict(list)
         for node in self._nodes:
             # A group of release 0.2.0 has the line's name without its other texts.
             own = node.line.name if node.line.name != node.label else None
-            for name in {node.name or "", own or ""}:
-                found[node.side, steady(node.label), steady(name)].append(node)
+            names = {steady(name or "", node.kind) for name in (node.name, own)}
+            details = {steady(detail, node.kind) for detail in ("", *_details(node))}
+            for name, detail in product(names, details):
+                found[node.side, steady(node.label, node.kind), name, detail].append(node)
         return found
 
 
@@ -89,26 +99,27 @@ def _is_of_kind(node: Node, kind: Kind | None) -> bool:
     return kind in (None, node.kind) or is_guessed
 
 
-def _details(node: Node) -> tuple[str, str]:
-    return detail_of(node.item.lots[0]), full_detail_of(node.item.lots[0])
-
-
-def _has_detail(node: Node, detail: str | None) -> bool:
-    return not detail or detail == node.detail or detail in _details(node)
+def _details(node: Node) -> set[str]:
+    return {node.detail, detail_of(node.item.lots[0]), full_detail_of(node.item.lots[0])}
 
 
 def _is_renamed(node: Node, member: Member) -> bool:
     """Whether nothing in the line's new texts names another counterparty, contract or subject."""
-    before, now = remembered(member), node.traits
+    has_own_id = bool(node.line.id and node.line.name)
+    before = Traits(Line(node.kind, name=member.name)) if has_own_id else remembered(member)
+    now, old, new = node.traits, before.wording, node.traits.wording
     if before.codes.against(now.codes) in (Agreement.OTHER, Agreement.UNLIKE):
         return False
-    old, new = before.wording, now.wording
-    if not (node.line.id and node.line.name):
+    if not has_own_id:
         # Its label is only a name, which many lines may have.
         return old.own <= new.stems and new.capitalised <= old.stems
-    is_other_subject = before.meaning.is_told and now.meaning.is_told
-    is_other_subject &= before.meaning.subject is not now.meaning.subject
-    is_other_name = bool(old.proper and new.proper) and not (
-        old.proper <= new.stems or new.proper <= old.stems
-    )
-    return not (is_other_subject or is_other_name)
+    if (
+        before.meaning.is_told
+        and now.meaning.is_told
+        and before.meaning.subject is not node.subject
+    ):
+        return False
+    if old.names and new.names:
+        return old.names <= new.stems or new.names <= old.stems
+    # A row's number says nothing of what is in the row.
+    return not node.label.isdecimal() or old.stems <= new.stems or new.stems <= old.stems

@@ -12,7 +12,7 @@ from recon.core.pairing.proposals.proposing import described, propose
 from recon.core.pairing.refusals import Refusals
 from recon.core.pairing.traits import Match, sides_of
 from recon.core.results.comparison import Suggestion
-from recon.core.rules.groups import Basis, LineGroup, line_group
+from recon.core.rules.groups import Basis, LineGroup, alias_groups, line_group
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.items import Book
 
@@ -32,11 +32,10 @@ def outlooks_of(
     books: tuple[Book, Book], rules: Procedure, date: dt.date, currency: str
 ) -> Outlooks:
     groups = rules.all_groups
-    refusals = Refusals(groups, rules.alone, date)
+    refusals = Refusals(rules.groups, rules.alone, date)
     present = pair_books(*books, groups, currency)
     chosen, suggestions = propose(present, refusals)
-    ended = Refusals((replace(g, refused=True) for g in rules.groups if g.ended), (), date)
-    precedents = Precedents(groups, present.groups, ended)
+    precedents = Precedents([*alias_groups(rules.aliases), *rules.groups], present.groups)
     held = holding(chosen, precedents, accept_exact=rules.accept_exact)
     new = [replace(described(group), accepted=is_accepted) for group, is_accepted in held.items()]
     if new:
@@ -45,7 +44,7 @@ def outlooks_of(
     proposals = _largest_first(described(group) for group in chosen if group not in held)
     groups += (group.as_group() for group in proposals)
     accepted = {group.id: group for group in new if group.accepted}
-    standing = (_with_figures(match, date) for match in present.groups)
+    standing = map(_with_figures, present.groups)
     return Outlooks(
         present=present,
         groups=sorted((accepted.get(group.id, group) for group in standing), key=lambda g: g.id),
@@ -63,9 +62,7 @@ def _largest_first(groups: Iterable[LineGroup]) -> list[LineGroup]:
     return sorted(groups, key=order)
 
 
-def _with_figures(match: Match, date: dt.date) -> LineGroup:
+def _with_figures(match: Match) -> LineGroup:
     ours, theirs = ([node.as_line() for node in nodes] for nodes in sides_of(match.nodes))
-    covers = (
-        tuple(found for found in match.group.covers if found.date == date) if match.group else ()
-    )
+    covers = match.group.covers if match.group else ()
     return replace(line_group(ours, theirs, Basis.CHOSEN), covers=covers)

@@ -135,6 +135,9 @@ def _as_pair(match: Match, currency: str) -> Pair:
     if len(match.nodes) == 1:
         item = match.nodes[0].item
         return Pair(item, None) if match.nodes[0].side is Side.MANAGER else Pair(None, item)
+    if len(match.nodes) > 2 and _are_lots(match.nodes):
+        first, second = (sure.as_one(match.of(side)).item for side in Side)
+        return Pair(first, second, match.by)
     ours, theirs = (_with_its_interest(match.of(side), currency) for side in Side)
     if ours and theirs and (ours.line.kind in LIABILITIES) == (theirs.line.kind in LIABILITIES):
         return Pair(ours, theirs, match.by)
@@ -144,6 +147,12 @@ def _as_pair(match: Match, currency: str) -> Pair:
     kind = next(found for found in (*kinds, *others) if (found in LIABILITIES) == owed)
     ours, theirs = (_summed(match.of(side), kind) for side in Side)
     return Pair(ours, theirs, match.by)
+
+
+def _are_lots(nodes: list[Node]) -> bool:
+    """One security that a side holds in several lots keeps its quantity and price."""
+    isins = {node.numbers.get("isin") for node in nodes} - {None}
+    return len(isins) < 2 and all(n.is_holding and n.line.quantity is not None for n in nodes)
 
 
 def _with_its_interest(nodes: list[Node], currency: str) -> Item | None:

@@ -12,10 +12,14 @@ from recon.core.statements.statement import Side
 class Refusals:
     def __init__(self, groups: Iterable[Group], alone: Iterable[LeftAlone], date: dt.date) -> None:
         self._having: dict[Hashable, set[int]] = defaultdict(set)
+        ended: set[Hashable] = set()
         for number, group in enumerate(groups):
+            if group.ended:
+                ended.update((side, m.identity) for side in Side for m in group.of(side))
             for side in Side if group.refused else ():
                 for member in group.of(side):
                     self._having[side, member.identity].add(number)
+        self._ended = ended
         today = [found for found in alone if found.date == date]
         # Whether a party has gone through this date's lines.
         self.is_gone_through = bool(today)
@@ -37,8 +41,9 @@ class Refusals:
         )
 
     def is_settled(self, node: Node) -> bool:
-        """Whether a party has left the line alone, or has refused its group."""
-        return self._is_alone(node) or bool(self._having and self._groups_of([node]))
+        """Whether a party has left the line alone, or has refused or ended its group."""
+        is_parted = self._groups_of([node]) or not self._ended.isdisjoint(_keys_of(node))
+        return self._is_alone(node) or bool(is_parted)
 
     def _is_alone(self, node: Node) -> bool:
         return not self._alone.isdisjoint(_keys_of(node))

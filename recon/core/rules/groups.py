@@ -91,6 +91,8 @@ class Breach(Struct, frozen=True, forbid_unknown_fields=True):
     """A difference that reached the threshold on a date, until a party's own group took it in."""
 
     date: dt.date
+    # The `digest` of the two files that had it.
+    files: str
     name: str
     difference: Decimal
 
@@ -113,6 +115,9 @@ class Group(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknow
     refused: bool = False
     # A party has ended it. It may be proposed again, but does not hold by `accept_exact`.
     ended: bool = False
+    # A party made it, and only operators have agreed to it.
+    unsigned: bool = False
+    # What a party's own group took in, when both signers agreed to it.
     covers: tuple[Breach, ...] = ()
 
     def of(self, side: Side) -> tuple[Member, ...]:
@@ -175,6 +180,8 @@ class LineGroup(Struct, frozen=True, kw_only=True, dict=True):
     weak: bool = False
     # Whether it holds by `accept_exact`, and not by the parties' word on these very lines.
     accepted: bool = False
+    # Whether it adds lines to an unsigned group, and so would be one too.
+    unsigned: bool = False
     covers: tuple[Breach, ...] = ()
 
     def of(self, side: Side) -> tuple[GroupLine, ...]:
@@ -202,7 +209,8 @@ class LineGroup(Struct, frozen=True, kw_only=True, dict=True):
 
     def as_group(self) -> Group:
         ours, theirs = (tuple(line.member for line in self.of(side)) for side in Side)
-        return Group(manager=ours, depository=theirs, covers=self.covers)
+        unsigned = self.unsigned or (self.basis is Basis.CHOSEN and not self.covers)
+        return Group(manager=ours, depository=theirs, unsigned=unsigned, covers=self.covers)
 
     def as_refusal(self) -> Group:
         """Where new lines would join an agreed group, only they are refused."""

@@ -12,12 +12,9 @@ from recon.core.comparison.compare import compare
 from recon.core.results.comparison import Verdict
 from recon.core.rules.groups import Agreements, Basis, Group, GroupLine, LineGroup, Member
 from recon.core.statements.statement import Side, folded
-from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef, find_case
-from recon.service.agreements.open_groups import Choice, OpenGroups
-from recon.service.cases.statuses import Action, require_fresh, require_status
-from recon.service.common.refusals import ConflictError
+from recon.service.agreements.open_groups import Choice, Decision, OpenGroups
 from recon.service.funds import standing_groups
 from recon.store.database import Database
 
@@ -42,8 +39,8 @@ class Draft(Struct, frozen=True, kw_only=True, omit_defaults=True):
         alone = tuple(key for key in self.alone if key not in keys)
         return replace(self, own=(*self.own, tuple(keys)), alone=alone)
 
-    def without_group(self, position: int) -> "Draft":
-        return replace(self, own=self.own[:position] + self.own[position + 1 :])
+    def without_group(self, position: str) -> "Draft":
+        return replace(self, own=tuple(g for n, g in enumerate(self.own) if str(n) != position))
 
     def with_alone(self, keys: Collection[str]) -> "Draft":
         return replace(self, alone=tuple(dict.fromkeys((*self.alone, *keys))))
@@ -158,15 +155,12 @@ class _Drafted:
 def _opened(database: Database, actor: Actor, ref: CaseRef, draft: Draft | None) -> _Drafted:
     with database.snapshot() as session:
         fund, case = find_case(session, actor, ref)
-        require_status(case, Action.PAIR)
         groups = OpenGroups(session, fund, case)
         offer = groups.offer.id if groups.offer else 0
         if draft is None:
             has_refused = standing_groups.has_refused_exact(session, fund, case.date, actor.side)
             draft = Draft(comparison=case.comparison_id, offer=offer, accept_exact=not has_refused)
-        require_fresh(case, draft.comparison)
-        if draft.offer != offer:
-            raise ConflictError(_("The other party has changed the groups since. Look at them."))
+        groups.require_seen(draft.comparison, draft.offer)
         return _Drafted(groups, draft, actor.side)
 
 
@@ -199,12 +193,6 @@ def sheet_of(
             is_paired = (side, line.identity) in groups.choosable.paired
             lines[side].append(LineRow(key, line, is_paired, key in draft.alone))
     found = [row for row in rows if _is_found(search, *row.group.manager, *row.group.depository)]
-    # The other party's refusals may be newer than the comparison.
-    refusals = [group for group in groups.agreements.groups if group.refused] + decision.refusals
-    agreements = Agreements(
-        groups=(*refusals, *(group.as_group() for group in decision.wanted)),
-        alone=(*groups.agreements.alone, *filter(None, [decision.alone])),
-    )
     return Sheet(
         draft=draft,
         offered_by=groups.offer.side if groups.offer else None,
@@ -224,7 +212,7 @@ def sheet_of(
         },
         group_count=len(rows),
         unpaired_count=sum(not row.is_paired for side in Side for row in lines[side]),
-        outcome=_outcome(drafted, agreements),
+        outcome=_outcome(drafted, decision),
     )
 
 
@@ -242,10 +230,16 @@ def _is_found(search: str, *lines: GroupLine) -> bool:
     )
 
 
-def _outcome(drafted: _Drafted, agreements: Agreements) -> Outcome:
-    before = drafted.groups.result
-    rules = before.rules.with_agreements(agreements)
-    result = compare(*drafted.statements, rules, before.deadlines.detected_on).as_agreed
+def _outcome(drafted: _Drafted, decision: Decision) -> Outcome:
+    groups = drafted.groups
+    agreed = Agreements(
+        groups=tuple(group.as_group() for group in decision.wanted),
+        alone=(decision.alone,) if decision.alone else (),
+    )
+    rules = groups.rules_with(decision.refusals).with_agreements(agreed)
+    if not drafted.draft.accept_exact:
+        rules = replace(rules, accept_exact=False)
+    result = compare(*drafted.statements, rules, groups.result.deadlines.detected_on).as_agreed
     test = result.threshold
     return Outcome(
         verdict=result.verdict,

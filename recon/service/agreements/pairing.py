@@ -9,7 +9,7 @@ from recon.service.access.visibility import CaseRef
 from recon.service.agreements.open_groups import EXPECTED, Choice, Decision, OpenGroups
 from recon.service.agreements.proposals import ProposalView, propose, require_signer_for
 from recon.service.audit.log import Event
-from recon.service.cases.statuses import Action, require_status
+from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.refusals import ConflictError, NotFoundError
 from recon.service.common.user_input import bad_field, checked_text
@@ -25,13 +25,9 @@ from recon.wording.pairing import worded
 
 def agree(database: Database, actor: Actor, ref: CaseRef, choice: Choice) -> None:
     """A refusal, and leaving lines alone, hold at once. A group needs both parties."""
-    with acting(database, actor, ref, Action.PAIR, choice.comparison_id, Status.COMPARING) as desk:
+    with acting(database, actor, ref, Action.PAIR, also_in=Status.COMPARING) as desk:
         groups = OpenGroups(desk.session, desk.fund, desk.case)
-        if groups.offer is None:
-            # An offer can be answered during the comparison that its own author set off.
-            require_status(desk.case, Action.PAIR)
-        if choice.offer_id not in (None, groups.offer.id if groups.offer else 0):
-            raise ConflictError(_("The other party has changed the groups since. Look at them."))
+        groups.require_seen(choice.comparison_id, choice.offer_id)
         decision = groups.decision(choice, actor.side)
         _require_something_to_do(groups, choice, decision, actor)
         require_signer_for(actor, decision.wanted)
@@ -42,7 +38,12 @@ def agree(database: Database, actor: Actor, ref: CaseRef, choice: Choice) -> Non
         if held or is_gone_through or not decision.wanted:
             compare_regrouped(desk)
         if rest := worded(group for group in decision.wanted if group.id not in held):
-            terms = Terms(groups=rest, accept_exact=accepts_exact)
+            terms = Terms(
+                groups=rest,
+                accept_exact=accepts_exact,
+                comparison=groups.comparison_id,
+                settlement=groups.settlement_id,
+            )
             propose(desk.session, actor, desk.fund, desk.case, ProposalKind.PAIRING, terms, "")
 
 
@@ -63,13 +64,14 @@ def _require_something_to_do(
 
 
 def _own_word_on_exact(desk: Desk, choice: Choice) -> bool:
-    where = desk.fund, desk.case.date
+    session, actor, where = desk.session, desk.actor, (desk.fund, desk.case.date)
     if choice.accept_exact is None:
-        return not standing_groups.has_refused_exact(desk.session, *where, desk.actor.side)
-    if not choice.accept_exact:
-        rows = standing_groups.set_accept_exact(desk.session, desk.actor, *where, is_agreed=False)
-        if rows:
-            desk.log(Event.EXACT_REFUSED, rows)
+        return not standing_groups.has_refused_exact(session, *where, actor.side)
+    if choice.accept_exact:
+        if rows := standing_groups.lift_refusal_of_exact(session, actor, *where):
+            desk.log(Event.GROUP_ENDED, rows, group=rows[0].id)
+    elif rows := standing_groups.refuse_exact(session, actor, *where):
+        desk.log(Event.EXACT_REFUSED, rows)
     return choice.accept_exact
 
 
@@ -101,7 +103,7 @@ def _answer_offer(
     where = desk.session, actor, desk.fund, desk.case.date
     rows = standing_groups.add(*where, (g.as_group() for g in groups.terms.groups if g.id in held))
     if held and accepts_exact and groups.terms.accept_exact:
-        rows += standing_groups.set_accept_exact(*where, is_agreed=True)
+        rows += standing_groups.agree_to_exact(*where)
     offer.state = ProposalState.AGREED if held else ProposalState.DECLINED
     offer.decided_by, offer.decided_at = actor.name, now()
     event = Event.AGREED if held else Event.DECLINED
@@ -112,7 +114,9 @@ def _answer_offer(
 def end_accepted(database: Database, actor: Actor, ref: CaseRef, group_id: str) -> None:
     """Either party may refuse a group that holds by `accept_exact`."""
     with acting(database, actor, ref, Action.END_ACCEPTED) as desk:
-        accepted = OpenGroups(desk.session, desk.fund, desk.case).result.accepted
+        accepted = OpenGroups(
+            desk.session, desk.fund, desk.case, Action.END_ACCEPTED
+        ).result.accepted
         if not (refusals := [group.as_refusal() for group in accepted if group.id == group_id]):
             raise NotFoundError(_("There is no such group."))
         _refuse(desk, refusals)
@@ -124,10 +128,10 @@ def propose_alias(
 ) -> ProposalView:
     """An alias is a party's own group of one line a side."""
     with acting(database, actor, ref, Action.PAIR) as desk:
-        choosable = OpenGroups(desk.session, desk.fund, desk.case).choosable
+        found = OpenGroups(desk.session, desk.fund, desk.case)
         alias = alias_groups({ids[Side.MANAGER]: ids[Side.DEPOSITORY]})
         try:
-            groups = worded(choosable.checked(alias, ()))
+            groups = worded(found.with_covers(found.choosable.checked(alias, ()), ()))
         except BadGroupError as error:
             if error.fault is Fault.OTHER_IDENTIFIER:
                 raise ConflictError(_("Lines with different ISINs cannot be one item.")) from None

@@ -228,14 +228,13 @@ def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -
     groups = [group.as_group() for group in terms.groups]
     if terms.manager_id and terms.depository_id:
         # An alias names its lines by their ids alone.
-        covers = tuple(found for group in groups for found in group.covers)
         (alias,) = alias_groups({terms.manager_id: terms.depository_id})
-        groups = [replace(alias, covers=covers)]
+        # An alias offered by an earlier release has no group, and is taken as the party's own.
+        named = groups[0] if groups else replace(alias, unsigned=True)
+        groups = [replace(alias, unsigned=named.unsigned, covers=named.covers)]
     rows = standing_groups.add(session, actor, fund, date, groups)
-    if terms.accept_exact and not standing_groups.has_refused_exact(
-        session, fund, date, actor.side
-    ):
-        rows += standing_groups.set_accept_exact(session, actor, fund, date, is_agreed=True)
+    if terms.accept_exact:
+        rows += standing_groups.agree_to_exact(session, actor, fund, date)
     return rows
 
 
@@ -259,6 +258,7 @@ def _carry_out(desk: Desk, proposal: Proposal) -> None:
 
 
 def unpaired(result: Result, side: Side) -> list[Line]:
+    """The lines that only this side has. Release 0.1.0 offered this name."""
     lines = ((getattr(item, side), getattr(item, side.other)) for item in result.items)
     return [own for own, other in lines if other is None]
 

@@ -20,6 +20,9 @@ class Terms(Struct, frozen=True, omit_defaults=True, kw_only=True):
     groups: tuple[LineGroup, ...] = ()
     # `pairing`: whether exact new groups are to hold by themselves.
     accept_exact: bool = False
+    # `pairing`: the comparison, or the final test, that its author saw.
+    comparison: int | None = None
+    settlement: int | None = None
     # `used_version`: the manager's version that was published or used for operations.
     version: int | None = None
     # `remainder`: the NAV difference that stays, and whose figures are taken as correct.

@@ -68,9 +68,7 @@ def agreements_of(
         elif row.term is PairingTerm.ACCEPT_EXACT and stands and not row.refused_by:
             # On the date when it was agreed, the parties saw every proposal and made their choice.
             accept_exact |= row.about != date
-    # Only `accept_exact` needs to know of the groups that were ended.
-    kept = tuple(group for group in groups if accept_exact or not group.ended)
-    return Agreements(groups=kept, alone=tuple(alone), accept_exact=accept_exact)
+    return Agreements(groups=tuple(groups), alone=tuple(alone), accept_exact=accept_exact)
 
 
 def is_exact_accepted(session: Session, fund: Fund, date: dt.date) -> bool:
@@ -102,7 +100,8 @@ def add(
     session: Session, actor: Actor, fund: Fund, date: dt.date, groups: Iterable[Group]
 ) -> list[StandingGroup]:
     """Returns the new rows, for the audit log to seal."""
-    known = {(group.id, group.refused) for group in groups_of(session, fund, date)}
+    # A group that signers agree to anew is a new row.
+    known = {(g.id, g.refused, g.unsigned, g.covers) for g in groups_of(session, fund, date)}
     rows = (
         StandingGroup(
             fund_id=fund.id,
@@ -112,7 +111,7 @@ def add(
             about=date,
         )
         for group in groups
-        if (group.id, group.refused) not in known
+        if (group.id, group.refused, group.unsigned, group.covers) not in known
     )
     return [save(session, row) for row in rows]
 
@@ -143,15 +142,9 @@ def has_refused_exact(session: Session, fund: Fund, date: dt.date, side: Side) -
     return any(row.refused_by is side for row in rows)
 
 
-def set_accept_exact(
-    session: Session, actor: Actor, fund: Fund, date: dt.date, *, is_agreed: bool
-) -> list[StandingGroup]:
-    """It takes both parties to agree to it, and one to refuse it. Returns the rows changed."""
-    rows = _rows(session, fund, date, PairingTerm.ACCEPT_EXACT)
-    refused_by = None if is_agreed else actor.side
-    if any(row.refused_by is refused_by for row in rows):
-        return []
-    ended = [_ended(row, actor) for row in rows if is_agreed or not row.refused_by]
+def _exact_row(
+    session: Session, actor: Actor, fund: Fund, date: dt.date, refused_by: Side | None
+) -> StandingGroup:
     row = StandingGroup(
         fund_id=fund.id,
         term=PairingTerm.ACCEPT_EXACT,
@@ -160,7 +153,32 @@ def set_accept_exact(
         author=actor.name,
         about=date,
     )
-    return [*ended, save(session, row)]
+    return save(session, row)
+
+
+def agree_to_exact(
+    session: Session, actor: Actor, fund: Fund, date: dt.date
+) -> list[StandingGroup]:
+    """Returns the new row. There is none if it holds already, or a party's refusal stands."""
+    if _rows(session, fund, date, PairingTerm.ACCEPT_EXACT):
+        return []
+    return [_exact_row(session, actor, fund, date, None)]
+
+
+def refuse_exact(session: Session, actor: Actor, fund: Fund, date: dt.date) -> list[StandingGroup]:
+    """Returns the rows changed."""
+    if has_refused_exact(session, fund, date, actor.side):
+        return []
+    rows = _rows(session, fund, date, PairingTerm.ACCEPT_EXACT)
+    ended = [_ended(row, actor) for row in rows if not row.refused_by]
+    return [*ended, _exact_row(session, actor, fund, date, actor.side)]
+
+
+def lift_refusal_of_exact(
+    session: Session, actor: Actor, fund: Fund, date: dt.date
+) -> list[StandingGroup]:
+    rows = _rows(session, fund, date, PairingTerm.ACCEPT_EXACT)
+    return [_ended(row, actor) for row in rows if row.refused_by is actor.side]
 
 
 def accepts_exact(database: Database, actor: Actor, code: str) -> bool:
@@ -175,7 +193,7 @@ def end_accept_exact(database: Database, actor: Actor, code: str) -> None:
         fund = find_fund(session, actor, code, Role.OPERATOR)
         lock_fund(session, fund.id)
         date = present_date(session, actor, fund)
-        if rows := set_accept_exact(session, actor, fund, date, is_agreed=False):
+        if rows := refuse_exact(session, actor, fund, date):
             log(session, actor, Event.EXACT_REFUSED, fund, None, rows)
 
 

@@ -110,7 +110,8 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
     if previous and previous.currency == depository.currency:
         result = structs.replace(result, movement=movement_of(previous, manager, depository, rules))
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
-    breaching = _breaching_version(database, queued, result, depository)
+    used_version, used = _version_used(database, queued, result, depository)
+    breaching = used_version if used and used.verdict is Verdict.RECALCULATION else None
     seen = threads.sightings(result)
 
     def record(session: Session) -> None:
@@ -134,6 +135,9 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             case.detected_on, case.breaching_version = detected_on, breaching
             move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
             show_outcome(case, result)
+            if used and used.verdict_if_agreed is Verdict.RECALCULATION and not case.notify_by:
+                # A correction does not stop the term that runs while the version used is paired.
+                case.notify_by_if_refused = used.deadlines.notify_by_if_refused
             # Aliases that are being agreed one by one get one act, after the last.
             if not (earlier and has_open_aliases(desk)):
                 issue_in_dispute(desk)
@@ -172,19 +176,18 @@ def _states_the_same(earlier: Result, result: Result) -> bool:
     return structs.replace(earlier, rules=structs.replace(earlier.rules, **agreements)) == result
 
 
-def _breaching_version(
+def _version_used(
     database: Database, queued: Comparison, result: Result, depository: Statement
-) -> int | None:
-    """The manager's earlier version, if it was used and still reaches the threshold."""
+) -> tuple[int | None, Result | None]:
+    """The manager's earlier version and its test, if it was used and the latest is no breach."""
     if result.verdict not in (Verdict.BELOW_THRESHOLD, Verdict.UNDECIDED):
-        return None
+        return None, None
     with database.read() as session:
         used, _named = settling.version_used(session, session.get_one(Case, queued.case_id))
         if used.id == queued.manager_id:
-            return None
+            return None, None
         statement = lookups.load_statement(session, used.id)
-    verdict = compare(statement, depository, result.rules, result.deadlines.detected_on).verdict
-    return used.version if verdict is Verdict.RECALCULATION else None
+    return used.version, compare(statement, depository, result.rules, result.deadlines.detected_on)
 
 
 def comparison_failed(desk: Desk, comparison_id: int) -> None:

@@ -35,7 +35,7 @@ async def _draft(form: WholeForm) -> Draft:
     """The draft that the page was made from, with its boxes as they are now."""
     try:
         draft = from_json(str(form.get("draft", "")).encode(errors="replace"), Draft)
-    except msgspec.DecodeError:
+    except (msgspec.DecodeError, RecursionError):
         raise bad_field("draft", "", _("the form as the page sends it")) from None
     ticked = set(_texts(form, "ticked"))
     shown = " ".join(_texts(form, "shown")).split()
@@ -97,8 +97,8 @@ def redraft(
         picked = []
     elif step == "split":
         draft = draft.with_split(subject)
-    elif step == "undo" and subject.isdecimal():
-        draft = draft.without_group(int(subject))
+    elif step == "undo":
+        draft = draft.without_group(subject)
     sheet = drafting.sheet_of(database, actor, ref, draft, search, picked)
     response = _page(request, database, actor, ref, sheet, search=search, picked=picked)
     if by_htmx(request):

@@ -19,10 +19,10 @@ SHARE = Line(Kind.SHARE, id="RU0009029540", value=Decimal(50_000_000))
 thorough = settings(max_examples=200)
 
 
-def run(ours, theirs, groups=()):
+def run(ours, theirs, groups=(), **agreements):
     file = SourceFile("file.csv", "0" * 64)
     sides = (Statement(fund="F", date=DAY, lines=tuple(x), file=file) for x in (ours, theirs))
-    return compare(*sides, replace(preset("default"), groups=tuple(groups)), DAY)
+    return compare(*sides, replace(preset("default"), groups=tuple(groups), **agreements), DAY)
 
 
 @st.composite

@@ -201,8 +201,11 @@ def test_open_lines_keep_the_verdict_undecided_until_one_party_leaves_them_alone
 
 
 def test_an_offer_can_be_confirmed_while_the_comparison_that_it_set_off_is_queued(world):
-    assert world.compare(*BANKS)["verdict"] == "undecided"
-    both_agree(world)
+    seen = world.compare(*BANKS)
+    assert seen["verdict"] == "undecided"
+    ok(world.manager.post(AGREE, json={}))
+    assert len(ok(world.depository.get(f"{CASE}/pairing"))["offered"]) == 2
+    ok(world.depository.post(AGREE, json={"comparison": seen["comparison"]}))
     case = world.case()
     assert (case["verdict"], len(groups(world))) == ("recalculation", 2)
     assert "одна проводка" in world.rendered(current(case)["discrepancy_act"])
@@ -239,10 +242,79 @@ def test_an_alias_that_takes_in_a_breach_needs_a_signer_too(world):
     world.compare(HEAD + "loan,58,Заём,70000", HEAD + "real_estate,X,Гараж,70001")
     alias = {"manager_id": "58", "depository_id": "X"}
     assert world.manager.post(f"{CASE}/proposals/alias", json=alias).status_code == 403
-    agree = f"{FUND}/proposals/{ok(world.signers[0].post(f'{CASE}/proposals/alias', json=alias))['id']}/agree"
+    offer = ok(world.signers[0].post(f"{CASE}/proposals/alias", json=alias))
+    agree = f"{FUND}/proposals/{offer['id']}/agree"
     assert world.depository.post(agree).status_code == 403
     ok(world.signers[1].post(agree))
     assert world.case()["verdict"] == "below_threshold"
+
+
+NEARLY_RIGHT = BANKS[0].replace("530000", "500001").replace("270000", "299999")
+
+
+def test_operators_merge_does_not_reach_a_breach_in_the_version_used(world):
+    world.compare(*BANKS)
+    both_agree(world)
+    due = world.case()["notify_by"]
+    world.compare(manager=NEARLY_RIGHT)
+    ok(merge_banks(world.manager))
+    ok(world.depository.post(AGREE, json={}))
+    case = world.case()
+    assert (case["result"]["verdict"], case["final"]["verdict"]) == ("match", "recalculation")
+    assert case["notify_by"] == due
+
+
+def test_operators_merge_does_not_reach_a_breach_on_another_date(world, tmp_path):
+    world.compare(*BANKS)
+    ok(world.manager.post(AGREE, json={}))
+    world.compare(NEARLY_RIGHT, BANKS[1], date=NEXT)
+    merged = {"manager": ["51.01", "51.02"], "depository": ["N", "O"]}
+    both_agree(world, f"{FUND}/cases/{NEXT}/pairing/agree", groups=[merged])
+    case = world.case()
+    assert (case["verdict"], world.case(NEXT)["verdict"]) == ("recalculation", "match")
+    assert case["result"]["warnings"][0]["code"] == "own_group_set_aside"
+    assert_reproduced(world, tmp_path)
+
+
+def test_a_merge_in_two_steps_needs_the_signers_at_the_first(world):
+    world.compare(*BANKS)
+    both_agree(world)
+    world.case()
+    half = {"manager": ["51.01", "51.02"], "depository": ["N"]}
+    assert world.manager.post(AGREE, json={"groups": [half]}).status_code == 403
+
+
+def test_an_alias_does_not_take_in_a_breach_that_came_after_it(world):
+    world.compare(HEAD + "loan,58,Заём,70000", HEAD + "real_estate,X,Гараж,7")
+    alias = {"manager_id": "58", "depository_id": "X"}
+    offer = ok(world.manager.post(f"{CASE}/proposals/alias", json=alias))
+    world.compare(depository=HEAD + "real_estate,X,Гараж,70001")
+    ok(world.depository.post(AGREE, json={}))
+    world.case()
+    ok(world.depository.post(f"{FUND}/proposals/{offer['id']}/agree"))
+    assert world.case()["verdict"] == "recalculation"
+
+
+def test_neither_a_correction_nor_ending_the_groups_stops_the_term(world):
+    due = world.compare(*BANKS)["notify_by_if_refused"]
+    case = world.compare(manager=BANKS[1].replace("500000", "500001"))
+    assert (case["verdict"], case["notify_by_if_refused"]) == ("below_threshold", due)
+    world.compare(*BANKS, date=NEXT)
+    both_agree(world, f"{FUND}/cases/{NEXT}/pairing/agree")
+    assert world.compare(*BANKS, date="2024-02-16")["verdict"] == "recalculation"
+    for group in groups(world):
+        ok(world.manager.post(f"{FUND}/groups/{group['id']}/end"))
+    ok(world.manager.post(f"{FUND}/cases/2024-02-16/compare"))
+    assert world.case("2024-02-16")["verdict"] == "recalculation"
+
+
+def test_accept_exact_that_was_ended_after_the_offer_stays_ended(world):
+    world.compare(OURS, THEIRS)
+    ok(world.manager.post(AGREE, json={}))
+    world.manager.post(f"{FUND}/accept-exact/end")
+    ok(world.depository.post(AGREE, json={}))
+    later = THEIRS.replace("B,ООО «Бета»", "C,ООО «Гамма»")
+    assert world.compare(OURS, later, date=NEXT)["verdict"] == "undecided"
 
 
 def test_exact_new_groups_hold_only_while_both_parties_want_them_to(world):

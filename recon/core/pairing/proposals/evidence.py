@@ -52,6 +52,7 @@ WEIGHTS = {
 }
 # These show which thing a line is, and not only what sort of thing.
 IDENTIFYING = frozenset({Evidence.SAME_NUMBER, Evidence.SAME_PARTY, Evidence.SIMILAR_PARTY})
+NAMING = IDENTIFYING | {Evidence.SHARED_WORDS}
 
 _MOST_DIGITS, _MOST_NEAR_DIGITS = 9, 2.5
 _OF_CODES = {

@@ -4,18 +4,16 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import product
 
-from recon.core.pairing.members import remembered, steady_key
+from recon.core.pairing.members import SteadyKey, remembered, steady_key
 from recon.core.pairing.proposals.choice import Chosen
-from recon.core.pairing.proposals.evidence import IDENTIFYING, Points, covers
-from recon.core.pairing.refusals import Refusals
-from recon.core.pairing.texts.notions import Subject
+from recon.core.pairing.proposals.evidence import NAMING, Points, covers
+from recon.core.pairing.texts.notions import ADJUSTS, MONEY_OR_CLAIM, Subject
 from recon.core.pairing.traits import Match, Node, sides_of
-from recon.core.rules.groups import AGAINST, Evidence, Group
-from recon.core.statements.statement import Kind, Side
+from recon.core.rules.groups import AGAINST, Evidence, Group, Member
+from recon.core.statements.statement import SECURITIES, Kind, Side
 
 # These show one counterparty or one subject.
-_SHOWING = IDENTIFYING | {
-    Evidence.SHARED_WORDS,
+_SHOWING = NAMING | {
     Evidence.SAME_SUBJECT,
     Evidence.SAME_DETAIL,
     Evidence.SAME_QUANTITY,
@@ -23,6 +21,11 @@ _SHOWING = IDENTIFYING | {
 }
 # With these a claim may have become money. They pass where the parties have agreed to the like.
 _OF_SORT = {Evidence.OTHER_SUBJECT, Evidence.OTHER_KIND, Evidence.UNRELATED_PART, Evidence.NETTED}
+_NATURES = {
+    Kind.CASH: "money",
+    **dict.fromkeys((*SECURITIES, Kind.PRECIOUS_METAL, Kind.DERIVATIVE), "holding"),
+    **dict.fromkeys((Kind.REAL_ESTATE, Kind.LEASE_RIGHT, Kind.PROPERTY_RIGHT), "property"),
+}
 
 Sort = tuple[Subject | None, Kind]
 
@@ -30,9 +33,29 @@ Sort = tuple[Subject | None, Kind]
 class Precedents:
     """What the parties have agreed on before."""
 
-    def __init__(self, groups: Sequence[Group], today: list[Match], ended: Refusals) -> None:
-        self._groups = [group for group in groups if not group.refused]
-        self._today, self._ended = today, ended
+    def __init__(self, groups: Sequence[Group], today: list[Match]) -> None:
+        """`groups` has those refused and ended too."""
+        self._every_group, self._today = groups, today
+        self._groups = [group for group in groups if not (group.refused or group.ended)]
+
+    @cached_property
+    def _parted(self) -> set[tuple[SteadyKey, SteadyKey]]:
+        """The lines that a party has parted, under any date or running number."""
+        found: set[tuple[SteadyKey, SteadyKey]] = set()
+        for group in self._every_group:
+            if found or group.refused or group.ended:
+                ours, theirs = ({steady_key(s, m) for m in group.of(s)} for s in Side)
+                pairs = set(product(ours, theirs))
+                found = found | pairs if group.refused or group.ended else found - pairs
+        return found
+
+    def _was_parted(self, group: Chosen) -> bool:
+        if not self._parted:
+            return False
+        sides = sides_of(group.nodes)
+        ours, theirs = ({key for node in nodes for key in _keys(node)} for nodes in sides)
+        new = {key for node in group.new_nodes for key in _keys(node)}
+        return any(a in ours and b in theirs and (a in new or b in new) for a, b in self._parted)
 
     @cached_property
     def _lines(self) -> set[tuple[object, ...]]:
@@ -57,14 +80,16 @@ class Precedents:
 
     def is_found_again(self, group: Chosen) -> bool:
         """Whether it is an agreed group, with other dates or running numbers in its texts."""
-        if group.excess or not self._groups:
+        if group.excess or not self._groups or self._was_parted(group):
             return False
         keys = sorted(steady_key(node.side, node.as_line()) for node in group.nodes)
         return tuple(keys) in self._lines and not _is_contradicted(group, _OF_SORT)
 
     def is_plain(self, group: Chosen) -> bool:
         """Whether `accept_exact` lets it hold."""
-        if group.excess or self._ended.forbid(group.new_nodes, group.grows):
+        if group.excess or self._was_parted(group) or _has_two_names(group):
+            return False
+        if _turns_one_thing_into_another(group) and not self._has(group):
             return False
         is_usual = any(not _OF_SORT.isdisjoint(step) for step in group.steps) and self._has(group)
         if _is_contradicted(group, _OF_SORT if is_usual else set()):
@@ -88,6 +113,40 @@ class Precedents:
         is_total = len(group.nodes) > 2 and (group.grows is not None or _is_general(ours, theirs))
         is_related = Evidence.RELATED_SUBJECT in step
         return (is_total or is_related or Evidence.INSIDE in step) and self._has(group)
+
+
+def _keys(node: Node) -> tuple[SteadyKey, SteadyKey]:
+    """A member that is written by hand may give the id alone."""
+    line = node.as_line()
+    return steady_key(node.side, line), steady_key(node.side, Member(id=line.id))
+
+
+def _has_two_names(group: Chosen) -> bool:
+    """Whether each side names a bank, a firm or a security, and nothing shows them to be one."""
+    if group.grows or any(not NAMING.isdisjoint(step) for step in group.steps):
+        return False
+    named = (node for node in group.nodes if node.subject not in (Subject.TRADE, Subject.TAX))
+    ours, theirs = ([node.traits.wording for node in nodes] for nodes in sides_of(named))
+    if not (ours and theirs and all(wording.names for wording in (*ours, *theirs))):
+        return False
+    # A ticker need not look like its issuer's name.
+    is_ticker = ours[0].is_latin != theirs[0].is_latin
+    return not (is_ticker and Evidence.SAME_QUANTITY in group.steps[0])
+
+
+def _turns_one_thing_into_another(group: Chosen) -> bool:
+    """As a claim turns into money, or an advance into what it bought."""
+    main = [node for node in group.nodes if node.subject not in ADJUSTS and not node.is_owed]
+    stated = [
+        node for node in main if not (node.line.kind_guessed or node.subject in MONEY_OR_CLAIM)
+    ]
+    subjects, kinds = {node.subject for node in main}, {node.kind for node in stated}
+    if Subject.ADVANCE in subjects and Kind.OTHER_ASSET in kinds and len(subjects) > 1:
+        return True
+    if {Subject.IN_TRANSIT, Subject.ACCOUNT} <= subjects and not any(n.is_general for n in main):
+        return True
+    natures = {_NATURES.get(kind, "claim") for kind in kinds - {Kind.OTHER_ASSET}}
+    return len(natures) > 1
 
 
 def _is_general(*sides: list[Node]) -> bool:

@@ -179,6 +179,9 @@ def _fit_by_subject(place: _Place) -> Fit | None:
     part, whole, anchor = place.part, place.whole, place.anchor
     if part.subject and part.subject in (whole.subject, *whole.traits.meaning.mentions):
         return Fit.BELONGS
+    is_at_bank = whole.subject in (Subject.ACCOUNT, Subject.DEPOSIT)
+    if is_at_bank and part.subject is None and not are_akin(part.line, whole.line):
+        return None
     is_covered = covers(whole, part) and not (
         place.is_specific and whole.subject in notions.CLASSES
     )

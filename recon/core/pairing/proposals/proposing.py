@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from recon.core.pairing.pairs import Pairing
 from recon.core.pairing.proposals.choice import BARS, Chosen, choose
-from recon.core.pairing.proposals.evidence import IDENTIFYING, Linker, Points, weigh_values
+from recon.core.pairing.proposals.evidence import NAMING, Linker, Points, weigh_values
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.refusals import Refusals
 from recon.core.pairing.traits import Match, Node, are_akin, in_order, sides_of
@@ -14,7 +14,6 @@ from recon.core.results.comparison import Suggestion
 from recon.core.rules.groups import AGAINST, Basis, Evidence, LineGroup, line_group
 from recon.core.statements.statement import Kind, Side
 
-_NAMING = IDENTIFYING | {Evidence.SHARED_WORDS}
 _MOST_SUGGESTIONS = 300
 
 
@@ -46,7 +45,7 @@ def _shares_id_by_chance(match: Match, linker: Linker) -> bool:
     if match.by != "id" or any(node.is_holding or not node.line.name for node in match.nodes):
         return False
     ours, theirs = match.nodes
-    is_named_alike = not _NAMING.isdisjoint(linker.link(ours, theirs).points)
+    is_named_alike = not NAMING.isdisjoint(linker.link(ours, theirs).points)
     return ours.line.name != theirs.line.name and not is_named_alike
 
 
@@ -72,7 +71,7 @@ def _suggestions(pool: Pool, chosen: list[Chosen], refusals: Refusals) -> list[S
     pairs = [
         group.nodes
         for group in chosen
-        if len(group.nodes) == 2 and not group.grows and not _NAMING.isdisjoint(group.steps[0])
+        if len(group.nodes) == 2 and not group.grows and not NAMING.isdisjoint(group.steps[0])
     ]
     pairs += _runners_up(pool, refusals)
     pairs = [nodes for nodes in pairs if all(node.line.name and not node.host for node in nodes)]
@@ -90,7 +89,7 @@ def _runners_up(pool: Pool, refusals: Refusals) -> Iterator[list[Node]]:
         near = (n for n in in_order(pool.near(node)) if n.is_owed == node.is_owed)
         links = {other: pool.linker.link(node, other) for other in near if other not in taken}
         for other, link in sorted(links.items(), key=lambda found: -found[1].score):
-            is_alike = link.score > 0 and not _NAMING.isdisjoint(link.points)
+            is_alike = link.score > 0 and not NAMING.isdisjoint(link.points)
             if is_alike and not link.names_another and not refusals.forbid([node, other]):
                 taken.add(other)
                 yield [node, other]
@@ -113,7 +112,9 @@ def described(group: Chosen) -> LineGroup:
     is_weak = min(sum(step.values()) for step in group.steps) < BARS[-2]
     is_weak |= not AGAINST.isdisjoint(points) or (group.grows is None and _is_by_value(points))
     ours, theirs = ([node.as_line() for node in side] for side in sides_of(group.nodes))
-    return replace(line_group(ours, theirs, _basis(group, points)), evidence=evidence, weak=is_weak)
+    is_unsigned = bool(group.grows and group.grows.group and group.grows.group.unsigned)
+    found = line_group(ours, theirs, _basis(group, points))
+    return replace(found, evidence=evidence, weak=is_weak, unsigned=is_unsigned)
 
 
 def _is_by_value(points: Points) -> bool:

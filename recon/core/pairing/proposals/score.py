@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from recon.core.money import total
 from recon.core.pairing.proposals.candidates import Candidate, has_better_home
-from recon.core.pairing.proposals.evidence import IDENTIFYING, Points, weigh, weigh_values
+from recon.core.pairing.proposals.evidence import IDENTIFYING, NAMING, Points, weigh, weigh_values
 from recon.core.pairing.proposals.parts import Fit
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.texts import notions
@@ -19,7 +19,7 @@ from recon.core.rules.groups import Evidence
 _CLEARLY = 15
 _EVIDENT = IDENTIFYING | {Evidence.SAME_DETAIL}
 # With one of these, two securities whose values differ may still be one.
-_NAMING = IDENTIFYING | {Evidence.SAME_QUANTITY, Evidence.SHARED_WORDS, Evidence.SAME_ID}
+_OF_ONE_SECURITY = NAMING | {Evidence.SAME_QUANTITY, Evidence.SAME_ID}
 
 
 class Scored(Struct, frozen=True, gc=False):
@@ -67,7 +67,9 @@ def _of_pair(pool: Pool, ours: Node, theirs: Node, gap: Decimal) -> Points | Non
     elif gap and link.score >= 0 and not link.is_contradicted:
         weigh(points, Evidence.MIRRORED, -gap in pool.excesses)
         weigh(points, Evidence.LAST_TWO, pool.left[ours.is_owed] == 2)
-    is_unnamed_holding = (ours.is_holding or theirs.is_holding) and _NAMING.isdisjoint(points)
+    is_unnamed_holding = (ours.is_holding or theirs.is_holding) and _OF_ONE_SECURITY.isdisjoint(
+        points
+    )
     return None if gap and is_unnamed_holding else points
 
 
@@ -100,7 +102,12 @@ def _of_total(
         return None
     link = pool.linker.link(anchor, whole)
     points = dict(link.points)
-    points.pop(Evidence.OTHER_QUANTITY, None)
+    counted = [part.line.quantity for part in parts if part.subject not in notions.ADJUSTS]
+    if whole.line.quantity is not None and None not in counted:
+        points.pop(Evidence.SAME_QUANTITY, None)
+        points.pop(Evidence.OTHER_QUANTITY, None)
+        is_same = total(filter(None, counted)) == whole.line.quantity
+        weigh(points, Evidence.SAME_QUANTITY if is_same else Evidence.OTHER_QUANTITY)
     if anchor.subject in whole.traits.meaning.mentions:
         points.pop(Evidence.OTHER_SUBJECT, None)
     others = [part for part in parts if part is not anchor]

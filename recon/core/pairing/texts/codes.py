@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from recon.core.pairing.texts import notions
 from recon.core.statements.identifiers import plain_id
-from recon.core.statements.statement import folded
+from recon.core.statements.statement import SECURITIES, Kind, folded
 
 _DATE = re.compile(
     r"(?<![\d.])(0[1-9]|[12]\d|3[01])\.(0[1-9]|1[0-2])(?:\.(?:\d{4}|\d\d))?(?![\d.]\d)"
@@ -28,10 +28,17 @@ _TELLING_DIGITS = 4
 
 _MONTH_STEMS = (cue for cues in notions.MONTHS for cue in cues.split())
 _MONTH = "|".join(cue.replace("*", "[а-я]?") for cue in _MONTH_STEMS)
-_PASSING = re.compile(
-    rf"\d{{1,2}}[./]\d{{1,2}}(?:[./]\d{{2,4}})?(?=\D|$)(?<=[./]\d\d|\d{{3}})|\d+(?:[.,]\d+)?%|\d{{4}}-\d\d-\d\d"
-    rf"|(?<![\d:])\d{{4,19}}(?![\d:])|(?:за|for)(?:{_MONTH})|[1-4iv]+кв(?:артал)?"
+_PASSING = (
+    r"\d{4}-\d\d-\d\d|\d{1,2}[./]\d\d(?:[./]\d{2,4})?(?!\d)|\d+(?:[.,]\d+)?%"
+    rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|[1-4iv]+кв(?:артал)?(?:20\d\d)?"
 )
+# The number of a flat, a firm or an issue is kept, however long it is.
+_KEEPING = "|".join((*(word for word in _LABEL_OF if len(word) > 1), "инн", "огрн", "офз"))
+_LASTING = rf"((?:{_KEEPING})\.?№?[\d./-]+|\d+:[\d:]+|\d{{20}})"
+_WITH_DATES = re.compile(f"{_LASTING}|{_PASSING}")
+_WITH_NUMBERS = re.compile(rf"{_LASTING}|{_PASSING}|\d{{4,}}")
+# Each of these has one number for life.
+_NUMBERED_ONCE = SECURITIES | {Kind.REAL_ESTATE, Kind.LEASE_RIGHT, Kind.PROPERTY_RIGHT, Kind.LOAN}
 
 
 # A code's digits, without leading zeros: «001Р-07» is «1Р7».
@@ -126,6 +133,7 @@ def _digits_of(code: str) -> Number:
     return tuple(int(digits[:30]) for digits in _DIGITS.findall(code))
 
 
-def steady(text: str) -> str:
+def steady(text: str, kind: Kind | None = None) -> str:
     """The text without what changes from day to day: dates, months, rates and running numbers."""
-    return _PASSING.sub("#", folded(text))
+    passing = _WITH_DATES if kind in _NUMBERED_ONCE else _WITH_NUMBERS
+    return passing.sub(lambda found: found[1] or "#", folded(text))

@@ -97,8 +97,9 @@ SUBJECTS = {
     ),
     Subject.REPO: Cues("репо ксу repo repos"),
     Subject.UNITS: Cues(
+        asset="уполномоч*+паев ул+паев",
         liability="пай паи паев паям паях пайщик* денежн*+компенсац* погашени* выдач* выкуп* "
-        "заявк* транзитн* subscription* redemption* unit units unitholder*"
+        "заявк* транзитн* subscription* redemption* unit units unitholder*",
     ),
     Subject.ADVANCE: Cues(
         "аванс* предопл* предвар*+оплат* вперед задат* рбп будущ*+период* prepa* advance*"
@@ -247,6 +248,9 @@ NETS = {
 # These are netted from either side of the balance. The others, only from the opposite side.
 UNSETTLED = _subjects("trade derivative")
 
+# One system may count these as money, and another as claims.
+MONEY_OR_CLAIM = _subjects("broker deposit in_transit repo")
+
 # A security's line that names one of these is not the security itself.
 ARISING = _subjects("interest coupon dividend trade advance repo impairment tax")
 
@@ -324,7 +328,7 @@ ASPECTS = {
     ),
     "class": Aspect(
         _subjects("security dividend"),
-        {"ordinary": "обыкн* ord ordinary", "preferred": "привил* прив преф* ап pref*"},
+        {"ordinary": "обыкн* ао ord ordinary", "preferred": "привил* прив преф* ап pref*"},
     ),
     "instrument": Aspect(
         _subjects("security"),

@@ -59,6 +59,7 @@ _HARD_C = re.compile("c(?!h)")
 _SHORTEST_PREFIX, _LONGEST_ABBREVIATION, _MOST_WORDS, _LONGEST_NAME = 3, 5, 40, 4
 # A longer word is not one that has had letters dropped.
 _LONGEST_SHORT = 9
+_TICKER = 4
 
 
 def _cues_in(*texts: str) -> frozenset[str]:
@@ -86,6 +87,7 @@ class Word(Struct, frozen=True, gc=False):
     is_latin: bool
     # All in capitals, which then mark no name.
     is_shouted: bool
+    is_adjective: bool
 
 
 @lru_cache(maxsize=65536)
@@ -96,13 +98,16 @@ def _word(written: str) -> Word:
     starts = [f"{text[:end]}*" for end in range(_SHORTEST_PREFIX, len(text) + 1)]
     latin = _HARD_C.sub("k", _ENDING.sub("", text).translate(_IN_LATIN))
     is_short = 1 < len(written) <= _LONGEST_ABBREVIATION
+    # In lower case, «ао» is an ordinary share.
+    is_legal_form = text.translate(LOOK_ALIKES) in _FORM_KEYS and written[0].isupper()
     return Word(
         stem=text if text.isdecimal() else _SPELLING.sub("", latin),
-        cues=_CUES.intersection((text, *starts)),
-        is_legal_form=text.translate(LOOK_ALIKES) in _FORM_KEYS and written[0].isupper(),
+        cues=frozenset() if is_legal_form else _CUES.intersection((text, *starts)),
+        is_legal_form=is_legal_form,
         is_capitalised=written[0].isupper(),
         is_abbreviation=is_short and written.isupper(),
         is_latin=text.isascii(),
+        is_adjective=text.endswith(("ый", "ий", "ая", "ое", "ые", "ие", "ed")),
         is_shouted=written.isupper() and len(written) > _LONGEST_ABBREVIATION,
     )
 
@@ -204,7 +209,13 @@ class Wording:
         self.stems = {word.stem for word in self._words}
 
     @cached_property
-    def _names(self) -> list[str]:
+    def names(self) -> set[str]:
+        """The stems that are likely to be proper names. A first word has a capital anyway."""
+        likely = (word.stem for word in self._words if not word.is_adjective)
+        return self.proper | self.capitalised.intersection(likely)
+
+    @cached_property
+    def _name_parts(self) -> list[str]:
         """The stems that a name may be made of, in the order written."""
         named = (w for w in self._words if w.stem in self.own or w.is_capitalised or w.cues & _FIRM)
         return [word.stem for word in named if word.stem and not word.is_legal_form]
@@ -213,8 +224,8 @@ class Wording:
     def _runs(self) -> dict[str, list[list[str]]]:
         """The words that follow each name's first letter."""
         found = defaultdict(list)
-        for position, stem in enumerate(self._names):
-            found[stem[0]].append(self._names[position : position + _LONGEST_NAME])
+        for position, stem in enumerate(self._name_parts):
+            found[stem[0]].append(self._name_parts[position : position + _LONGEST_NAME])
         return found
 
     @cached_property
@@ -319,5 +330,8 @@ def _is_spelt_by(stem: str, words: list[str], *, is_abbreviation: bool) -> bool:
         is_cut = len(first) > _SHORTEST_PREFIX and stem.startswith(first)
         if is_cut or (len(stem) <= _LONGEST_SHORT and all(x in letters for x in stem)):
             return True
+    # A ticker keeps a name's first consonants, and then goes its own way: LKOH.
+    if is_abbreviation and len(stem) == _TICKER and _consonants(stem)[:2] == _consonants(first)[:2]:
+        return True
     is_long = len(_consonants(stem)) > _SHORTEST_PREFIX
     return joined.startswith(stem) or (is_long and _consonants(stem) == _consonants(first))
