@@ -11,7 +11,7 @@ from recon.core.pairing.pairs import Pair
 from recon.core.results.comparison import Cause
 from recon.core.statements.inputs import ROUNDING_LIMIT, Terms, terms_of
 from recon.core.statements.lots import Item
-from recon.core.statements.statement import Kind
+from recon.core.statements.statement import SECURITIES, Kind, Line
 
 INPUT_FIELDS = ("quantity", "price", "amount", "accrued")
 
@@ -36,14 +36,18 @@ _compared_fields = attrgetter(
 
 
 def evidently_agree(pair: Pair) -> bool:
-    """A shortcut for the usual pair: one line on each side, equal in all that is compared."""
+    """One line on each side, equal in all that is compared; or an empty line on one side."""
     ours, theirs = pair.manager, pair.depository
-    return (
-        ours is not None
-        and theirs is not None
-        and len(ours.lots) == len(theirs.lots) == 1
-        and _compared_fields(ours.line) == _compared_fields(theirs.line)
-    )
+    if ours is None or theirs is None:
+        return all(_is_empty(lot) for item in (ours, theirs) if item for lot in item.lots)
+    is_single = len(ours.lots) == len(theirs.lots) == 1
+    return is_single and _compared_fields(ours.line) == _compared_fields(theirs.line)
+
+
+def _is_empty(line: Line) -> bool:
+    """Reports keep the row of a repaid debt or a closed account. A security at zero is still held."""
+    is_held = line.quantity or line.amount or (line.kind in SECURITIES and line.quantity is None)
+    return line.value == 0 and not is_held
 
 
 @exact

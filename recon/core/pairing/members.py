@@ -3,22 +3,31 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from functools import cached_property
-from itertools import product
 
 from recon.core.pairing.texts.codes import Agreement, steady
 from recon.core.pairing.traits import Node, Traits
 from recon.core.rules.groups import Member
 from recon.core.statements.identifiers import plain_id
-from recon.core.statements.items import detail_of, full_detail_of
+from recon.core.statements.items import NO_DETAIL, detail_of, full_detail_of
 from recon.core.statements.statement import LIABILITIES, Kind, Line, Side
 
-SteadyKey = tuple[Side, str, str, bool]
+SteadyKey = tuple[Side, str, bool]
 
 
 def steady_key(side: Side, member: Member) -> SteadyKey:
     """The same from one date to the next, for a line that differs by a date or a running number."""
-    texts = (steady(text, member.kind) for text in (member.id, member.name or ""))
-    return side, next(texts), next(texts), member.interest
+    return side, _steady_texts(member.id, member.name, member.kind), member.interest
+
+
+def _steady_texts(label: str, name: str | None, kind: Kind | None) -> str:
+    """In no order, since another of the line's cells may be read as its label on another date."""
+    return ",".join(sorted(steady(f"{label},{name or ''}", kind).split(",")))
+
+
+def _beyond(texts: str, detail: str, kind: Kind | None) -> str:
+    """What the detail says that the texts do not, such as a currency or an account."""
+    pieces = (steady(piece, kind) for piece in detail.split() if piece != NO_DETAIL)
+    return " ".join(piece for piece in pieces if not set(piece.split(",")) <= set(texts.split(",")))
 
 
 def remembered(member: Member) -> Traits:
@@ -53,7 +62,8 @@ class Directory:
 
     def find_changed(self, side: Side, member: Member, known: Container[Node] = ()) -> Node | None:
         """The only line, other than the `known`, that differs just by a date or a number."""
-        key = *steady_key(side, member)[:3], steady(member.detail or "", member.kind)
+        texts = _steady_texts(member.id, member.name, member.kind)
+        key = side, texts, _beyond(texts, member.detail or "", member.kind)
         found = self._steady.get(key, ()) if member.kind else ()
         new = (node for node in found if node not in known and _is_of_kind(node, member.kind))
         first, second = next(new, None), next(new, None)
@@ -81,15 +91,15 @@ class Directory:
         return found
 
     @cached_property
-    def _steady(self) -> dict[tuple[Side, str, str, str], list[Node]]:
+    def _steady(self) -> dict[tuple[Side, str, str], list[Node]]:
         found = defaultdict(list)
         for node in self._nodes:
             # A group of release 0.2.0 has the line's name without its other texts.
             own = node.line.name if node.line.name != node.label else None
-            names = {steady(name or "", node.kind) for name in (node.name, own)}
-            details = {steady(detail, node.kind) for detail in ("", *_details(node))}
-            for name, detail in product(names, details):
-                found[node.side, steady(node.label, node.kind), name, detail].append(node)
+            texts = {_steady_texts(node.label, name, node.kind) for name in (node.name, own)}
+            for text in texts:
+                for detail in {_beyond(text, x, node.kind) for x in ("", *_details(node))}:
+                    found[node.side, text, detail].append(node)
         return found
 
 

@@ -44,6 +44,7 @@ _LONGEST_LEDGER_CODE = 6
 _SHORTEST_CODE = 3
 # Each of these names one thing, where an ИНН or an ОГРН names only its counterparty.
 OWN_NUMBERS = ("isin", "reg_number", "account", "cadastral")
+_THINGS = {*SECURITIES, Kind.CASH, Kind.DEPOSIT, Kind.REAL_ESTATE, Kind.LEASE_RIGHT}
 # The surest first.
 SORTS_OF_NUMBER = (*OWN_NUMBERS, "ogrn", "inn")
 
@@ -246,12 +247,14 @@ class Node:
     @property
     def is_general(self) -> bool:
         """Whether it names a sort of thing, and not one thing, as «Поставщики» does."""
-        return self.may_be_total and not self.traits.party_keys
+        return self.may_be_total and not (self.numbers or self.traits.party_keys)
 
     @property
     def may_be_total(self) -> bool:
-        numbered = not self.numbers.keys().isdisjoint(OWN_NUMBERS)
-        return not (numbered or self.host or self.is_holding or self.line.contract_no)
+        """On a claim or a debt, an ISIN or an account says only what it is about."""
+        is_thing = self.kind in _THINGS or (self.kind is Kind.OTHER_ASSET and self.line.kind_guessed)
+        is_numbered = is_thing and not self.numbers.keys().isdisjoint(OWN_NUMBERS)
+        return not (is_numbered or self.host or self.is_holding or self.line.contract_no)
 
     @property
     def name(self) -> str | None:

@@ -32,6 +32,7 @@ from recon.core.statements.statement import (
 
 # The kind; the ISIN or else the id; and what tells apart several lines with that id.
 Key = tuple[Kind, str, str]
+NO_DETAIL = "-"
 
 BEARING_INTEREST = (Kind.BOND, Kind.DEPOSIT, Kind.LOAN)
 
@@ -143,7 +144,7 @@ def detail_of(line: Line) -> str:
     texts.append(line.due_date.isoformat() if line.due_date else None)
     if is_placeholder(line.label):
         texts.append(str(line.value))
-    return " ".join(filter(None, texts)) or "-"
+    return " ".join(filter(None, texts)) or NO_DETAIL
 
 
 def isin_of(line: Line) -> str | None:

@@ -132,3 +132,17 @@ def test_working_days_follow_the_decrees(year):
     }
     for day in (dt.date(year, 1, 1) + dt.timedelta(days=n) for n in range(365)):
         assert is_working_day(day, Calendar()) == decreed.get(day, day.weekday() < 5), day
+
+
+@pytest.mark.parametrize(
+    ("row", "verdict"),
+    [
+        ("loan,Repaid,,,0", "match"),
+        ("loan,Written down,,700,0", "below_threshold"),
+        ("bond,In default,10,,0", "below_threshold"),
+        ("bond,In default,,,0", "below_threshold"),
+    ],
+)
+def test_an_empty_line_on_one_side_is_no_finding(row, verdict):
+    book = "kind,id,quantity,amount,value\ncash,A,,,500000\n"
+    assert reconcile(book + row, book).verdict == verdict

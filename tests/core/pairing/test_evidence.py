@@ -129,6 +129,10 @@ def test_the_reason_is_the_evidence_that_scored():
             ("payable,Эксплуатация за сентябрь,150091.3", "payable,ООО «Дом»,150091.3"),
         ),
         (
+            ("payable,Fee Sep 2025,117991.1", "payable,Вознаграждение УК,117991.1"),
+            ("payable,Fee Oct 2025,150091.3", "payable,Вознаграждение УК,150091.3"),
+        ),
+        (
             ("receivable,Овернайт 11.03-12.03,40016.54", "receivable,Сделка N 7741203,40016.54"),
             ("receivable,Овернайт 12.03-13.03,43017.74", "receivable,Сделка N 7759918,43017.74"),
         ),
@@ -235,3 +239,20 @@ def test_lots_in_a_group_keep_their_quantity():
     result = books(ours, theirs, columns=SHARES, accept_exact=True)
     (item,) = result.as_agreed.items
     assert (result.accepted, item.effects) == ((), {"quantity": -90000, "price": 90000})
+
+
+def test_claims_that_carry_a_bonds_isin_may_be_a_total():
+    columns = "kind,id,name,value\ncash,BASE,,10000000\n"
+    ours = "receivable,RU000A0JX0J2,Дефолт Ока БО-01 за вычетом резерва,192195.83"
+    theirs = (
+        "receivable,RU000A0JX0J2,АО «Ока» просроченное погашение облигаций,615601.56\n"
+        "receivable,RU000A0JX0J2,АО «Ока» корректировка на кредитный риск,-423405.73"
+    )
+    assert books(ours, theirs, columns=columns).verdict_if_agreed == "match"
+
+
+def test_a_member_is_found_again_when_another_of_its_cells_is_its_label():
+    theirs = "real_estate,Здание на Речной,926000"
+    groups = agreed(day("real_estate,Объекты,926000,ТЦ Юг; real_estate,Объекты,5,Гараж", theirs))
+    (group,) = day("real_estate,ТЦ Юг,926001,Объекты", theirs, groups).groups
+    assert (group.manager[0].id, group.difference) == ("ТЦ Юг", 1)

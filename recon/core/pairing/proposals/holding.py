@@ -125,6 +125,8 @@ def _has_two_names(group: Chosen) -> bool:
     """Whether each side names a bank, a firm or a security, and nothing shows them to be one."""
     if group.grows or any(not NAMING.isdisjoint(step) for step in group.steps):
         return False
+    if all(node.kind in SECURITIES for node in group.nodes) and _are_numbered(group.nodes):
+        return True
     named = (node for node in group.nodes if node.subject not in (Subject.TRADE, Subject.TAX))
     ours, theirs = ([node.traits.wording for node in nodes] for nodes in sides_of(named))
     if not (ours and theirs and all(wording.names for wording in (*ours, *theirs))):
@@ -132,6 +134,10 @@ def _has_two_names(group: Chosen) -> bool:
     # A ticker need not look like its issuer's name.
     is_ticker = ours[0].is_latin != theirs[0].is_latin
     return not (is_ticker and Evidence.SAME_QUANTITY in group.steps[0])
+
+
+def _are_numbered(nodes: list[Node]) -> bool:
+    return all(node.traits.codes.telling for node in nodes)
 
 
 def _turns_one_thing_into_another(group: Chosen) -> bool:

@@ -162,6 +162,8 @@ def _may_adjust(place: _Place) -> bool:
     part = place.part
     if part.subject not in notions.ADJUSTS:
         return False
+    if place.is_named and part.subject in place.whole.traits.meaning.mentions:
+        return True
     if not any(place.subjects):
         return place.is_named or part.subject is Subject.IMPAIRMENT
     hosts = notions.ADJUSTS[part.subject]

@@ -30,7 +30,8 @@ _MONTH_STEMS = (cue for cues in notions.MONTHS for cue in cues.split())
 _MONTH = "|".join(cue.replace("*", "[а-я]?") for cue in _MONTH_STEMS)
 _PASSING = (
     r"\d{4}-\d\d-\d\d|\d{1,2}[./]\d\d(?:[./]\d{2,4})?(?!\d)|\d+(?:[.,]\d+)?%"
-    rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|[1-4iv]+кв(?:артал)?(?:20\d\d)?"
+    rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|(?:{_MONTH})\.?20\d\d|(?<=,)(?:{_MONTH})(?=,|$)"
+    r"|[1-4iv]+кв(?:артал)?\.?(?:20\d\d)?"
 )
 # The number of a flat, a firm or an issue is kept, however long it is.
 _KEEPING = "|".join((*(word for word in _LABEL_OF if len(word) > 1), "инн", "огрн", "офз"))

@@ -102,6 +102,9 @@ def meaning_of(context: Context) -> Meaning:
         told.insert(0, notions.OF_KIND[context.kind])
     if context.kind in SECURITIES and Subject.SECURITY in told and told[0] not in notions.ARISING:
         told.insert(0, Subject.SECURITY)
+    # A receivable that names a flat or a bond is a claim about it.
+    about = notions.THINGS if context.kind is Kind.RECEIVABLE else frozenset()
+    mentions, told = frozenset((*told, *included)), [found for found in told if found not in about]
     subject = next(iter((*told, *_hinted_subjects(context, sections, said))), None)
     hints = (context.cues_in_names, *sections[:1], cues_of(_IMPLIED.get(context.kind, "")))
     own = _aspects(subject, context.cues | cues_of(context.implied))
@@ -111,7 +114,7 @@ def meaning_of(context: Context) -> Meaning:
     return Meaning(
         subject=subject,
         is_told=bool(told),
-        mentions=frozenset((*told, *included)) - {subject},
+        mentions=mentions - {subject},
         told=own,
         hinted=hinted | own,
         is_net=_is_called_up(_NET, context.cues | context.included),

@@ -196,6 +196,7 @@ def _subjects(names: str) -> frozenset[Subject]:
 
 
 CLASSES = _subjects("money claims debts")
+THINGS = _subjects("security property")
 
 # A total of the first subject may take in lines of the others, on its own side of the balance.
 COVERS = {
