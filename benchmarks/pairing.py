@@ -53,7 +53,7 @@ def _seconds(count: int, *, related: bool) -> tuple[float, int]:
 
 def unpaired_books(_folder: object) -> None:
     # As the `recon` command does, whether it compares or serves.
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
     for related, name in ((True, "each with a counterpart"), (False, "unrelated")):
         (small, found), (large, _more) = (_seconds(n, related=related) for n in (5000, 50_000))
         work = f"Comparing 5,000 unpaired lines a side, {name}"

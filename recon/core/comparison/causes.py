@@ -45,7 +45,7 @@ def evidently_agree(pair: Pair) -> bool:
 
 
 def _is_empty(line: Line) -> bool:
-    """Reports keep the row of a repaid debt or a closed account. A security at zero is still held."""
+    """Reports keep the row of a repaid debt. A security that is worth nothing is still held."""
     is_held = line.quantity or line.amount or (line.kind in SECURITIES and line.quantity is None)
     return line.value == 0 and not is_held
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from operator import attrgetter
 
 from recon.core.pairing.texts.codes import Agreement
 from recon.core.pairing.texts.words import has_legal_form, name_key
@@ -17,9 +18,11 @@ from recon.core.pairing.traits import (
 from recon.core.statements.identifiers import is_placeholder, plain_id
 from recon.core.statements.items import own_texts
 from recon.core.statements.lots import sum_lots
-from recon.core.statements.statement import LIABILITIES, SECURITIES, FormPart, Kind, Side, folded
+from recon.core.statements.statement import SECURITIES, FormPart, Kind, Side, folded
 
 Keys = Callable[[Node], Iterable[Hashable]]
+# What two lines must have in common beside a key.
+Scope = Callable[[Node], Hashable]
 
 
 def _id(node: Node) -> Iterator[str]:
@@ -73,20 +76,16 @@ _ACROSS_KINDS = ("id", "isin", "account", "cadastral", "contract", "name")
 
 def pair_alike(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
     """Pairs lines of one kind, and gives those that are left."""
-    matches, left = _pair_lots(list(nodes))
-    for by, keys in _STEPS.items():
-        matches += _take(left, by, keys, lambda node: node.kind)
-    return matches, list(left)
+    lots, left = _pair_lots(list(nodes))
+    matches, left = _by_steps(left, _STEPS, attrgetter("kind"))
+    return lots + matches, left
 
 
 def pair_across_kinds(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
-    matches, left = [], dict.fromkeys(nodes)
-    for by in _ACROSS_KINDS:
-        matches += _take(left, by, _STEPS[by], lambda node: node.kind in LIABILITIES)
-    return matches, list(left)
+    return _by_steps(list(nodes), _ACROSS_KINDS, attrgetter("is_owed"))
 
 
-def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
+def _pair_lots(nodes: list[Node]) -> tuple[list[Match], list[Node]]:
     """Lines with one id are lots of one item, if they are securities or one side has the whole."""
     left, matches = dict.fromkeys(nodes), []
     sharing: dict[tuple[Kind, str], list[Node]] = defaultdict(list)
@@ -104,7 +103,7 @@ def _pair_lots(nodes: list[Node]) -> tuple[list[Match], dict[Node, None]]:
             matches += twins
         for node in found if is_summed else (n for match in twins for n in match.nodes):
             del left[node]
-    return matches, left
+    return matches, list(left)
 
 
 def _has_whole(lots: Match) -> bool:
@@ -156,31 +155,41 @@ def rejoined(nodes: Iterable[Node]) -> list[Node]:
     ]
 
 
-def _take(
-    left: dict[Node, None], by: str, keys: Keys, scope: Callable[[Node], Hashable]
-) -> list[Match]:
-    lines = sorted(sides_of(left), key=len)
+def _by_steps(
+    nodes: list[Node], steps: Iterable[str], scope: Scope
+) -> tuple[list[Match], list[Node]]:
+    matches: list[Match] = []
+    sides = sides_of(nodes)
+    for by in steps:
+        if found := _pairs_by(by, sides, scope):
+            taken = {node for match in found for node in match.nodes}
+            nodes = [node for node in nodes if node not in taken]
+            sides = sides_of(nodes)
+            matches += found
+    return matches, nodes
+
+
+def _pairs_by(by: str, sides: Iterable[list[Node]], scope: Scope) -> list[Match]:
+    fewer, more = sorted(sides, key=len)
     # Most steps find no key on one side, and need not look at the other.
-    ours = _by_keys(lines[0], by, keys, scope)
-    theirs = _by_keys(lines[1], by, keys, scope) if ours else {}
+    ours = _by_keys(fewer, by, scope)
+    theirs = _by_keys(more, by, scope) if ours else {}
     partners: dict[Node, set[Node]] = defaultdict(set)
     for key in ours.keys() & theirs.keys():
-        (first, *more), (second, *others) = ours[key], theirs[key]
-        if not (more or others) and _may_pair(first, second, by=by):
+        (first, *rivals), (second, *others) = ours[key], theirs[key]
+        if not (rivals or others) and _may_pair(first, second, by=by):
             partners[first].add(second)
             partners[second].add(first)
     matches = []
     for node in in_order(partners):
-        other, *more = partners[node]
-        if node.side is Side.MANAGER and not more and len(partners[other]) == 1:
+        other, *rivals = partners[node]
+        if node.is_managers and not rivals and len(partners[other]) == 1:
             matches.append(Match((node, other), by))
-            del left[node], left[other]
     return matches
 
 
-def _by_keys(
-    nodes: list[Node], by: str, keys: Keys, scope: Callable[[Node], Hashable]
-) -> dict[Hashable, list[Node]]:
+def _by_keys(nodes: list[Node], by: str, scope: Scope) -> dict[Hashable, list[Node]]:
+    keys = _STEPS[by]
     having: dict[Hashable, list[Node]] = defaultdict(list)
     for node in nodes:
         if (known := node.traits.keys.get(by)) is None:

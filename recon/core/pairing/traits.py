@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Iterable
 from decimal import Decimal
-from functools import cached_property
 from operator import attrgetter
 
+from recon.core.lazy import lazy
 from recon.core.money import total
 from recon.core.pairing.texts.codes import Codes
 from recon.core.pairing.texts.meaning import Context, Meaning, meaning_of, split_off_included
@@ -97,31 +97,37 @@ class Traits:
         # What it is known by at each step of the sure pairing.
         self.keys: dict[str, tuple[Hashable, ...]] = {}
 
-    @cached_property
+    @lazy
     def numbers(self) -> dict[str, str]:
         return numbers_of(self.line)
 
-    @cached_property
+    @lazy
     def contract(self) -> str:
         line = self.line
         stated = line.contract_no or identifiers.contract_in(f"{line.name or ''} ; {line.id or ''}")
         return "" if not stated or identifiers.is_placeholder(stated) else plain_id(stated)
 
-    @cached_property
+    @lazy
     def texts(self) -> list[str]:
         """Its cells that are words, each once. An id may be words too, where it has no name."""
         line = self.line
         cells = (line.name or line.id, line.counterparty_name, *own_texts(line))
         return list(dict.fromkeys(filter(None, cells)))
 
-    @cached_property
+    @lazy
+    def name(self) -> str | None:
+        """Its texts other than its label."""
+        label = self.line.label
+        return ", ".join([text for text in self.texts if text != label]) or None
+
+    @lazy
     def _plain_texts(self) -> list[tuple[str, str]]:
         others = (text for text in self.texts if text != self.line.counterparty_name)
         if self.line.form_part is FormPart.REMAINDER:
             others = (text.partition(" без расшифровки")[0] for text in self.texts)
         return [split_off_included(spelt_plainly(identifiers.without_numbers(t))) for t in others]
 
-    @cached_property
+    @lazy
     def wording(self) -> Wording:
         texts, line = [text for text, _included in self._plain_texts], self.line
         wording = Wording(texts, line.counterparty_name)
@@ -129,7 +135,7 @@ class Traits:
         heading = next(filter(has_legal_form, line.sections[::-1]), None)
         return Wording(texts, heading) if heading and not wording.firms else wording
 
-    @cached_property
+    @lazy
     def party(self) -> frozenset[str]:
         """The words that name its counterparty. In a property's line they name a place."""
         wording = self.wording
@@ -139,12 +145,12 @@ class Traits:
             )
         return wording.firms[0] if wording.firms else frozenset(wording.proper)
 
-    @cached_property
+    @lazy
     def party_keys(self) -> list[tuple[str, object]]:
         keys = {sort: self.numbers.get(sort) for sort in ("inn", "ogrn")} | {"name": self.party}
         return [(sort, key) for sort, key in keys.items() if key]
 
-    @cached_property
+    @lazy
     def codes(self) -> Codes:
         line, known_as = self.line, []
         if line.id and line.name:
@@ -165,7 +171,7 @@ class Traits:
             texts.append(line.due_date.isoformat())
         return Codes(texts, known_as)
 
-    @cached_property
+    @lazy
     def meaning(self) -> Meaning:
         line, wording, implied = self.line, self.wording, []
         if account := self.numbers.get("account"):
@@ -191,6 +197,11 @@ class Traits:
 class Node:
     """One side's item while it is being paired."""
 
+    __slots__ = (
+        *("_item", "detail", "excess", "host", "is_added", "is_managers", "is_owed", "kind"),
+        *("label", "line", "nav_share", "order", "side", "traits"),
+    )
+
     def __init__(
         self,
         side: Side,
@@ -201,7 +212,7 @@ class Node:
     ) -> None:
         self.side, self.detail, self.traits = side, detail, traits or Traits(item.line)
         self.kind, self.label = item.line.kind, item.line.label
-        self.is_owed = self.kind in LIABILITIES
+        self.is_managers, self.is_owed = side is Side.MANAGER, self.kind in LIABILITIES
         # For interest or impairment that is still inside its line: the node of that line.
         self.host = host
         # Whether it has joined an agreed group as a new line.
@@ -219,7 +230,7 @@ class Node:
         self.order = abs(value), self.kind, self.label, self.detail, self.host is not None
         self.nav_share = -value if self.is_owed else value
         # What it adds to the manager's NAV minus the depository's. A sound group sums to 0.
-        self.excess = self.nav_share if self.side is Side.MANAGER else -self.nav_share
+        self.excess = self.nav_share if self.is_managers else -self.nav_share
 
     @property
     def numbers(self) -> dict[str, str]:
@@ -252,14 +263,15 @@ class Node:
     @property
     def may_be_total(self) -> bool:
         """On a claim or a debt, an ISIN or an account says only what it is about."""
-        is_thing = self.kind in _THINGS or (self.kind is Kind.OTHER_ASSET and self.line.kind_guessed)
+        is_thing = self.kind in _THINGS or (
+            self.kind is Kind.OTHER_ASSET and self.line.kind_guessed
+        )
         is_numbered = is_thing and not self.numbers.keys().isdisjoint(OWN_NUMBERS)
         return not (is_numbered or self.host or self.is_holding or self.line.contract_no)
 
     @property
     def name(self) -> str | None:
-        """Its texts other than its label."""
-        return ", ".join(text for text in self.traits.texts if text != self.label) or None
+        return self.traits.name
 
     def copy(self) -> "Node":
         return Node(self.side, self.item, self.detail, self.traits, self.host)
@@ -319,5 +331,5 @@ def sides_of(nodes: Iterable[Node]) -> tuple[list[Node], list[Node]]:
     ours: list[Node] = []
     theirs: list[Node] = []
     for node in nodes:
-        (ours if node.side is Side.MANAGER else theirs).append(node)
+        (ours if node.is_managers else theirs).append(node)
     return ours, theirs

@@ -55,7 +55,7 @@ def every_candidate(pool: Pool) -> Iterator[Candidate]:
     yield from equal_pairs(pool)
     for node in pool.free:
         near = pool.near(node)
-        if node.side is Side.MANAGER:
+        if node.is_managers:
             yield from (Candidate([node, other]) for other in near if node.excess != -other.excess)
         if len(near) > 1 and node.excess:
             totals = (found for found in _parts(pool, [node], near) if len(found.nodes) > 1)

@@ -107,7 +107,7 @@ class Linker:
         self._habitual: dict[Node, frozenset[str]] | None = None
 
     def link(self, first: Node, second: Node) -> Link:
-        key = (first, second) if first.side is Side.MANAGER else (second, first)
+        key = (first, second) if first.is_managers else (second, first)
         if (found := self._links.get(key)) is None:
             found = self._links[key] = self._link(*key)
         return found

@@ -81,7 +81,7 @@ class Codes:
             self._read_terms(text)
             text = _MEASURE.sub(" ", _RATE.sub(" ", _DATE.sub(" ", text)))
         label, is_signed = None, False
-        for piece in _PIECE.findall(_FLOOR.sub(r"\2 \1", text)):
+        for piece in _PIECE.findall(_FLOOR.sub(lambda floor: f"{floor[2]} {floor[1]}", text)):
             if piece == "№":
                 is_signed = True
             elif not piece.isalpha() and (number := _digits_of(piece)):

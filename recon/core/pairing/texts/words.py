@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import takewhile
 
 from msgspec import Struct
 
+from recon.core.lazy import lazy
 from recon.core.pairing.texts import notions
 from recon.core.statements.identifiers import LOOK_ALIKES
 
@@ -45,7 +46,7 @@ _SIGNS = {
     re.compile(r"(?:федеральн|облигационн)\w+ за[ей]м\w*", re.IGNORECASE): "облигации",
     re.compile(r"\bкв\.? ?м\b", re.IGNORECASE): "м²",
 }
-_ANY_SIGN = re.compile(r"[%/\\+]|[рР]\.|[кК][вВ]|[шШ][иИ][нН][оО]-| [зЗ][аА]")
+_ANY_SIGN = re.compile(r"[%/\\+]|[рР]\.|[кК][вВ]|[шШ][иИ][нН][оО]-| [зЗ][аА][еЕйЙ]")
 
 _IN_LATIN = str.maketrans(
     dict(zip("абвгдезийклмнопрстуфхыэ", "abvgdeziiklmnoprstufhie", strict=True))
@@ -205,22 +206,22 @@ class Wording:
         if counterparty:
             self._read_counterparty(_with_short_forms(counterparty))
         for text in texts:
-            self._read(_FORM_SET_OFF.sub(r" \1", _with_short_forms(text)))
+            self._read(_FORM_SET_OFF.sub(lambda form: f" {form[1]}", _with_short_forms(text)))
         self.stems = {word.stem for word in self._words}
 
-    @cached_property
+    @lazy
     def names(self) -> set[str]:
         """The stems that are likely to be proper names. A first word has a capital anyway."""
         likely = (word.stem for word in self._words if not word.is_adjective)
         return self.proper | self.capitalised.intersection(likely)
 
-    @cached_property
+    @lazy
     def _name_parts(self) -> list[str]:
         """The stems that a name may be made of, in the order written."""
         named = (w for w in self._words if w.stem in self.own or w.is_capitalised or w.cues & _FIRM)
         return [word.stem for word in named if word.stem and not word.is_legal_form]
 
-    @cached_property
+    @lazy
     def _runs(self) -> dict[str, list[list[str]]]:
         """The words that follow each name's first letter."""
         found = defaultdict(list)
@@ -228,7 +229,7 @@ class Wording:
             found[stem[0]].append(self._name_parts[position : position + _LONGEST_NAME])
         return found
 
-    @cached_property
+    @lazy
     def is_latin(self) -> bool:
         return all(word.is_latin for word in self._words if word.stem in self.own)
 
