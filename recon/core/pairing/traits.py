@@ -263,9 +263,8 @@ class Node:
     @property
     def may_be_total(self) -> bool:
         """On a claim or a debt, an ISIN or an account says only what it is about."""
-        is_thing = self.kind in _THINGS or (
-            self.kind is Kind.OTHER_ASSET and self.line.kind_guessed
-        )
+        is_unknown = self.kind is Kind.OTHER_ASSET and self.line.kind_guessed
+        is_thing = self.kind in _THINGS or is_unknown
         is_numbered = is_thing and not self.numbers.keys().isdisjoint(OWN_NUMBERS)
         return not (is_numbered or self.host or self.is_holding or self.line.contract_no)
 

@@ -153,7 +153,9 @@ class GroupLine(Member, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def member(self) -> Member:
-        return Member(**{name: getattr(self, name) for name in Member.__struct_fields__})
+        return Member(
+            id=self.id, kind=self.kind, name=self.name, detail=self.detail, interest=self.interest
+        )
 
     @property
     def is_owed(self) -> bool:
