@@ -9,7 +9,7 @@ from recon.core.money import total
 from recon.core.pairing.outlooks import Outlooks
 from recon.core.pairing.traits import SORTS_OF_NUMBER, Match, Node, sides_of
 from recon.core.results.comparison import Cause, Discrepancy, ThresholdTest
-from recon.core.statements.statement import SECURITIES, Kind
+from recon.core.statements.statement import SECURITIES
 
 
 def could_pass(outlooks: Outlooks, items: Sequence[Discrepancy], test: ThresholdTest) -> bool:
@@ -70,7 +70,7 @@ def _open(own: list[Node], others: Iterable[Node]) -> Iterator[Node]:
     # For the lines that have the same sorts of identifier, all their identifiers.
     numbers: dict[frozenset[str], set[tuple[str, str]]] = defaultdict(set)
     for node in others if any(map(_is_security, own)) else ():
-        if node.kind in SECURITIES or (node.kind is Kind.OTHER_ASSET and node.line.kind_guessed):
+        if node.kind in SECURITIES or node.is_of_unknown_kind:
             numbers[frozenset(node.numbers)].update(node.numbers.items())
 
     def may_be_among(node: Node, sorts: frozenset[str]) -> bool:

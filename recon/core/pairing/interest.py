@@ -37,7 +37,10 @@ def _hosts_of(claims: Iterable[Node], others: Iterable[Node]) -> dict[Node, Node
         return {}
     known_as: dict[Hashable, set[Node]] = defaultdict(set)
     for node in others:
-        for identifier in _identifiers(node) if node.kind in BEARING_INTEREST else ():
+        may_be_bond = node.is_of_unknown_kind and "isin" in node.numbers
+        for identifier in (
+            _identifiers(node) if node.kind in BEARING_INTEREST or may_be_bond else ()
+        ):
             known_as[identifier].add(node)
     found = {c: set().union(*(known_as.get(key, ()) for key in _identifiers(c))) for c in claims}
     return {claim: hosts.pop() for claim, hosts in found.items() if len(hosts) == 1}

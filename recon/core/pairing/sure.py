@@ -44,6 +44,7 @@ def _reg_number(node: Node) -> Iterator[str | None]:
 
 def _contract(node: Node) -> Iterator[Hashable]:
     numbers = {node.contract, *(text for text in _id(node) if any(map(str.isdecimal, text)))}
+    numbers.discard(node.numbers.get("isin", ""))
     return ((number, party) for number in numbers if number for party in node.traits.party_keys)
 
 
@@ -78,6 +79,12 @@ def pair_alike(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
     """Pairs lines of one kind, and gives those that are left."""
     lots, left = _pair_lots(list(nodes))
     matches, left = _by_steps(left, _STEPS, attrgetter("kind"))
+    # A line that does not say what it is may be a security, whose coupon has the same ISIN.
+    likely = [node for node in left if node.kind in SECURITIES or node.is_of_unknown_kind]
+    if any(node.is_of_unknown_kind for node in likely):
+        securities = _by_steps(likely, ("isin",), attrgetter("is_owed"))[0]
+        taken = {node for match in securities for node in match.nodes}
+        matches, left = matches + securities, [node for node in left if node not in taken]
     return lots + matches, left
 
 

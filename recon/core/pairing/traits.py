@@ -249,6 +249,10 @@ class Node:
         return self.line.form_part is FormPart.REMAINDER
 
     @property
+    def is_of_unknown_kind(self) -> bool:
+        return self.kind is Kind.OTHER_ASSET and self.line.kind_guessed
+
+    @property
     def is_holding(self) -> bool:
         """A number of securities, which is never part of a net figure."""
         if self.kind not in SECURITIES:
@@ -263,8 +267,7 @@ class Node:
     @property
     def may_be_total(self) -> bool:
         """On a claim or a debt, an ISIN or an account says only what it is about."""
-        is_unknown = self.kind is Kind.OTHER_ASSET and self.line.kind_guessed
-        is_thing = self.kind in _THINGS or is_unknown
+        is_thing = self.kind in _THINGS or self.is_of_unknown_kind
         is_numbered = is_thing and not self.numbers.keys().isdisjoint(OWN_NUMBERS)
         return not (is_numbered or self.host or self.is_holding or self.line.contract_no)
 
@@ -316,6 +319,14 @@ class Match:
     @property
     def is_two_sided(self) -> bool:
         return len({node.side for node in self.nodes}) == 2
+
+    @property
+    def is_one_security(self) -> bool:
+        """Such a pair is in no group, so only what is inside one of its lines can be."""
+        if len(self.nodes) != 2 or self.nodes[0].kind not in SECURITIES:
+            return False
+        first, second = ((node.kind, node.numbers.get("isin")) for node in self.nodes)
+        return first == second and first[1] is not None
 
     @property
     def order(self) -> list[tuple[Decimal, str, str, str, bool]]:

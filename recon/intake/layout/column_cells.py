@@ -36,13 +36,12 @@ def identifier_in(cell: Cell) -> str | None:
 
 def unname_amounts(grid: Grid) -> None:
     for at in grid.having("name", "kind"):
-        # «Актив» may stand over names, or over amounts.
+        # «Актив» may stand over names or over amounts, and «Позиция» over counts.
         cells = grid.sample(at)
-        if (
-            grid.headings[at].rank > 0
-            and 2 * sum(map(looks_like_number, cells)) > len(cells)
-            and any(map(_is_amount, cells))
-        ):
+        if grid.headings[at].rank <= 0 or 2 * sum(map(looks_like_number, cells)) <= len(cells):
+            continue
+        has_rival = any(not grid.headings[other].field for other in grid.varying_columns)
+        if any(map(_is_amount, cells)) or (has_rival and not any(map(identifier_in, cells))):
             grid.headings[at] = Heading(grid.headings[at].text)
 
 

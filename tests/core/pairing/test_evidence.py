@@ -256,3 +256,35 @@ def test_a_member_is_found_again_when_another_of_its_cells_is_its_label():
     groups = agreed(day("real_estate,Объекты,926000,ТЦ Юг; real_estate,Объекты,5,Гараж", theirs))
     (group,) = day("real_estate,ТЦ Юг,926001,Объекты", theirs, groups).groups
     assert (group.manager[0].id, group.difference) == ("ТЦ Юг", 1)
+
+
+BY_ISIN = "kind,isin,name,quantity,value\ncash,,Касса,,10000000\n"
+
+
+@pytest.mark.parametrize(("rest", "verdict"), [("570208", "match"), ("570000", "recalculation")])
+def test_any_line_with_a_bonds_isin_may_close_it_but_not_narrow_it(rest, verdict):
+    ours = f"bond,RU000A0JX0J2,Ока 1Р2,,39387612\ncash_in_transit,RU000A0JX0J2,Выплата,,{rest}"
+    result = books(ours, "bond,RU000A0JX0J2,АО «Ока» 001Р-02,,39957820", columns=BY_ISIN)
+    assert result.verdict_if_agreed == verdict
+
+
+def test_a_line_of_unknown_kind_is_the_bond_and_not_its_coupon():
+    ours = (
+        "Бумага,ISIN,Кол-во,Стоимость\nАктивы\nОка 1Р2,RU000A0JX0J2,41200,39387612.00\n"
+        "НКД Ока 1Р2,RU000A0JX0J2,,570208.00\nИтого активы,,,39957820.00\nСЧА,,,39957820.00"
+    )
+    theirs = "kind,id,name,value\nbond,RU000A0JX0J2,АО «Ока» 001Р-02,39957820"
+    result = books(ours, theirs, columns="")
+    assert (result.verdict, result.paired_by) == ("match", {"isin": 1})
+
+
+def test_impairment_among_the_liabilities_is_netted_with_its_debt():
+    ours = "receivable,Аренда ООО «Ока»,593022.16; payable,Резерв под обесценение ООО «Ока»,96511.3"
+    theirs = "receivable,Ока ООО за вычетом обесценения,496510.86"
+    assert day(ours, theirs).verdict_if_agreed == "match"
+
+
+def test_a_small_error_in_the_interest_beside_a_bond_stays_small():
+    ours = "bond,RU000A0JX0J2,Ока 1Р2,,39387612\naccrued_interest,,НКД АО «Ока» 001Р-02,,570000"
+    result = books(ours, "bond,RU000A0JX0J2,АО «Ока» 001Р-02,,39957820", columns=BY_ISIN)
+    assert (result.verdict_if_agreed, differences(result)) == ("below_threshold", ["-208.00"])

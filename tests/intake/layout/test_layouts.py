@@ -134,3 +134,8 @@ def test_interest_per_bond_is_recognised_by_the_arithmetic():
     statement = read("Вид;Код;Количество;Цена;НКД;Стоимость\nОблигации;A;10;1000;12,5;10125")
     assert statement.lines[0].accrued == 125
     assert [notice.code for notice in statement.warnings] == ["accrued_per_unit"]
+
+
+def test_a_column_of_counts_is_not_the_names():
+    table = "Класс;Тикер / название;Позиция;Стоимость\nАкции;SBER;613;1883\nАкции;GAZP;881;1100"
+    assert [line.label for line in read(table).lines] == ["SBER", "GAZP"]

@@ -60,7 +60,7 @@ def every_candidate(pool: Pool) -> Iterator[Candidate]:
         if len(near) > 1 and node.excess:
             totals = (found for found in _parts(pool, [node], near) if len(found.nodes) > 1)
             yield from (replace(found, nodes=[node, *found.nodes]) for found in totals)
-    for match in pool.differing:
+    for match in (match for match in pool.differing if not match.is_one_security):
         near = list({other: None for node in match.nodes for other in pool.near(node)})
         near = [node for node in near if pool.within.get(node) is not match]
         yield from (replace(found, joins=match) for found in _parts(pool, match.nodes, near))

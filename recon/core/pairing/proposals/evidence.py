@@ -117,7 +117,7 @@ class Linker:
         codes = ours.traits.codes.against(theirs.traits.codes)
         if codes in _OF_CODES:
             weigh(points, _OF_CODES[codes])
-        if ours.numbers and _share_own_number(ours, theirs):
+        if ours.numbers and share_own_number(ours, theirs):
             weigh(points, Evidence.SAME_NUMBER)
         if not ours.traits.codes.terms.isdisjoint(theirs.traits.codes.terms):
             weigh(points, Evidence.SAME_TERMS)
@@ -199,7 +199,7 @@ def _habitual_names(nodes: list[Node]) -> dict[Node, frozenset[str]]:
     return found
 
 
-def _share_own_number(ours: Node, theirs: Node) -> bool:
+def share_own_number(ours: Node, theirs: Node) -> bool:
     shared = ours.numbers.items() & theirs.numbers.items()
     return any(sort not in ("inn", "ogrn") for sort, _number in shared)
 

@@ -7,7 +7,13 @@ from itertools import product
 
 from msgspec import Struct
 
-from recon.core.pairing.proposals.evidence import IDENTIFYING, WEIGHTS, Linker, covers
+from recon.core.pairing.proposals.evidence import (
+    IDENTIFYING,
+    WEIGHTS,
+    Linker,
+    covers,
+    share_own_number,
+)
 from recon.core.pairing.texts import notions
 from recon.core.pairing.texts.notions import Subject
 from recon.core.pairing.traits import Node, are_akin
@@ -20,7 +26,7 @@ class Fit(Enum):
     BELONGS = auto()
     # It is interest, impairment or tax that names the line which it adjusts.
     ADJUSTS = auto()
-    # It could adjust that line, but does not say which line it is for.
+    # It could adjust that line, but only an exact sum would show that it does.
     MAY_ADJUST = auto()
     # It is owed the other way, or is a trade at a broker: a net figure has it, and a gross one not.
     NETTED = auto()
@@ -77,7 +83,8 @@ class Fitter:
             return False
         if first.host or second.host:
             inside, other = (first, second) if first.host else (second, first)
-            return other.is_remainder or self.is_its_total(inside, other)
+            closes = inside.excess == -other.excess and _has_its_number(other, inside)
+            return closes or other.is_remainder or self.is_its_total(inside, other)
         # An overdraft, or a derivative out of the money, is a negative asset in some books.
         return first.is_owed == second.is_owed or first.nav_share * second.nav_share > 0
 
@@ -87,7 +94,11 @@ class Fitter:
             return None
         if part.host:
             return Fit.BELONGS if self.is_its_total(part, whole) else Fit.UNRELATED
-        place = self._place(part, whole, anchor)
+        found = self._fit(self._place(part, whole, anchor))
+        return Fit.MAY_ADJUST if found is None and _has_its_number(part, whole) else found
+
+    def _fit(self, place: _Place) -> Fit | None:
+        part, whole = place.part, place.whole
         if _may_adjust(place):
             if place.is_stranger:
                 return None
@@ -156,6 +167,13 @@ class Fitter:
                 self._shown[node.side].add((node.subject, node.is_owed))
         sort = place.part.subject, place.part.is_owed
         return place.part.subject is not None and sort in self._shown[place.whole.side]
+
+
+def _has_its_number(part: Node, whole: Node) -> bool:
+    """Whatever its words say, such a line may be what the total has more."""
+    if part.is_owed != whole.is_owed or part.is_holding or part.subject in notions.BUYING:
+        return False
+    return share_own_number(part, whole)
 
 
 def _may_adjust(place: _Place) -> bool:

@@ -52,7 +52,7 @@ class Pool:
         self.within, self.excesses = {}, {match.excess for match in self.differing}
         self.left = Counter(node.is_owed for node in self.free)
         totals = (n for n in (*self.free, *self.members()) if n.may_be_total)
-        sides = {n.side.other for n in totals if n.subject in _HOLDING_OTHERS or n.is_remainder}
+        sides = {node.side.other for node in totals if _may_hold_what_is_inside(node)}
         for match in self.differing:
             for side in (side for side in Side if side in sides):
                 if part := inside(match, side):
@@ -89,6 +89,10 @@ class Pool:
     def take(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
             del self.free[node]
+
+
+def _may_hold_what_is_inside(node: Node) -> bool:
+    return node.subject in _HOLDING_OTHERS or node.is_remainder or "isin" in node.numbers
 
 
 def _keys_of(node: Node) -> list[Hashable]:

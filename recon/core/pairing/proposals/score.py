@@ -60,7 +60,8 @@ def _of_pair(pool: Pool, ours: Node, theirs: Node, gap: Decimal) -> Points | Non
     points = dict(link.points)
     weigh_values(points, max(abs(ours.excess), abs(theirs.excess)), gap)
     if ours.host or theirs.host:
-        if gap and link.is_identified:
+        within = pool.within.get(ours) or pool.within[theirs]
+        if gap and link.is_identified and not within.is_one_security:
             # Such a line joins its own loan or deposit instead.
             return None
         weigh(points, Evidence.INSIDE)

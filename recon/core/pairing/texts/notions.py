@@ -71,7 +71,9 @@ SORTS_OF_SERVICE = (
 # A text that has the cues of several subjects is about the first.
 SUBJECTS = {
     Subject.IMPAIRMENT: Cues(
-        asset=f"обесцен* корректировк* уценк* кредитн*+убыт* оку impair* allowance* ecl {_RESERVE}"
+        # The unified chart of accounts keeps impairment among the liabilities.
+        "обесцен* кредитн*+убыт* оку impair* ecl",
+        asset=f"корректировк* уценк* allowance* {_RESERVE}",
     ),
     Subject.RESERVE: Cues(liability=f"{_RESERVE} reserve*"),
     Subject.TAX: Cues("налог* ндс ндфл бюджет* фнс ифнс уфк енс енп tax taxes vat pit"),
@@ -116,6 +118,7 @@ SUBJECTS = {
     Subject.TRADE: Cues(
         "сделк* покупк* продаж* продан* куплен* незаверш*+расчет* дкп tplus unsettled trades "
         "поставк* приобрет*+бумаг* settlement* purchase* sale sales sold bought",
+        asset="покупатель покупателя",
         liability="вариац* вармарж* variation",
     ),
     Subject.BROKER: Cues(
@@ -197,6 +200,8 @@ def _subjects(names: str) -> frozenset[Subject]:
 
 CLASSES = _subjects("money claims debts")
 THINGS = _subjects("security property")
+# These become the thing that is bought, so they are no part of its value.
+BUYING = _subjects("trade advance")
 
 # A total of the first subject may take in lines of the others, on its own side of the balance.
 COVERS = {
@@ -208,6 +213,7 @@ COVERS = {
     Subject.SERVICES: _subjects("fee rent"),
     Subject.PROPERTY: _subjects("lease_right"),
     Subject.RENT: _subjects("penalty"),
+    Subject.INTEREST: _subjects("coupon"),
 }
 
 # Two systems may call one thing by either of these.
@@ -259,7 +265,7 @@ ARISING = _subjects("interest coupon dividend trade advance repo impairment tax"
 SELF_EVIDENT = _subjects("money account deposit broker in_transit repo security property metal")
 
 # A firm's line that names no subject is most often one of these.
-OF_ANY_FIRM = _subjects("rent services advance claims debts")
+OF_ANY_FIRM = _subjects("rent services trade advance claims debts")
 
 # Their lines may name an issuer, an intermediary or a place, so two names need not be two things.
 LOOSELY_NAMED = _subjects(
