@@ -13,6 +13,8 @@ class lazy(Generic[Value]):  # noqa: N801 - a decorator
         self._compute, self._name = compute, compute.__name__
 
     def __get__(self, instance: object, _owner: type | None = None) -> Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
         value = self._compute(instance)
         setattr(instance, self._name, value)
         return value

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from recon.core.results.comparison import Result, Verdict
 from recon.core.results.recalculation import Period, Recalculation
-from recon.core.rules.groups import Group
+from recon.core.rules.groups import LineGroup
 from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier
 from recon.documents.letter import add_heading, gap, new_docx, saved
@@ -45,7 +45,7 @@ class Notes(Struct, frozen=True, kw_only=True):
     episodes: list[Episode]
     recalculations: list[tuple[Recalculation, Dossier]]
     # The parties' own groups that took in a breach on a date of the period.
-    covering: list[Group] = []
+    covering: list[LineGroup] = []
 
 
 def notes_docx(notes: Notes) -> bytes:

@@ -10,7 +10,6 @@ from recon.core.rules.groups import (
     Basis,
     Breach,
     Evidence,
-    Group,
     GroupLine,
     LineGroup,
     Member,
@@ -94,7 +93,7 @@ def member_name(member: Member) -> str:
     return _("Accrued interest in: {name}", name=name)
 
 
-def covered_text(group: Group | LineGroup) -> str:
+def covered_text(group: LineGroup) -> str:
     """Names a party's own group, and the breaches that it takes in."""
     ours, theirs = (" + ".join(map(member_name, group.of(side))) for side in Side)
     return _(

@@ -144,7 +144,8 @@ def test_pairs_are_written_then_taken_as_agreed_by_compare_and_recalc(tmp_path):
 
     status, result = run(*compare, "--write-pairs", "p.toml", "--notification", "n.docx")
     assert (status, result["verdict"], (tmp_path / "n.docx").exists()) == (1, "undecided", False)
-    assert result["proposals"][0]["reason"] == "Один контрагент"
+    reason = "Один контрагент, равенство до копейки, один предмет, один вид"
+    assert result["proposals"][0]["reason"] == reason
     status, period = run(*recalc)
     assert (status, period["required"], period["undecided"]) == (1, False, True)
     status, result = run(*compare, "--pairs", "p.toml", "--write-pairs", "p.toml")

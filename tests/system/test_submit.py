@@ -134,6 +134,8 @@ def test_a_watched_folder_through_restarts_of_both_ends(office):
     watcher = office.watch()
     office.serve()
     wait_for(lambda: list(office.acts.glob("DEMO-*discrepancy_act*.pdf")))
+    # The mended file waits until it has stopped growing, so the act may come first.
+    wait_for(lambda: not note.exists())
     assert (office.navs("SOUTH"), note.exists(), "first.csv" in watcher.output) == (
         ["3.00"],
         False,

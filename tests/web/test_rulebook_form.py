@@ -88,7 +88,7 @@ def test_a_fault_is_named_by_its_label(name, value, label):
 
 def test_every_setting_has_a_name_and_no_preset_shows_a_key():
     def names(kind):
-        if isinstance(kind, inspect.StructType) and kind.cls.__name__ != "Group":
+        if isinstance(kind, inspect.StructType) and kind.cls.__name__ not in ("Group", "LeftAlone"):
             for field in kind.fields:
                 yield from (field.name, *names(field.type))
         inner = (getattr(kind, "item_type", None), getattr(kind, "value_type", None))

@@ -39,7 +39,6 @@ from recon.core.results.comparison import (
     Verdict,
 )
 from recon.core.results.deadlines import deadlines_for, while_pairing
-from recon.core.rules.groups import LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.inputs import ROUNDING_LIMIT
 from recon.core.statements.items import book_of, detail_of, unlike_lots
@@ -157,16 +156,9 @@ def _compare(
         proposals=tuple(outlooks.proposals),
         verdict_if_agreed=verdict_if_agreed,
         if_agreed=if_agreed,
-        groups=tuple(_with_covers_in(files, group) for group in outlooks.groups),
+        groups=tuple(outlooks.groups),
         paired_by=dict(sorted(Counter(pair.by for pair in pairing.pairs if pair.by).items())),
     )
-
-
-def _with_covers_in(files: Files, group: LineGroup) -> LineGroup:
-    """What it took in on another date, or in another version, is nothing to these files."""
-    if not group.covers:
-        return group
-    return replace(group, covers=tuple(x for x in group.covers if x.files == files.digest))
 
 
 def _unpaired(found: list[Suggestion], items: Sequence[Discrepancy]) -> tuple[Suggestion, ...]:

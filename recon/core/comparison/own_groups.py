@@ -1,40 +1,49 @@
 """A party's own group may not make a breach disappear, unless a signer of each party agrees."""
 
-from collections.abc import Callable, Iterable, Sequence
+import datetime as dt
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from msgspec.structs import replace
 
-from recon.core.pairing.texts.codes import steady
 from recon.core.results.comparison import Discrepancy, Result
-from recon.core.rules.groups import Breach, GroupLine, LineGroup
+from recon.core.rules.groups import Breach, Group, GroupLine, LineGroup
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Line, Notice, Side
 
 OWN_GROUP_SET_ASIDE = "own_group_set_aside"
+_MOST_NAMED = 5
 
 # Compares two given statements under these rules, with every group applied.
 Comparing = Callable[[Procedure], Result]
 
 
 def with_own_groups_checked(comparing: Comparing, rules: Procedure) -> Result:
-    """An unsigned group is set aside on any date or version where it would take in a breach."""
+    """Looks, on every date and version, for the breaches that the parties' own groups take in.
+
+    An unsigned group that has one is set aside. A signed one is given these files' `covers`.
+    """
     result = comparing(rules)
-    if not any(group.unsigned and not group.ended for group in rules.groups):
+    unsigned = {group for group in rules.groups if group.unsigned and not group.ended}
+    signed = {group for group in rules.groups if group.covers and not group.ended}
+    applied = rules
+    if unsigned and (hidden := _vanished(bare := comparing(_without(rules, unsigned)), result)):
+        rows, groups = _rows_of_items(hidden), (*result.groups, *result.proposals)
+        hiding = {g.agreed_as for g in groups if not rows.isdisjoint(_rows_of(g))}
+        applied = _without(rules, {group for group in unsigned if group.id in hiding})
+        if _vanished(bare, result := comparing(applied)):
+            applied, result = _without(rules, unsigned), bare
+        names = "; ".join(item.name or item.id for item in hidden[:_MOST_NAMED])
+        notice = Notice(OWN_GROUP_SET_ASIDE, {"names": names})
+        result = replace(result, rules=rules, warnings=(notice, *result.warnings))
+    ids = {group.id for group in signed}
+    if not ids or not any(group.agreed_as in ids for group in (*result.groups, *result.proposals)):
         return result
-    if not (hidden := _vanished(comparing(_without_unsigned(rules)), result)):
-        return result
-    rows = _rows_of_items(hidden)
-    hiding = [g for g in (*result.groups, *result.proposals) if not rows.isdisjoint(_rows_of(g))]
-    ids = {(side, steady(line.id)) for group in hiding for side in Side for line in group.of(side)}
-    kept = tuple(
-        group
-        for group in rules.groups
-        if not (group.unsigned and any((s, steady(m.id)) in ids for s in Side for m in group.of(s)))
+    hidden = _vanished(comparing(_without(applied, signed)), result)
+    held, proposed = (
+        tuple(_covering(g, hidden, result.date) if g.agreed_as in ids else g for g in groups)
+        for groups in (result.groups, result.proposals)
     )
-    checked = comparing(replace(rules, groups=kept))
-    names = "; ".join(item.name or item.id for item in hidden[:5])
-    notice = Notice(OWN_GROUP_SET_ASIDE, {"names": names})
-    return replace(checked, rules=rules, warnings=(notice, *checked.warnings))
+    return replace(result, groups=held, proposals=proposed)
 
 
 def with_covers(
@@ -42,21 +51,20 @@ def with_covers(
 ) -> list[LineGroup]:
     """Gives each of a party's new groups the breaches that would disappear in it."""
     after = comparing(replace(rules, groups=(*rules.groups, *(g.as_group() for g in own))))
-    hidden = _vanished(comparing(_without_unsigned(rules)), after)
-    found = []
-    for group in own:
-        rows = _rows_of(group)
-        covers = tuple(
-            Breach(after.date, after.files.digest, item.name or item.id, item.difference)
-            for item in hidden
-            if not rows.isdisjoint(_rows_of_items([item]))
-        )
-        found.append(replace(group, covers=covers))
-    return found
+    unsigned = {group for group in rules.groups if group.unsigned}
+    hidden = _vanished(comparing(_without(rules, unsigned)), after)
+    return [_covering(group, hidden, after.date) for group in own]
 
 
-def _without_unsigned(rules: Procedure) -> Procedure:
-    return replace(rules, groups=tuple(group for group in rules.groups if not group.unsigned))
+def _covering(group: LineGroup, hidden: Iterable[Discrepancy], date: dt.date) -> LineGroup:
+    rows = _rows_of(group)
+    inside = (item for item in hidden if not rows.isdisjoint(_rows_of_items([item])))
+    covers = tuple(Breach(date, item.name or item.id, item.difference) for item in inside)
+    return replace(group, covers=covers)
+
+
+def _without(rules: Procedure, groups: Container[Group]) -> Procedure:
+    return replace(rules, groups=tuple(group for group in rules.groups if group not in groups))
 
 
 def _vanished(before: Result, after: Result) -> list[Discrepancy]:

@@ -1,12 +1,12 @@
 """Finds the lines of the agreed groups in today's statements, in which some are new or gone."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from recon.core.pairing import sure
 from recon.core.pairing.interest import inside, take_out
 from recon.core.pairing.members import Directory, remembered
-from recon.core.pairing.texts.codes import Agreement
+from recon.core.pairing.texts.codes import Agreement, Codes
 from recon.core.pairing.traits import Match, Node, contradict, sides_of
 from recon.core.rules.groups import Group
 from recon.core.statements.statement import Side
@@ -72,18 +72,23 @@ def _add_changed(
         match = Match({*added, *(node for own in lines.values() for node in own)}, AGREED)
         # With a difference, a new line that has its equal elsewhere is likelier to be that one.
         has_equal = match.excess and any(worth[-node.excess] for node in added)
-        if added and not has_equal and not _are_numbered_apart(match, group):
+        if added and not has_equal and not _are_numbered_apart(changed, match, group):
             lines.update(changed)
 
 
-def _are_numbered_apart(match: Match, group: Group) -> bool:
+def _are_numbered_apart(changed: Found, match: Match, group: Group) -> bool:
     """As yesterday's repo on one side is from today's on the other, if they once agreed."""
-    if len(match.nodes) != 2 or group.size != 2:
-        return False
-    first, second = (node.traits.codes for node in match.nodes)
-    ours, theirs = (remembered(member).codes for member in group.manager + group.depository)
-    differing = Agreement.OTHER, Agreement.UNLIKE
-    return first.against(second) in differing and ours.against(theirs) not in differing
+
+    def differs(codes: Codes, others: Iterable[Codes]) -> bool:
+        found = {codes.against(other) for other in others}
+        return bool(found) and found <= {Agreement.OTHER, Agreement.UNLIKE}
+
+    for (side, position), (node,) in changed.items():
+        if differs(node.traits.codes, (other.traits.codes for other in match.of(side.other))):
+            others = (remembered(member).codes for member in group.of(side.other))
+            if not differs(remembered(group.of(side)[position]).codes, others):
+                return True
+    return False
 
 
 def cannot_be_one(members: list[Node]) -> bool:

@@ -64,5 +64,5 @@ def _largest_first(groups: Iterable[LineGroup]) -> list[LineGroup]:
 
 def _with_figures(match: Match) -> LineGroup:
     ours, theirs = ([node.as_line() for node in nodes] for nodes in sides_of(match.nodes))
-    covers = match.group.covers if match.group else ()
-    return replace(line_group(ours, theirs, Basis.CHOSEN), covers=covers)
+    agreed_as = match.group.id if match.group else None
+    return replace(line_group(ours, theirs, Basis.CHOSEN), agreed_as=agreed_as)

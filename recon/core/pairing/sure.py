@@ -117,7 +117,7 @@ def _has_whole(lots: Match) -> bool:
     """Whether one side has a single line, which names no other firm than the other's lines do."""
     (whole, *others), parts = sorted((lots.of(side) for side in Side), key=len)
     is_firm = any(map(has_legal_form, (whole.line.name or "", *own_texts(whole.line))))
-    is_other = is_firm and all(same_party(whole, part) is False for part in parts)
+    is_other = is_firm and any(same_party(whole, part) is False for part in parts)
     return not (others or is_other)
 
 

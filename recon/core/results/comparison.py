@@ -152,10 +152,6 @@ class Files(Struct, frozen=True):
     manager: SourceFile
     depository: SourceFile
 
-    @property
-    def digest(self) -> str:
-        return f"{self.manager.sha256[:12]}-{self.depository.sha256[:12]}"
-
 
 class Outlook(Struct, frozen=True, kw_only=True):
     """The parts of a result that change if its proposals are agreed."""

@@ -91,8 +91,6 @@ class Breach(Struct, frozen=True, forbid_unknown_fields=True):
     """A difference that reached the threshold on a date, until a party's own group took it in."""
 
     date: dt.date
-    # The `digest` of the two files that had it.
-    files: str
     name: str
     difference: Decimal
 
@@ -115,7 +113,7 @@ class Group(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknow
     refused: bool = False
     # A party has ended it. It may be proposed again, but does not hold by `accept_exact`.
     ended: bool = False
-    # A party made it, and only operators have agreed to it.
+    # A party made it, and it took in no breach then, so it needed no signers.
     unsigned: bool = False
     # What a party's own group took in, when both signers agreed to it.
     covers: tuple[Breach, ...] = ()
@@ -184,6 +182,8 @@ class LineGroup(Struct, frozen=True, kw_only=True, dict=True):
     accepted: bool = False
     # Whether it adds lines to an unsigned group, and so would be one too.
     unsigned: bool = False
+    # The id of the agreed group that it is on this date, or that it adds lines to.
+    agreed_as: str | None = None
     covers: tuple[Breach, ...] = ()
 
     def of(self, side: Side) -> tuple[GroupLine, ...]:

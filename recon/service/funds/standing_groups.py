@@ -1,7 +1,7 @@
 """What a fund's parties have said of their lines: groups, refusals, lines left alone."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -79,15 +79,12 @@ def groups_of(session: Session, fund: Fund, date: dt.date) -> list[Group]:
     return list(map(_group_in, _rows(session, fund, date)))
 
 
-def covering_groups(session: Session, fund: Fund, dates: Collection[dt.date]) -> list[Group]:
-    """The groups, ended or not, that took in a breach on one of these dates."""
+def has_covering_group(session: Session, fund: Fund) -> bool:
+    """Whether the fund has ever had a group that took in a breach."""
     query = select(StandingGroup).where(
-        StandingGroup.fund_id == fund.id,
-        col(StandingGroup.term).is_(None),
-        col(StandingGroup.about).between(min(dates, default=None), max(dates, default=None)),
+        StandingGroup.fund_id == fund.id, col(StandingGroup.term).is_(None)
     )
-    rows = session.exec(query.order_by(col(StandingGroup.about))) if dates else ()
-    return [group for group in map(_group_in, rows) if any(x.date in dates for x in group.covers)]
+    return any(_group_in(row).covers for row in session.exec(query))
 
 
 def aliases_of(session: Session, fund: Fund, date: dt.date) -> dict[str, str]:

@@ -1,13 +1,14 @@
 """Gathers a period's cases for the explanatory notes to form 0420502."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from recon.core.results.recalculation import Period, Recalculation
 from recon.core.rules.calendar import moscow_date
+from recon.core.rules.groups import LineGroup
 from recon.documents.dossier import Dossier
 from recon.documents.notes import Episode, Notes, notes_docx
 from recon.i18n import _, speaking
@@ -18,7 +19,7 @@ from recon.service.cases.disclosure import note_opened
 from recon.service.cases.statuses import ENDED
 from recon.service.cases.transaction import Desk
 from recon.service.common.user_input import File, bad_field
-from recon.service.funds.standing_groups import covering_groups
+from recon.service.funds.standing_groups import has_covering_group
 from recon.service.paperwork.approving import MEDIA_TYPES
 from recon.service.paperwork.contents import dossier_for
 from recon.service.recalculations.results import recalculations_of
@@ -55,7 +56,7 @@ def draft_notes(database: Database, actor: Actor, code: str, first: dt.date, las
                 for case in cases
                 if lookups.count_threads(session, case)
             ],
-            covering=covering_groups(session, fund, {case.date for case in cases}),
+            covering=_covering(session, cases) if has_covering_group(session, fund) else [],
             recalculations=list(_required(session, actor, fund, period)),
         )
     for episode in notes.episodes:
@@ -63,6 +64,16 @@ def draft_notes(database: Database, actor: Actor, code: str, first: dt.date, las
     with speaking("ru"):
         content = notes_docx(notes)
     return File(f"{fund.code}-0420502-notes-{first}-{last}.docx", content, MEDIA_TYPES["docx"])
+
+
+def _covering(session: Session, cases: Iterable[Case]) -> list[LineGroup]:
+    """The parties' own groups that took in a breach, in the latest version or in the one used."""
+    found: dict[object, LineGroup] = {}
+    for case in cases:
+        latest = lookups.load_result(session, case.comparison_id)
+        for result in filter(None, (latest, lookups.load_final(session, case.settlement_id))):
+            found |= {group.covers: group for group in result.groups if group.covers}
+    return list(found.values())
 
 
 def _episode(desk: Desk) -> Episode:

@@ -7,6 +7,8 @@ from recon.wording.pairing import reason_of
 from tests.core.pairing.test_groups import agreed, books
 
 COLUMNS = "kind,name,value,Чьё\ncash,Касса,10000000,\n"
+DEPOSIT, INTEREST = "deposit,Депозит ГПБ", "accrued_interest,Проценты по депозиту ГПБ"
+WITH_INTEREST = "deposit,Вклад в АО «Газпромбанк» договор 50011,900700.5"
 
 
 def day(ours, theirs, groups=(), **agreements):
@@ -161,6 +163,14 @@ def test_an_agreed_line_is_found_again_under_a_new_month_date_or_number(first, l
         (
             ("bond,ОФЗ 26238,90000.5", "bond,Минфин 26238RMFS,90000.5"),
             ("bond,ОФЗ 26240,90000.5", "bond,Минфин 26238RMFS,90000.5"),
+        ),
+        (
+            ("bond,Европлан 8.5% 2025-06-01,90000.5", "bond,ПАО «Европлан» 8.5%,90000.5"),
+            ("bond,Европлан 12% 2029-06-01,90000.5", "bond,ПАО «Европлан» 8.5%,90000.5"),
+        ),
+        (
+            (f"{DEPOSIT} № 50011,900000; {INTEREST} № 50011,700.5", WITH_INTEREST),
+            (f"{DEPOSIT} № 50777,900000; {INTEREST} № 50777,700.5", WITH_INTEREST),
         ),
         # A claim has become money, and an advance what it bought.
         (

@@ -95,7 +95,7 @@ def test_the_debts_too_small_to_itemise_enter_the_item_test():
     result = reconcile(ours, theirs, given=Given())
     assert (result.verdict, result.nav.difference) == (Verdict.RECALCULATION, 0)
     assert [abs(item.difference) for item in result.items] == [250_000, 250_000]
-    assert (result.findings, result.warnings) == ((), ())
+    assert (result.findings, [x.code for x in result.warnings]) == ((), ["differences_cancel"])
 
 
 @pytest.mark.parametrize(

@@ -238,6 +238,31 @@ def test_a_group_that_takes_in_a_breach_needs_both_signers_and_is_named(world, t
     assert_reproduced(world, tmp_path)
 
 
+def test_a_signed_group_is_named_with_what_it_takes_in_of_a_new_version(world):
+    world.compare(*BANKS)
+    ok(merge_banks(world.signers[0]))
+    offered = ok(world.signers[1].get(f"{CASE}/pairing"))["offered"]
+    ok(world.signers[1].post(AGREE, json={"proposals": offered}))
+    world.case()
+    larger = BANKS[0].replace("530000", "790000").replace("270000", "10000")
+    protocol = world.rendered(current(world.compare(manager=larger))["protocol"])
+    assert ("(+290 000,00)" in protocol, "30 000,00" in protocol) == (True, False)
+    period = {"date_from": str(DAY), "date_to": str(DAY)}
+    notes = Document(io.BytesIO(world.manager.get(f"{FUND}/notes.docx", params=period).content))
+    assert "(+290 000,00)" in " ".join(" ".join(x.text for x in notes.paragraphs).split())
+
+
+def test_operators_merge_is_set_aside_though_its_rows_have_new_numbers(world):
+    ours = HEAD + "cash,{},Р/с в ПАО «Нева»,{}\ncash,{},Р/с в АО «Ока»,{}"
+    theirs = HEAD + "cash,{},Счёт (Банк «Нева»),500000\ncash,{},Счёт (Банк «Ока»),300000"
+    world.compare(ours.format(1, 500001, 2, 299999), theirs.format(11, 12))
+    both_agree(world, groups=[{"manager": ["1", "2"], "depository": ["11", "12"]}])
+    new = "\ncash,{},Касса,100\ncash,{},Счёт в ВТБ,200"
+    later = ours.format(3, 530000, 4, 270000) + new.format(1, 2)
+    result = world.compare(later, theirs.format(13, 14) + new.format(11, 12), date=NEXT)["result"]
+    assert result["verdict_if_agreed"] == "recalculation"
+
+
 def test_an_alias_that_takes_in_a_breach_needs_a_signer_too(world):
     world.compare(HEAD + "loan,58,Заём,70000", HEAD + "real_estate,X,Гараж,70001")
     alias = {"manager_id": "58", "depository_id": "X"}

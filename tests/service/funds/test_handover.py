@@ -33,7 +33,7 @@ def spans(reply):
 def dispute(world, clients, date, mark):
     """Leaves `mark` in a line, a standing group, a mapping, a custody file and a recalculation."""
     for number, client in enumerate(clients):
-        lines = f"kind,id,value\ncash,{mark}-{number},{mark}{number}\nshare,{NORTH},1"
+        lines = f"kind,id,value\ncash,{mark}-{number},{mark}{number}\nshare,{NORTH},{10**11}"
         ok(client.put(f"{FUND}/mapping", files={"file": f'fund_names = ["{mark}"]'.encode()}))
         ok(upload(client, csv_file(lines, date=date)))
         witness = custody(5, account=mark, date=f"{date:%d.%m.%Y}")

@@ -105,16 +105,17 @@ def described(group: Chosen) -> LineGroup:
         # The difference has since been explained by more lines, or by the interest inside.
         del points[Evidence.NEAR]
         weigh_values(points, max(abs(node.excess) for node in group.nodes), group.excess)
-    if group.grows and group.grows.group:
+    if agreed := group.grows.group if group.grows else None:
         for node in group.new_nodes:
             node.is_added = True
     evidence = tuple(sorted(points, key=lambda found: (-points[found], found)))
     is_weak = min(sum(step.values()) for step in group.steps) < BARS[-2]
     is_weak |= not AGAINST.isdisjoint(points) or (group.grows is None and _is_by_value(points))
     ours, theirs = ([node.as_line() for node in side] for side in sides_of(group.nodes))
-    is_unsigned = bool(group.grows and group.grows.group and group.grows.group.unsigned)
     found = line_group(ours, theirs, _basis(group, points))
-    return replace(found, evidence=evidence, weak=is_weak, unsigned=is_unsigned)
+    if agreed:
+        found = replace(found, unsigned=agreed.unsigned, agreed_as=agreed.id)
+    return replace(found, evidence=evidence, weak=is_weak)
 
 
 def _is_by_value(points: Points) -> bool:

@@ -28,8 +28,10 @@ _TELLING_DIGITS = 4
 
 _MONTH_STEMS = (cue for cues in notions.MONTHS for cue in cues.split())
 _MONTH = "|".join(cue.replace("*", "[а-я]?") for cue in _MONTH_STEMS)
+_DAY, _MONTH_NUMBER = r"(?:0[1-9]|[12]\d|3[01])", "(?:0[1-9]|1[0-2])"
 _PASSING = (
-    r"\d{4}-\d\d-\d\d|\d{1,2}[./]\d\d(?:[./]\d{2,4})?(?!\d)|\d+(?:[.,]\d+)?%"
+    rf"\d{{4}}-\d\d-\d\d|\d\d?[./]\d\d[./]20\d\d|{_DAY}\.{_MONTH_NUMBER}(?:\.\d\d)?(?!\d)"
+    r"|\d+(?:[.,]\d+)?%"
     rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|(?:{_MONTH})\.?20\d\d|(?<=,)(?:{_MONTH})(?=,|$)"
     r"|[1-4iv]+кв(?:артал)?\.?(?:20\d\d)?"
 )
@@ -37,9 +39,12 @@ _PASSING = (
 _KEEPING = "|".join((*(word for word in _LABEL_OF if len(word) > 1), "инн", "огрн", "офз"))
 _LASTING = rf"((?:{_KEEPING})\.?№?[\d./-]+|\d+:[\d:]+|\d{{20}})"
 _WITH_DATES = re.compile(f"{_LASTING}|{_PASSING}")
-_WITH_NUMBERS = re.compile(rf"{_LASTING}|{_PASSING}|\d{{4,}}")
+# «03/25» may be a month, a day or a running number.
+_OTHER_NUMBERS = rf"\d\d?/\d\d(?:/\d\d|\d\d)?(?!\d)|{_MONTH_NUMBER}\.20\d\d|\d{{4,}}"
+_WITH_NUMBERS = re.compile(f"{_LASTING}|{_PASSING}|{_OTHER_NUMBERS}")
 # Each of these has one number for life.
-_NUMBERED_ONCE = SECURITIES | {Kind.REAL_ESTATE, Kind.LEASE_RIGHT, Kind.PROPERTY_RIGHT, Kind.LOAN}
+_NUMBERED_ONCE = {Kind.REAL_ESTATE, Kind.LEASE_RIGHT, Kind.PROPERTY_RIGHT, Kind.LOAN}
+_LOAN = re.compile("за[её]м|займ|loan")
 
 
 # A code's digits, without leading zeros: «001Р-07» is «1Р7».
@@ -68,6 +73,7 @@ class Codes:
         # By their letters and how many parts they have or, for a bare number, minus its length.
         self.in_series: dict[tuple[str, int], set[Number]] = {}
         self.terms: set[str] = set()
+        self.has_rate = False
         for text in texts:
             if _DIGITS.search(text):
                 self._read(text)
@@ -96,6 +102,7 @@ class Codes:
         for rate in _RATE.findall(text):
             whole, _comma, fraction = rate.replace(".", ",").partition(",")
             self.terms.add(f"{whole},{fraction.rstrip('0')}%")
+            self.has_rate = True
 
     def _add(self, code: str, number: Number, label: str | None, *, is_signed: bool) -> None:
         self.numbers.add(number)
@@ -136,5 +143,9 @@ def _digits_of(code: str) -> Number:
 
 def steady(text: str, kind: Kind | None = None) -> str:
     """The text without what changes from day to day: dates, months, rates and running numbers."""
-    passing = _WITH_DATES if kind in _NUMBERED_ONCE else _WITH_NUMBERS
-    return passing.sub(lambda found: found[1] or "#", folded(text))
+    text = folded(text)
+    if kind in SECURITIES:
+        # Its rate and its date say which issue it is.
+        return text
+    passing = _WITH_DATES if kind in _NUMBERED_ONCE or _LOAN.search(text) else _WITH_NUMBERS
+    return passing.sub(lambda found: found[1] or "#", text)
