@@ -15,9 +15,9 @@ _DAY = dt.date(2024, 2, 14)
 _SYLLABLES = ("ба", "ве", "ги", "до", "жу", "за", "ки", "ло", "му", "не", "по", "ру", "си", "то")
 
 
-def _books(count: int, *, related: bool) -> tuple[Statement, Statement]:
+def _books(count: int, seed: int, *, related: bool) -> tuple[Statement, Statement]:
     """Related books name each debtor in two ways, and one in ten is a total of two contracts."""
-    chance = random.Random(count)  # noqa: S311 - test data
+    chance = random.Random(count + seed)  # noqa: S311 - test data
     ours: list[Line] = []
     theirs: list[Line] = []
 
@@ -43,8 +43,11 @@ def _books(count: int, *, related: bool) -> tuple[Statement, Statement]:
 
 
 def _seconds(count: int, *, related: bool) -> tuple[float, int]:
-    books, times = _books(count, related=related), []
-    for _round in range(3):
+    times = []
+    for seed in range(3):
+        # New names in each round, or the small books would find all their words in the caches.
+        books = _books(count, seed, related=related)
+        gc.collect()
         started = time.perf_counter()
         found = len(compare(*books, preset("default"), _DAY).proposals)
         times.append(time.perf_counter() - started)
@@ -57,6 +60,6 @@ def unpaired_books(_folder: object) -> None:
     for related, name in ((True, "each with a counterpart"), (False, "unrelated")):
         (small, found), (large, _more) = (_seconds(n, related=related) for n in (5000, 50_000))
         work = f"Comparing 5,000 unpaired lines a side, {name}"
-        report(work, f"{small:.2f} s, {found:,} proposals", "3 s", small <= 3)
+        report(work, f"{small:.2f} s, proposals: {found:,}", "3 s", small <= 3)
         growth = large / small
         report("The same with 50,000", f"{large:.1f} s: {growth:.1f} ×", "12 ×", growth <= 12)

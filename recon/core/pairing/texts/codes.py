@@ -32,7 +32,9 @@ _DAY, _MONTH_NUMBER = r"(?:0[1-9]|[12]\d|3[01])", "(?:0[1-9]|1[0-2])"
 _PASSING = (
     rf"\d{{4}}-\d\d-\d\d|\d\d?[./]\d\d[./]20\d\d|{_DAY}\.{_MONTH_NUMBER}(?:\.\d\d)?(?!\d)"
     r"|\d+(?:[.,]\d+)?%"
-    rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|(?:{_MONTH})\.?20\d\d|(?<=,)(?:{_MONTH})(?=,|$)"
+    rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|(?:{_MONTH})\.?20\d\d"
+    # A month may end a cell, but «ООО Апрель» is a firm.
+    rf"|(?<!ооо)(?<!ао)(?:{_MONTH})(?=[,(]|$)"
     r"|[1-4iv]+кв(?:артал)?\.?(?:20\d\d)?"
 )
 # The number of a flat, a firm or an issue is kept, however long it is.
