@@ -5,6 +5,7 @@ import gc
 import random
 import time
 from decimal import Decimal
+from statistics import median
 
 from benchmarks.measuring import report
 from recon.core.comparison.compare import compare
@@ -42,24 +43,23 @@ def _books(count: int, seed: int, *, related: bool) -> tuple[Statement, Statemen
     return first, second
 
 
-def _seconds(count: int, *, related: bool) -> tuple[float, int]:
-    times = []
-    for seed in range(3):
-        # New names in each round, or the small books would find all their words in the caches.
-        books = _books(count, seed, related=related)
-        gc.collect()
-        started = time.perf_counter()
-        found = len(compare(*books, preset("default"), _DAY).proposals)
-        times.append(time.perf_counter() - started)
-    return sorted(times)[1], found
+def _seconds(count: int, seed: int, *, related: bool) -> float:
+    # New names in each round, or the small books would find all their words in the caches.
+    books = _books(count, seed, related=related)
+    gc.collect()
+    started = time.perf_counter()
+    compare(*books, preset("default"), _DAY)
+    return time.perf_counter() - started
 
 
 def unpaired_books(_folder: object) -> None:
     # As the `recon` command does, whether it compares or serves.
     gc.set_threshold(500_000)
     for related, name in ((True, "each with a counterpart"), (False, "unrelated")):
-        (small, found), (large, _more) = (_seconds(n, related=related) for n in (5000, 50_000))
+        # The sizes take turns, since the machine's speed drifts.
+        rounds = [[_seconds(n, seed, related=related) for n in (5000, 50_000)] for seed in range(3)]
+        small, large = map(median, zip(*rounds, strict=True))
         work = f"Comparing 5,000 unpaired lines a side, {name}"
-        report(work, f"{small:.2f} s, proposals: {found:,}", "3 s", small <= 3)
+        report(work, f"{small:.2f} s", "3 s", small <= 3)
         growth = large / small
         report("The same with 50,000", f"{large:.1f} s: {growth:.1f} ×", "12 ×", growth <= 12)

@@ -1,28 +1,27 @@
 """Whether pairing could still avoid the recalculation test, whatever has been proposed."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
 from recon.core.comparison.threshold import reaches
 from recon.core.money import total
+from recon.core.pairing.lacked import lacked_securities
 from recon.core.pairing.outlooks import Outlooks
-from recon.core.pairing.traits import SORTS_OF_NUMBER, Match, Node, sides_of
+from recon.core.pairing.traits import Match, Node
 from recon.core.results.comparison import Cause, Discrepancy, ThresholdTest
-from recon.core.statements.statement import SECURITIES
 
 
 def could_pass(outlooks: Outlooks, items: Sequence[Discrepancy], test: ThresholdTest) -> bool:
     """Whether the test would not be reached with all that is open taken as one item."""
     if test.nav_breached:
         return False
-    ours, theirs = sides_of(node for node in outlooks.present.free if node.excess)
-    lines = [*_open(ours, theirs), *_open(theirs, ours)]
+    free = [node for node in outlooks.present.free if node.excess]
+    missing = lacked_securities(free)
+    lines = [node for node in free if node not in missing]
     has_gap = any(group.excess and _is_total(group) for group in outlooks.present.groups)
     sides = {node.side for node in lines}
     if not (len(sides) == 2 or (sides and has_gap)) or _are_settled(lines, outlooks):
         return False
-    missing = {*ours, *theirs}.difference(lines)
     closed = [node.excess for node in missing]
     as_one = total(node.excess for node in lines)
     room = {
@@ -59,24 +58,3 @@ def _are_settled(lines: list[Node], outlooks: Outlooks) -> bool:
         or (refusals.is_gone_through and (node.side, node.as_line().identity) in proposed)
         for node in lines
     )
-
-
-def _is_security(node: Node) -> bool:
-    return node.kind in SECURITIES and (node.is_holding or not node.line.kind_guessed)
-
-
-def _open(own: list[Node], others: Iterable[Node]) -> Iterator[Node]:
-    """A security is open only if the other side has one that no identifier contradicts."""
-    # For the lines that have the same sorts of identifier, all their identifiers.
-    numbers: dict[frozenset[str], set[tuple[str, str]]] = defaultdict(set)
-    for node in others if any(map(_is_security, own)) else ():
-        if node.kind in SECURITIES or node.is_of_unknown_kind:
-            numbers[frozenset(node.numbers)].update(node.numbers.items())
-
-    def may_be_among(node: Node, sorts: frozenset[str]) -> bool:
-        sort = next((s for s in SORTS_OF_NUMBER if s in sorts and s in node.numbers), None)
-        return sort is None or (sort, node.numbers[sort]) in numbers[sorts]
-
-    for node in own:
-        if not _is_security(node) or any(may_be_among(node, sorts) for sorts in numbers):
-            yield node

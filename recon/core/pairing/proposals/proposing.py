@@ -9,7 +9,7 @@ from recon.core.pairing.proposals.choice import BARS, Chosen, choose
 from recon.core.pairing.proposals.evidence import NAMING, Linker, Points, weigh_values
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.refusals import Refusals
-from recon.core.pairing.traits import Match, Node, are_akin, in_order, sides_of
+from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, sides_of
 from recon.core.results.comparison import Suggestion
 from recon.core.rules.groups import AGAINST, Basis, Evidence, LineGroup, line_group
 from recon.core.statements.statement import Kind, Side
@@ -86,7 +86,8 @@ def _suggestions(pool: Pool, chosen: list[Chosen], refusals: Refusals) -> list[S
 def _runners_up(pool: Pool, refusals: Refusals) -> Iterator[list[Node]]:
     taken: set[Node] = set()
     for node in (node for node in reversed(pool.free) if node.side is Side.MANAGER):
-        near = (n for n in in_order(pool.near(node)) if n.is_owed == node.is_owed)
+        alike = (n for n in in_order(pool.near(node)) if n.is_owed == node.is_owed)
+        near = (other for other in alike if not contradict(node.numbers, other.numbers))
         links = {other: pool.linker.link(node, other) for other in near if other not in taken}
         for other, link in sorted(links.items(), key=lambda found: -found[1].score):
             is_alike = link.score > 0 and not NAMING.isdisjoint(link.points)
