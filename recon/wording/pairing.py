@@ -136,20 +136,16 @@ def _if_left_alone(result: Result) -> list[str]:
             "be recalculated.",
             count=len(result.proposals),
             threshold=percent(result.threshold.percent),
-            amount=_largest_deviation(result.as_agreed),
+            amount=money(result.as_agreed.threshold.largest_deviation),
         )
         if result.proposals
         else _(
             "If they are left alone, the {threshold} threshold is reached (the largest deviation "
             "is {amount}) and NAV must be recalculated.",
             threshold=percent(result.threshold.percent),
-            amount=_largest_deviation(result),
+            amount=money(result.threshold.largest_deviation),
         ),
     ]
-
-
-def _largest_deviation(result: Result) -> str:
-    return money(max(result.threshold.nav_deviation, result.threshold.largest_item_deviation))
 
 
 def _if_agreed_or_refused(result: Result) -> list[str]:
@@ -163,7 +159,7 @@ def _if_agreed_or_refused(result: Result) -> list[str]:
             "If they are refused, the {threshold} threshold is reached (the largest deviation is "
             "{amount}) and NAV must be recalculated.",
             threshold=threshold,
-            amount=_largest_deviation(result),
+            amount=money(result.threshold.largest_deviation),
         )
     return [
         _(

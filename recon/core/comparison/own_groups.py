@@ -18,27 +18,41 @@ Comparing = Callable[[Procedure], Result]
 
 
 def with_own_groups_checked(comparing: Comparing, rules: Procedure) -> Result:
-    """Looks, on every date and version, for the breaches that the parties' own groups take in.
+    """Looks, on every date and version, for the breaches that the parties' own groups take in."""
+    result, hidden = _with_unsigned_set_aside(comparing, rules)
+    result = _with_covers_of_signed(comparing, result)
+    if not hidden:
+        return result
+    names = "; ".join(item.name or item.id for item in hidden[:_MOST_NAMED])
+    notice = Notice(OWN_GROUP_SET_ASIDE, {"names": names})
+    return replace(result, rules=rules, warnings=(notice, *result.warnings))
 
-    An unsigned group that has one is set aside. A signed one is given these files' `covers`.
-    """
+
+def _with_unsigned_set_aside(
+    comparing: Comparing, rules: Procedure
+) -> tuple[Result, list[Discrepancy]]:
+    """The result without the unsigned groups that take in a breach, and those breaches."""
     result = comparing(rules)
     unsigned = {group for group in rules.groups if group.unsigned and not group.ended}
-    signed = {group for group in rules.groups if group.covers and not group.ended}
-    applied = rules
-    if unsigned and (hidden := _vanished(bare := comparing(_without(rules, unsigned)), result)):
-        rows, groups = _rows_of_items(hidden), (*result.groups, *result.proposals)
-        hiding = {g.agreed_as for g in groups if not rows.isdisjoint(_rows_of(g))}
-        applied = _without(rules, {group for group in unsigned if group.id in hiding})
-        if _vanished(bare, result := comparing(applied)):
-            applied, result = _without(rules, unsigned), bare
-        names = "; ".join(item.name or item.id for item in hidden[:_MOST_NAMED])
-        notice = Notice(OWN_GROUP_SET_ASIDE, {"names": names})
-        result = replace(result, rules=rules, warnings=(notice, *result.warnings))
+    if not unsigned:
+        return result, []
+    bare = comparing(_without(rules, unsigned))
+    if not (hidden := _vanished(bare, result)):
+        return result, []
+    rows, groups = _rows_of_items(hidden), (*result.groups, *result.proposals)
+    hiding = {group.agreed_as for group in groups if not rows.isdisjoint(_rows_of(group))}
+    checked = comparing(_without(rules, {group for group in unsigned if group.id in hiding}))
+    # If a breach is still hidden, no unsigned group is applied.
+    return (bare if _vanished(bare, checked) else checked), hidden
+
+
+def _with_covers_of_signed(comparing: Comparing, result: Result) -> Result:
+    """Gives each signed group the breaches that it takes in with these files."""
+    signed = {group for group in result.rules.groups if group.covers and not group.ended}
     ids = {group.id for group in signed}
-    if not ids or not any(group.agreed_as in ids for group in (*result.groups, *result.proposals)):
+    if not any(group.agreed_as in ids for group in (*result.groups, *result.proposals)):
         return result
-    hidden = _vanished(comparing(_without(applied, signed)), result)
+    hidden = _vanished(comparing(_without(result.rules, signed)), result)
     held, proposed = (
         tuple(_covering(g, hidden, result.date) if g.agreed_as in ids else g for g in groups)
         for groups in (result.groups, result.proposals)

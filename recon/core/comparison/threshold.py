@@ -56,7 +56,7 @@ def _by_clause(clause: DisputeClause, nav: Decimal, item: Decimal, limit: Decima
 
 
 def limit_used(test: ThresholdTest) -> Decimal | None:
-    return share_of_limit(max(test.nav_deviation, test.largest_item_deviation), test.limit)
+    return share_of_limit(test.largest_deviation, test.limit)
 
 
 def share_of_limit(deviation: Decimal, limit: Decimal) -> Decimal | None:

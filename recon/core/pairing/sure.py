@@ -83,8 +83,7 @@ def pair_alike(nodes: Iterable[Node]) -> tuple[list[Match], list[Node]]:
     likely = [node for node in left if node.kind in SECURITIES or node.is_of_unknown_kind]
     if any(node.is_of_unknown_kind for node in likely):
         securities = _by_steps(likely, ("isin",), attrgetter("is_owed"))[0]
-        taken = {node for match in securities for node in match.nodes}
-        matches, left = matches + securities, [node for node in left if node not in taken]
+        matches, left = matches + securities, _left_by(securities, left)
     return lots + matches, left
 
 
@@ -169,11 +168,15 @@ def _by_steps(
     sides = sides_of(nodes)
     for by in steps:
         if found := _pairs_by(by, sides, scope):
-            taken = {node for match in found for node in match.nodes}
-            nodes = [node for node in nodes if node not in taken]
+            nodes = _left_by(found, nodes)
             sides = sides_of(nodes)
             matches += found
     return matches, nodes
+
+
+def _left_by(matches: list[Match], nodes: list[Node]) -> list[Node]:
+    taken = {node for match in matches for node in match.nodes}
+    return [node for node in nodes if node not in taken]
 
 
 def _pairs_by(by: str, sides: Iterable[list[Node]], scope: Scope) -> list[Match]:

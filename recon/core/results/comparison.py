@@ -79,6 +79,11 @@ class ThresholdTest(Struct, frozen=True, kw_only=True):
     items_breached: tuple[str, ...]
     clause_disagrees: bool
 
+    @property
+    def largest_deviation(self) -> Decimal:
+        """Of NAV or of an item."""
+        return max(self.nav_deviation, self.largest_item_deviation)
+
 
 class Change(Struct, frozen=True):
     """A field that both sides state, differently. A user's own column is `extra.NAME`."""

@@ -102,6 +102,9 @@ class Procedure(Settings, frozen=True, kw_only=True):
     def agreements(self) -> Agreements:
         return Agreements(groups=self.groups, alone=self.alone, accept_exact=self.accept_exact)
 
+    def without_agreements(self) -> "Procedure":
+        return replace(self, groups=(), alone=(), accept_exact=False)
+
     def with_agreements(self, more: Agreements) -> "Procedure":
         return replace(
             self,

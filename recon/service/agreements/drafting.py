@@ -244,6 +244,6 @@ def _outcome(drafted: _Drafted, decision: Decision) -> Outcome:
     return Outcome(
         verdict=result.verdict,
         differences=len(result.items) + len(result.findings),
-        largest=max(test.nav_deviation, test.largest_item_deviation),
+        largest=test.largest_deviation,
         limit=test.limit,
     )

@@ -291,7 +291,7 @@ def offer_remainder(desk: Desk, amount: Decimal, correct_side: Side, reason: str
     if desk.case.verdict is Verdict.UNDECIDED:
         raise ConflictError(_("The test awaits the pairing. Pair the lines first."))
     test, limit = result.threshold, limit_of(getattr(result.nav, correct_side), result.rules)
-    if reaches(max(test.nav_deviation, test.largest_item_deviation), limit):
+    if reaches(test.largest_deviation, limit):
         raise ConflictError(_("A remainder that reaches the threshold must be corrected."))
     terms = Terms(amount=result.nav.difference, correct_side=correct_side)
     return _in_case(desk, ProposalKind.REMAINDER, terms, checked_text("reason", reason))

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 
 import msgspec
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 from sqlmodel import Session, col, select
 
 from recon import __version__
@@ -218,10 +218,9 @@ def _results(
         result = blobs.load_value(session, result_id, Result)
         ours, theirs = (shown[key] for key in sides)
         yield f"results/{name}.json", _json(result)
-        agreements, none = result.rules.agreements, Agreements()
-        yield f"rules/{name}.toml", to_toml(replace(result.rules, **asdict(none))).encode()
-        if agreements != none:
-            yield f"rules/{name}.pairs.toml", pairs_text(agreements).encode()
+        yield f"rules/{name}.toml", to_toml(result.rules.without_agreements()).encode()
+        if has_pairs := result.rules.agreements != Agreements():
+            yield f"rules/{name}.pairs.toml", pairs_text(result.rules.agreements).encode()
         market = _market_files(session, case, result)
         yield from market.items()
         commands[f"results/{name}.json"] = [
@@ -230,7 +229,7 @@ def _results(
             *("--depository-mapping", f"{_stem(theirs)}.mapping.toml"),
             *("--rules", f"rules/{name}.toml", "--fund", result.fund, "--date", str(result.date)),
             *("--detected-on", str(result.deadlines.detected_on), "--json"),
-            *(["--pairs", f"rules/{name}.pairs.toml"] if agreements != none else []),
+            *(["--pairs", f"rules/{name}.pairs.toml"] if has_pairs else []),
             *(["--bare-names"] if ours.file_name == theirs.file_name else []),
             *(["--final"] if name.startswith("final") else []),
             *(part for path in market for part in ("--market", path)),

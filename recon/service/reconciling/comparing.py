@@ -172,8 +172,11 @@ def _repeated(session: Session, comparison: Comparison) -> int | None:
 
 def _states_the_same(earlier: Result, result: Result) -> bool:
     """The fund's agreements are not printed, except the groups that have lines on this date."""
-    agreements = structs.asdict(result.rules.agreements)
-    return structs.replace(earlier, rules=structs.replace(earlier.rules, **agreements)) == result
+    first, second = (
+        structs.replace(found, rules=found.rules.without_agreements())
+        for found in (earlier, result)
+    )
+    return first == second
 
 
 def _version_used(
