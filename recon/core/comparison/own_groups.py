@@ -47,12 +47,16 @@ def _with_unsigned_set_aside(
 
 
 def _with_covers_of_signed(comparing: Comparing, result: Result) -> Result:
-    """Gives each signed group the breaches that it takes in with these files."""
-    signed = {group for group in result.rules.groups if group.covers and not group.ended}
-    ids = {group.id for group in signed}
-    if not any(group.agreed_as in ids for group in (*result.groups, *result.proposals)):
+    """Gives each signed group the breaches that it takes in with these files.
+
+    An unsigned group may stand in its place: the same lines, or those and a new one.
+    """
+    own = {g for g in result.rules.groups if (g.covers or g.unsigned) and not g.ended}
+    ids = {group.id for group in own}
+    has_lines = any(group.agreed_as in ids for group in (*result.groups, *result.proposals))
+    if not (has_lines and any(group.covers for group in own)):
         return result
-    hidden = _vanished(comparing(_without(result.rules, signed)), result)
+    hidden = _vanished(comparing(_without(result.rules, own)), result)
     held, proposed = (
         tuple(_covering(g, hidden, result.date) if g.agreed_as in ids else g for g in groups)
         for groups in (result.groups, result.proposals)
@@ -74,7 +78,7 @@ def _covering(group: LineGroup, hidden: Iterable[Discrepancy], date: dt.date) ->
     rows = _rows_of(group)
     inside = (item for item in hidden if not rows.isdisjoint(_rows_of_items([item])))
     covers = tuple(Breach(date, item.name or item.id, item.difference) for item in inside)
-    return replace(group, covers=covers)
+    return replace(group, covers=covers, unsigned=group.unsigned and not covers)
 
 
 def _without(rules: Procedure, groups: Container[Group]) -> Procedure:

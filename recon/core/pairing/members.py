@@ -9,7 +9,7 @@ from recon.core.pairing.traits import Node, Traits
 from recon.core.rules.groups import Member
 from recon.core.statements.identifiers import plain_id
 from recon.core.statements.items import NO_DETAIL, detail_of, full_detail_of
-from recon.core.statements.statement import LIABILITIES, Kind, Line, Side
+from recon.core.statements.statement import LIABILITIES, SECURITIES, Kind, Line, Side
 
 SteadyKey = tuple[Side, str, bool]
 
@@ -119,6 +119,9 @@ def _is_renamed(node: Node, member: Member) -> bool:
     before = Traits(Line(node.kind, name=member.name)) if has_own_id else remembered(member)
     now, old, new = node.traits, before.wording, node.traits.wording
     if before.codes.against(now.codes) in (Agreement.OTHER, Agreement.UNLIKE):
+        return False
+    old_rates, new_rates = before.codes.rates, now.codes.rates
+    if node.kind in SECURITIES and old_rates and new_rates and old_rates.isdisjoint(new_rates):
         return False
     if not has_own_id:
         # Its label is only a name, which many lines may have.

@@ -302,3 +302,27 @@ def test_a_small_error_in_the_interest_beside_a_bond_stays_small():
     ours = "bond,RU000A0JX0J2,Ока 1Р2,,39387612\naccrued_interest,,НКД АО «Ока» 001Р-02,,570000"
     result = books(ours, "bond,RU000A0JX0J2,АО «Ока» 001Р-02,,39957820", columns=BY_ISIN)
     assert (result.verdict_if_agreed, differences(result)) == ("below_threshold", ["-208.00"])
+
+
+def test_a_row_that_now_has_a_bond_at_another_rate_is_no_member():
+    theirs = "bond,7,ПАО «Европлан» 8.5%,,,900000"
+    groups = agreed(books("bond,1,Европлан 8.5% 2025-06-01,,,900000", theirs, columns=SHARES))
+    assert groups
+    assert books("bond,1,Европлан 12% 2029-06-01,,,900000", theirs, groups, SHARES).groups == ()
+
+
+def test_a_total_of_bonds_is_proposed_among_many_differences():
+    def book(rest, extra):
+        debts = (f"receivable,Д{n},Долг {n},,,{1000 + 7 * n + extra}" for n in range(60))
+        return "\n".join((*debts, rest))
+
+    bonds = "bond,RU000A0JX0J2,Альфа,10,,500000.11\nbond,RU000A0JTK38,Бета,10,,300000.22"
+    ours, theirs = book(bonds, 0), book("other_asset,R,Облигации,,,800000.33", 1)
+    assert books(ours, theirs, columns=SHARES).verdict_if_agreed == "below_threshold"
+
+
+def test_a_month_in_a_firms_name_is_not_a_passing_month():
+    theirs = "cash,Счёт в АО «Апрель»,90000.5"
+    groups = agreed(day("cash,Р/с Банк Апрель,90000.5", theirs))
+    assert groups
+    assert day("cash,Р/с Банк Август,90000.5", theirs, groups).groups == ()

@@ -240,9 +240,7 @@ def test_a_group_that_takes_in_a_breach_needs_both_signers_and_is_named(world, t
 
 def test_a_signed_group_is_named_with_what_it_takes_in_of_a_new_version(world):
     world.compare(*BANKS)
-    ok(merge_banks(world.signers[0]))
-    offered = ok(world.signers[1].get(f"{CASE}/pairing"))["offered"]
-    ok(world.signers[1].post(AGREE, json={"proposals": offered}))
+    sign_merge(world)
     world.case()
     larger = BANKS[0].replace("530000", "790000").replace("270000", "10000")
     protocol = world.rendered(current(world.compare(manager=larger))["protocol"])
@@ -275,6 +273,35 @@ def test_an_alias_that_takes_in_a_breach_needs_a_signer_too(world):
 
 
 NEARLY_RIGHT = BANKS[0].replace("530000", "500001").replace("270000", "299999")
+
+
+def sign_merge(world):
+    ok(merge_banks(world.signers[0]))
+    offered = ok(world.signers[1].get(f"{CASE}/pairing"))["offered"]
+    ok(world.signers[1].post(AGREE, json={"proposals": offered, "accept_exact": False}))
+
+
+def test_a_group_that_operators_and_then_signers_agreed_to_is_named(world):
+    world.compare(NEARLY_RIGHT, BANKS[1])
+    both_agree(world, groups=[{"manager": ["51.01", "51.02"], "depository": ["N", "O"]}])
+    world.case()
+    assert world.compare(manager=BANKS[0])["status"] != "matched"
+    sign_merge(world)
+    assert "(+30 000,00)" in world.rendered(current(world.case())["protocol"])
+
+
+def test_a_signed_group_that_has_gained_a_line_takes_in_no_breach_unnamed(world):
+    world.compare(*BANKS)
+    sign_merge(world)
+    world.case()
+    second, theirs = "\ncash,51.03,Р/с в ПАО «Нева» второй,7123.45", BANKS[1]
+    theirs = theirs.replace("500000", "507123.45")
+    world.compare(NEARLY_RIGHT + second, theirs, date=NEXT)
+    both_agree(world, f"{FUND}/cases/{NEXT}/pairing/agree")
+    wrong = BANKS[0].replace("530000", "790000").replace("270000", "10000")
+    result = world.compare(wrong + second, theirs, date="2024-02-16")["result"]
+    (group,) = (*result["groups"], *result["proposals"])[-1:]
+    assert "-290000.00" in [found["difference"] for found in group["covers"]]
 
 
 def test_operators_merge_does_not_reach_a_breach_in_the_version_used(world):

@@ -121,7 +121,7 @@ class Linker:
             weigh(points, Evidence.SAME_NUMBER)
         if not ours.traits.codes.terms.isdisjoint(theirs.traits.codes.terms):
             weigh(points, Evidence.SAME_TERMS)
-        elif ours.traits.codes.has_rate and theirs.traits.codes.has_rate:
+        elif ours.traits.codes.rates and theirs.traits.codes.rates:
             weigh(points, Evidence.OTHER_DETAIL)
         if ours.line.id and ours.line.name and plain_id(ours.label) == plain_id(theirs.label):
             weigh(points, Evidence.SAME_ID)

@@ -16,7 +16,7 @@ from recon.core.pairing.proposals.evidence import (
 )
 from recon.core.pairing.texts import notions
 from recon.core.pairing.texts.notions import Subject
-from recon.core.pairing.traits import Node, are_akin, contradict
+from recon.core.pairing.traits import Node, are_akin
 from recon.core.rules.groups import Evidence
 from recon.core.statements.statement import Side
 
@@ -78,8 +78,6 @@ class Fitter:
 
     def may_be_one(self, first: Node, second: Node) -> bool:
         """Whether nothing that the two lines state forbids it."""
-        if contradict(first.numbers, second.numbers):
-            return False
         link = self._linker.link(first, second)
         if link.names_another or link.is_other_sort or (first.host and second.host):
             return False

@@ -6,7 +6,6 @@ from decimal import Decimal
 from operator import itemgetter
 
 from recon.core.pairing.interest import inside
-from recon.core.pairing.lacked import lacked_securities
 from recon.core.pairing.proposals.evidence import Linker
 from recon.core.pairing.proposals.parts import Fitter
 from recon.core.pairing.proposals.sums import Budget
@@ -41,8 +40,7 @@ class Pool:
         self.excesses: set[Decimal] = set()
         # How many assets and liabilities are free, by `is_owed`.
         self.left: Counter[bool] = Counter()
-        # Among many lines, only an equal value or its own number can speak for such a security.
-        self._keys = {node: _keys_of_figures(node) for node in lacked_securities(free)}
+        self._keys: dict[Node, list[Hashable]] = {}
 
     def members(self) -> Iterator[Node]:
         return (node for match in self.differing for node in match.nodes if not node.host)
@@ -97,14 +95,11 @@ def _may_hold_what_is_inside(node: Node) -> bool:
     return node.subject in _HOLDING_OTHERS or node.is_remainder or "isin" in node.numbers
 
 
-def _keys_of_figures(node: Node) -> list[Hashable]:
-    """Every line has the first, so that among few lines all are neighbours."""
-    return [None, node.nav_share.normalize(), *node.numbers.items()]
-
-
 def _keys_of(node: Node) -> list[Hashable]:
+    """Every line has the first, so that among few lines all are neighbours."""
     traits, own = node.traits, node.traits.wording.own
-    keys = [*_keys_of_figures(node), (node.subject, node.is_owed), node.kind, *own]
+    keys: list[Hashable] = [None, (node.subject, node.is_owed), node.kind, *own]
+    keys += (node.nav_share.normalize(), *traits.numbers.items())
     keys += {f"{stem[:_PREFIX]}*" for stem in own}
     keys += (" ".join(sorted(firm)) for firm in traits.wording.firms if len(firm) > 1)
     keys += traits.codes.numbers

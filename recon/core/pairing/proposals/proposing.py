@@ -9,7 +9,7 @@ from recon.core.pairing.proposals.choice import BARS, Chosen, choose
 from recon.core.pairing.proposals.evidence import NAMING, Linker, Points, weigh_values
 from recon.core.pairing.proposals.pool import Pool
 from recon.core.pairing.refusals import Refusals
-from recon.core.pairing.traits import Match, Node, are_akin, contradict, in_order, sides_of
+from recon.core.pairing.traits import Match, Node, are_akin, in_order, sides_of
 from recon.core.results.comparison import Suggestion
 from recon.core.rules.groups import AGAINST, Basis, Evidence, LineGroup, line_group
 from recon.core.statements.statement import Kind, Side
@@ -86,8 +86,7 @@ def _suggestions(pool: Pool, chosen: list[Chosen], refusals: Refusals) -> list[S
 def _runners_up(pool: Pool, refusals: Refusals) -> Iterator[list[Node]]:
     taken: set[Node] = set()
     for node in (node for node in reversed(pool.free) if node.side is Side.MANAGER):
-        alike = (n for n in in_order(pool.near(node)) if n.is_owed == node.is_owed)
-        near = (other for other in alike if not contradict(node.numbers, other.numbers))
+        near = (n for n in in_order(pool.near(node)) if n.is_owed == node.is_owed)
         links = {other: pool.linker.link(node, other) for other in near if other not in taken}
         for other, link in sorted(links.items(), key=lambda found: -found[1].score):
             is_alike = link.score > 0 and not NAMING.isdisjoint(link.points)
@@ -115,7 +114,9 @@ def described(group: Chosen) -> LineGroup:
     ours, theirs = ([node.as_line() for node in side] for side in sides_of(group.nodes))
     found = line_group(ours, theirs, _basis(group, points))
     if agreed:
-        found = replace(found, unsigned=agreed.unsigned, agreed_as=agreed.id)
+        # The signers have not agreed to a party's own group with more lines.
+        is_own = agreed.unsigned or bool(agreed.covers)
+        found = replace(found, unsigned=is_own, agreed_as=agreed.id)
     return replace(found, evidence=evidence, weak=is_weak)
 
 

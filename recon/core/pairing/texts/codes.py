@@ -33,10 +33,11 @@ _PASSING = (
     rf"\d{{4}}-\d\d-\d\d|\d\d?[./]\d\d[./]20\d\d|{_DAY}\.{_MONTH_NUMBER}(?:\.\d\d)?(?!\d)"
     r"|\d+(?:[.,]\d+)?%"
     rf"|(?:за|for)(?:{_MONTH})(?:20\d\d)?|(?:{_MONTH})\.?20\d\d"
-    # A month may end a cell, but «ООО Апрель» is a firm.
-    rf"|(?<!ооо)(?<!ао)(?:{_MONTH})(?=[,(]|$)"
+    rf"|(?<=,)(?:{_MONTH})(?=,|$)"
     r"|[1-4iv]+кв(?:артал)?\.?(?:20\d\d)?"
 )
+# With a capital, as in «Банк Апрель», it may be a name.
+_LAST_MONTH = re.compile(rf"(?<= )(?:{_MONTH})(?= ?[,(]|$)")
 # The number of a flat, a firm or an issue is kept, however long it is.
 _KEEPING = "|".join((*(word for word in _LABEL_OF if len(word) > 1), "инн", "огрн", "офз"))
 _LASTING = rf"((?:{_KEEPING})\.?№?[\d./-]+|\d+:[\d:]+|\d{{20}})"
@@ -75,7 +76,6 @@ class Codes:
         # By their letters and how many parts they have or, for a bare number, minus its length.
         self.in_series: dict[tuple[str, int], set[Number]] = {}
         self.terms: set[str] = set()
-        self.has_rate = False
         for text in texts:
             if _DIGITS.search(text):
                 self._read(text)
@@ -83,6 +83,10 @@ class Codes:
             if number := _digits_of(code):
                 self.numbers.add(number)
                 self.telling.add(number)
+
+    @property
+    def rates(self) -> set[str]:
+        return {term for term in self.terms if term.endswith("%")}
 
     def _read(self, text: str) -> None:
         if _MAY_MEASURE.search(text):
@@ -104,7 +108,6 @@ class Codes:
         for rate in _RATE.findall(text):
             whole, _comma, fraction = rate.replace(".", ",").partition(",")
             self.terms.add(f"{whole},{fraction.rstrip('0')}%")
-            self.has_rate = True
 
     def _add(self, code: str, number: Number, label: str | None, *, is_signed: bool) -> None:
         self.numbers.add(number)
@@ -145,9 +148,9 @@ def _digits_of(code: str) -> Number:
 
 def steady(text: str, kind: Kind | None = None) -> str:
     """The text without what changes from day to day: dates, months, rates and running numbers."""
-    text = folded(text)
     if kind in SECURITIES:
         # Its rate and its date say which issue it is.
-        return text
+        return folded(text)
+    text = folded(_LAST_MONTH.sub("#", text))
     passing = _WITH_DATES if kind in _NUMBERED_ONCE or _LOAN.search(text) else _WITH_NUMBERS
     return passing.sub(lambda found: found[1] or "#", text)
