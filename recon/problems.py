@@ -25,6 +25,8 @@ _FIELDS = {
     "files": later("Files"),
     "name": later("Name"),
     "outgoing_number": later("Outgoing number"),
+    "paid_on": later("Paid on"),
+    "reference": later("Payment documents"),
     "reason": later("Reason"),
     "sent_on": later("Sent on"),
     "code": later("Short code"),

@@ -38,6 +38,10 @@ class Closing(Body):
     comparison: int | None = None
 
 
+class Seen(Body):
+    comparison: int
+
+
 class Reason(Body):
     reason: str
 
@@ -111,8 +115,9 @@ def _filter(
     status: Status | None = None,
     verdict: Verdict | None = None,
     my_move: bool = False,
+    recalculating: bool = False,
 ) -> CaseFilter:
-    return CaseFilter(fund, date_from, date_to, status, verdict, my_move)
+    return CaseFilter(fund, date_from, date_to, status, verdict, my_move, recalculating)
 
 
 TheFilter = Annotated[CaseFilter, Depends(_filter)]
@@ -191,6 +196,13 @@ def check_signatures(database: TheDatabase, caller: Caller, case: TheCase) -> Re
 def compare_again(database: TheDatabase, caller: Caller, case: TheCase) -> Response:
     """Compare the same statements under the rules and data now in force."""
     comparing.compare_again(database, caller, case)
+    return get_case(database, caller, case)
+
+
+@router.post(CASE + "/evidence/accept", responses=THE_CASE)
+def accept_evidence(database: TheDatabase, caller: Caller, case: TheCase, body: Seen) -> Response:
+    """Accept the other party's files that `result.advice.contested` names, and compare again."""
+    comparing.accept_evidence(database, caller, case, body.comparison)
     return get_case(database, caller, case)
 
 

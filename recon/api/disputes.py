@@ -4,6 +4,7 @@ import re
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Response
+from pydantic import Field
 
 from recon.api.cases import CASE, THE_CASE, get_case
 from recon.api.context import Body, Caller, Files, Id, TheCase, TheDatabase, TheWindow, files_of
@@ -129,6 +130,7 @@ class Finishing(Body):
     comment: str = ""
     measures: str
     comparison: int | None = None
+    seen: Annotated[str | None, Field(description="The case's `seen`.")] = None
 
 
 @router.post("/finish", responses=THE_CASE)

@@ -4,11 +4,13 @@ import datetime as dt
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response, UploadFile
+from pydantic import Field
 
 from recon.api.cases import CASE, THE_CASE, get_case
 from recon.api.context import Body, Caller, Id, TheCase, TheDatabase, file_of
 from recon.api.responses import file_response, json_response, returns, returns_file
 from recon.documents.dossier import Wording
+from recon.service.common.paging import LARGEST_ID
 from recon.service.disputes import notifying
 from recon.service.disputes.notifying import DispatchView
 from recon.service.paperwork import approving, numbering
@@ -25,9 +27,13 @@ class Draft(Body):
     provision: str = ""
 
 
-class Sent(Body):
+class CaseSent(Body):
     sent_on: dt.date
     outgoing_number: str
+    document: Annotated[
+        int | None, Field(ge=1, le=LARGEST_ID, description="The draft that was sent.")
+    ] = None
+    comparison: int | None = None
 
 
 @router.get("/act.pdf", responses=returns_file(MEDIA_TYPES["pdf"], "The act."))
@@ -98,9 +104,13 @@ def draft_notification(
 @router.post(
     "/notification/sent", status_code=201, responses=returns(DispatchView, "Recorded.", 201)
 )
-def record_dispatch(database: TheDatabase, caller: Caller, case: TheCase, body: Sent) -> Response:
+def record_dispatch(
+    database: TheDatabase, caller: Caller, case: TheCase, body: CaseSent
+) -> Response:
     """The depository records that it has notified the Bank of Russia."""
-    dispatch = notifying.record_dispatch(database, caller, case, body.sent_on, body.outgoing_number)
+    dispatch = notifying.record_dispatch(
+        database, caller, case, body.sent_on, body.outgoing_number, body.document, body.comparison
+    )
     return json_response(dispatch, 201)
 
 

@@ -39,7 +39,7 @@ def add_market_files(
     file: list[UploadFile],
     fund: Annotated[str | None, Form(description="Only for this fund.")] = None,
 ) -> Response:
-    """A party's files serve its funds, whose other parties see them; the admin's serve all."""
+    """A party's files serve its funds, whose other parties see them once compared."""
     return json_response(add_files(database, caller, files_of(file), fund), 201)
 
 

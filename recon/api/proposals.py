@@ -47,6 +47,7 @@ class Remainder(Body):
     ]
     correct_side: Side = Side.DEPOSITORY
     reason: str
+    comparison: int | None = None
 
 
 class NewRulebook(RulesBody):
@@ -77,7 +78,7 @@ def propose_remainder(
     """End the dispute with a difference below the threshold."""
     amount = Decimal(body.amount)
     proposal = proposals.propose_remainder(
-        database, caller, case, amount, body.correct_side, body.reason
+        database, caller, case, amount, body.correct_side, body.reason, body.comparison
     )
     return json_response(proposal, 201)
 

@@ -1,9 +1,10 @@
 """One statement against the rules, and a comparison with the rules' word on each side."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.checking.holdings import absent_holdings
@@ -15,6 +16,7 @@ from recon.core.money import as_money, exact, total
 from recon.core.results.advice import (
     Advice,
     LineCheck,
+    MarketSource,
     SharedError,
     Standing,
     StatementCheck,
@@ -45,10 +47,30 @@ def check_statement(statement: Statement, rules: Procedure, index: MarketIndex) 
     )
 
 
-@exact
-def advise(result: Result, manager: Statement, depository: Statement, index: MarketIndex) -> Result:
+class Ruling(Struct, frozen=True):
+    """What the rules say of a comparison, on one set of files."""
+
+    # Those of the result with its proposals agreed, in the same order.
+    items: tuple[Discrepancy, ...]
+    # The lines on which the sides agree.
+    agreed: list[Checked]
+    shared_errors: list[SharedError]
+    used: tuple[MarketSource, ...]
+
+
+def advise(
+    result: Result,
+    manager: Statement,
+    depository: Statement,
+    index: MarketIndex,
+    accepted: Collection[str] = (),
+) -> Result:
     """The same result, with the side that the rules support and the errors that both share."""
-    market = Market(index)
+    return with_ruling(result, rule_on(result, manager, depository, Market(index, accepted)))
+
+
+@exact
+def rule_on(result: Result, manager: Statement, depository: Statement, market: Market) -> Ruling:
     contexts = dict(
         zip(Side, (Context(s, result.rules, market) for s in (manager, depository)), strict=True)
     )
@@ -84,19 +106,25 @@ def advise(result: Result, manager: Statement, depository: Statement, index: Mar
     wrong = [found.as_check() for found in agreed if found.status is Standing.CONTRADICTED]
     ours, theirs = map(absent_holdings, contexts.values())
     wrong += (check for name, check in theirs.items() if name in ours)
-    effect = total(_nav_effect(found) or Decimal(0) for found in wrong)
+    errors = [SharedError(found, _nav_effect(found), False) for found in wrong]
+    return Ruling(items, agreed, errors, market.used)
+
+
+@exact
+def with_ruling(result: Result, ruling: Ruling) -> Result:
+    items, effect = ruling.items, total(e.nav_effect or Decimal(0) for e in ruling.shared_errors)
     # The threshold is a share of the correct NAV, which neither side has.
     limit = limit_of(result.threshold.correct_nav - effect, result.rules)
     errors = [
-        SharedError(found, own := _nav_effect(found), reaches(own or Decimal(0), limit))
-        for found in wrong
+        replace(error, breached=reaches(error.nav_effect or Decimal(0), limit))
+        for error in ruling.shared_errors
     ]
     errors.sort(
         key=lambda error: (-abs(error.nav_effect or Decimal(0)), error.check.kind, error.check.id)
     )
     advice = Advice(
-        market=market.used,
-        agreed_items=_counts([found.status for found in agreed]),
+        market=ruling.used,
+        agreed_items=_counts([found.status for found in ruling.agreed]),
         shared_errors=tuple(errors),
         shared_nav_effect=as_money(effect),
         shared_breached=reaches(effect, limit) or any(e.breached for e in errors),

@@ -23,6 +23,7 @@ def check_holding(working: Working, line: Line) -> None:
     currencies = {point.currency for point in holding.points} - {None, working.currency}
     if currencies or len(known) < len(stated) or not any(lot is line for lot in lots):
         return
+    context.market.suppliers |= holding.suppliers
     if holding.figure is None:
         working.lack(NAME, None, Say(later("Two statements of one account disagree.")))
         return
@@ -73,6 +74,7 @@ def absent_holdings(context: Context) -> dict[str, LineCheck]:
         point, figure = holding.points[0], holding.figure or ZERO
         is_valued = holding.is_money and point.currency == context.statement.currency
         sentences = [_sentence(holding), Say(later("No line holds it."))]
+        step = Step(NAME, Standing.CONTRADICTED, "", sentences, suppliers=holding.suppliers)
         found[point.part] = LineCheck(
             id=point.part,
             kind=Kind.CASH if holding.is_money else Kind.OTHER_ASSET,
@@ -80,7 +82,7 @@ def absent_holdings(context: Context) -> dict[str, LineCheck]:
             status=Standing.CONTRADICTED,
             value=ZERO,
             expected_value=as_money(figure) if is_valued else None,
-            reasons=(Step(NAME, Standing.CONTRADICTED, "", sentences).reason(),),
+            reasons=(step.reason(),),
             places=(),
         )
     return found

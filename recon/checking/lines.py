@@ -69,6 +69,7 @@ class Checked(Struct):
 
 def check_line(line: Line, context: Context) -> Checked:
     working = Working(with_implied_face(line, context.statement.currency), context)
+    context.market.suppliers.clear()
     if recognition.check_recognition(working) and not events.writes_off(working):
         holdings.check_holding(working, line)
         earlier = len(working.steps)
@@ -77,6 +78,7 @@ def check_line(line: Line, context: Context) -> Checked:
             _as_assumed(working.steps[earlier:])
         if not working.is_zero:
             _apply(working, fx.convert)
+    context.market.suppliers.clear()
     expected = _expected(working)
     if expected is not None and abs(expected - line.booked) > ROUNDING_LIMIT:
         expected = _blame(working, expected)
@@ -112,6 +114,7 @@ def _check_ceiling(working: Working) -> None:
 
 
 def _apply(working: Working, rule: Callable[[Working], None]) -> None:
+    working.market.suppliers.clear()
     try:
         rule(working)
     except ConflictingDataError as error:

@@ -22,6 +22,7 @@ class Holding(Struct, frozen=True):
 
     points: list[Point]
     lines: list[Line]
+    suppliers: set[str]
 
     @property
     def is_money(self) -> bool:
@@ -49,10 +50,11 @@ class Testimony:
 
     def __init__(self, statement: Statement, market: Market) -> None:
         self._listed: dict[str, list[Point]] = defaultdict(list)
-        for point in market.all_on(WITNESSES, HELD, statement.date):
-            self._listed[folded(point.part)].append(point)
-        for point in market.all_on(WITNESSES, BALANCE, statement.date):
-            self._listed[account_key(point.part)].append(point)
+        self._suppliers: dict[str, set[str]] = defaultdict(set)
+        for kind, key_of in ((HELD, folded), (BALANCE, account_key)):
+            for point, file in market.all_on(WITNESSES, kind, statement.date):
+                self._listed[key_of(point.part)].append(point)
+                self._suppliers[key_of(point.part)].add(file.supplied_by)
         self._lines: dict[str, list[Line]] = defaultdict(list)
         # The kinds that have a line which could be any of the witnesses' items.
         self._vague: set[Kind] = set()
@@ -82,7 +84,8 @@ class Testimony:
         is_whole = sort == HELD or all(
             len(accounts_of(lot) | set(keys)) == 1 for lot in lots.values()
         )
-        return Holding(points, list(lots.values())) if points and is_whole else None
+        suppliers = {name for key in keys for name in self._suppliers[key]}
+        return Holding(points, list(lots.values()), suppliers) if points and is_whole else None
 
     def may_hide(self, kind: Kind) -> bool:
         """Whether an item of this kind could be on a line that does not say what it is."""
@@ -91,7 +94,7 @@ class Testimony:
     def absent(self) -> Iterator[Holding]:
         """What the witnesses list, and no line can be."""
         for key, points in sorted(self._listed.items()):
-            holding = Holding(points, [])
+            holding = Holding(points, [], self._suppliers[key])
             kind = Kind.CASH if holding.is_money else Kind.SHARE
             is_certain = holding.is_money or has_isin_key((kind, key, ""))
             if key not in self._lines and is_certain and holding.figure and not self.may_hide(kind):

@@ -60,6 +60,7 @@ class Step(Struct):
     differs: bool | None = False
     # It rests on something that the data does not show, so it can only confirm.
     is_assumed: bool = False
+    suppliers: set[str] = set()
 
     @property
     def is_firm(self) -> bool:
@@ -70,7 +71,8 @@ class Step(Struct):
         for language in ("ru", "en"):
             with speaking(language):
                 texts.append(" ".join(map(str, self.sentences)))
-        return Reason(self.rule, self.status, self.clause, *texts)
+        suppliers = tuple(sorted(filter(None, self.suppliers)))
+        return Reason(self.rule, self.status, self.clause, texts[0], texts[1], suppliers)
 
 
 class Context:
@@ -214,7 +216,10 @@ class Working:
         self, name: str, status: Standing, rule: Rule | None, sentence: Say, differs: bool | None
     ) -> None:
         clause, sentences = (rule or _NO_CLAUSE).clause, [sentence, *self._remarks]
-        self.steps.append(Step(name, status, clause, sentences, differs, self._is_assumed))
+        suppliers = set(self.market.suppliers)
+        self.steps.append(
+            Step(name, status, clause, sentences, differs, self._is_assumed, suppliers)
+        )
         self._remarks, self._is_assumed = [], False
 
 

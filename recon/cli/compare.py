@@ -33,6 +33,13 @@ def compare(
     rules: inputs.Rules = DEFAULT,
     market: inputs.MarketFiles = None,
     witness: inputs.WitnessFiles = None,
+    accepted: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help=_("Market data that both parties accept: it prevails where files differ."),
+        ),
+    ] = None,
     previous: Annotated[
         Path | None, typer.Option(metavar="FILE", help=_("The last agreed statement."))
     ] = None,
@@ -75,7 +82,15 @@ def compare(
     today = library.today()
     written = [path for path in (act, xlsx, notification, write_pairs) if path]
     protect_inputs(
-        [manager, depository, *(market or ()), *(witness or ()), previous or manager], written
+        [
+            manager,
+            depository,
+            *(market or ()),
+            *(witness or ()),
+            *(accepted or ()),
+            previous or manager,
+        ],
+        written,
     )
     inputs.require_letter_format(notification)
 
@@ -95,6 +110,7 @@ def compare(
         lambda: loading.load_details(details),
         lambda: loading.load_pairs(pairs),
     )
+    market = [*(market or ()), *(accepted or ())]
     procedure = grouping.with_agreements(procedure, given, [ours], [theirs])
     detected = inputs.detection_date(detected_on, theirs.date)
     result = (final_test if final else core.compare)(ours, theirs, procedure, detected or today)
@@ -102,7 +118,9 @@ def compare(
     if market or witness or (procedure.valuation.has_rules and not final):
         from recon.checking.advising import advise
 
-        result = advise(result, ours, theirs, loading.load_market(market, witness, [theirs, ours]))
+        index = loading.load_market(market, witness, [theirs, ours])
+        prevailing = {source.sha256 for source in loading.load_market(accepted).sources}
+        result = advise(result, ours, theirs, index, prevailing)
     if previous:
         layout = previous_mapping or depository_mapping or mapping
         since = read_option("date", previous_date, "--previous-date")

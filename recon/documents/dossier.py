@@ -54,6 +54,13 @@ class Sent(Struct, frozen=True):
     number: str
 
 
+class Payment(Struct, frozen=True):
+    """The manager's record that a recalculation's compensation has been paid."""
+
+    date: dt.date
+    reference: str
+
+
 class Version(Struct, frozen=True, kw_only=True):
     side: Side
     number: int
@@ -92,6 +99,7 @@ class Dossier(Details, frozen=True, omit_defaults=True, kw_only=True):
     remainder: Agreement | None = None
     versions: tuple[Version, ...] = ()
     notified: Sent | None = None
+    paid: Payment | None = None
 
 
 class Particulars(Struct, frozen=True):

@@ -16,6 +16,7 @@ from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier
 from recon.documents.letter import add_heading, gap, new_docx, saved
 from recon.documents.notification import causes_of
+from recon.documents.period import payment_text
 from recon.i18n import _
 from recon.wording import periods
 from recon.wording.figures import day, money, pair, percent, share_of
@@ -35,6 +36,14 @@ class Episode(Struct, frozen=True):
     final: Result | None
 
 
+class Recalculated(Struct, frozen=True):
+    """A required recalculation, as far as it is recorded."""
+
+    result: Recalculation
+    dossier: Dossier
+    is_approved: bool
+
+
 class Notes(Struct, frozen=True, kw_only=True):
     parties: Dossier
     period: Period
@@ -43,7 +52,7 @@ class Notes(Struct, frozen=True, kw_only=True):
     # The dates with a statement on which the parties have not agreed.
     open_dates: list[dt.date]
     episodes: list[Episode]
-    recalculations: list[tuple[Recalculation, Dossier]]
+    recalculations: list[Recalculated]
     # The parties' own groups that took in a breach on a date of the period.
     covering: list[LineGroup] = []
 
@@ -108,7 +117,7 @@ def _sections(notes: Notes) -> dict[str, dict[str, list[str]]]:
         first: {
             _("The errors that required recalculation"): [
                 *(_error(*found) for found in errors),
-                *(_period_error(*found) for found in longer),
+                *(_period_error(found.result, found.dossier) for found in longer),
             ],
             _("The measures taken to correct them"): [
                 *(
@@ -116,16 +125,13 @@ def _sections(notes: Notes) -> dict[str, dict[str, list[str]]]:
                     for e, _final in errors
                 ),
                 *(
-                    _about(_span(found), *_measures(dossier, [Side.MANAGER]))
-                    for found, dossier in longer
+                    _about(_span(found.result), *_measures(found.dossier, [Side.MANAGER]))
+                    for found in longer
                 ),
             ],
             _("The consequences of correcting them"): [
-                *(
-                    _consequences(final, [found for found, _dossier in longer])
-                    for _e, final in errors
-                ),
-                *(_period_consequences(found) for found, _dossier in longer),
+                *(_consequences(final, [found.result for found in longer]) for _e, final in errors),
+                *map(_period_consequences, longer),
             ],
         },
         second: {
@@ -233,21 +239,23 @@ def _consequences(final: Result, longer: list[Recalculation]) -> str:
     if not any(
         found.period and found.period.first <= final.date <= found.period.last for found in longer
     ):
-        sentences.append(_sentence(_("Compensation"), None))
+        sentences += _("No recalculation is recorded."), _sentence(_("Compensation"), None)
     return _about(day(final.date), *sentences)
 
 
-def _period_consequences(found: Recalculation) -> str:
-    owed = found.owed
+def _period_consequences(recorded: Recalculated) -> str:
+    found, owed = recorded.result, recorded.result.owed
     return _about(
         _span(found),
-        _sentence(_("Corrections booked on"), day(found.booked_on)),
+        "" if recorded.is_approved else _("The parties have not both approved the act yet."),
+        _sentence(_("Corrections to be booked on"), day(found.booked_on)),
         _sentence(
             _("Owed to holders"), f"{money(owed.to_holders)} {found.currency}" if owed else None
         ),
         _sentence(
             _("Owed to the fund"), f"{money(owed.to_fund)} {found.currency}" if owed else None
         ),
+        _sentence(_("Amounts paid, and when"), payment_text(found, recorded.dossier.paid)),
     )
 
 

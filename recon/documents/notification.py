@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+from msgspec.structs import replace
+
 from recon.core.comparison.dispute import AGREED
 from recon.core.results.comparison import Result, Verdict
 from recon.core.statements.statement import Side
@@ -16,7 +18,9 @@ from recon.wording.pairing import as_agreed_note
 _ITEMS = 10
 
 
-def draft_of(result: Result, about: Particulars) -> Letter:
+def draft_of(result: Result, about: Particulars, used: Result | None = None) -> Letter:
+    """`used` is the test of an earlier version of the manager's that reaches the threshold."""
+    latest, result = result, used or result
     dossier, report = about.dossier, report_of(result, _ITEMS)
     breached = result.verdict is Verdict.RECALCULATION
     wording = dossier.wording or (Wording.DEVIATION if breached else Wording.UNRECONCILED)
@@ -25,17 +29,30 @@ def draft_of(result: Result, about: Particulars) -> Letter:
         (_("Date of detection"), day(result.deadlines.detected_on)),
     ]
     if dossier.resolved_on:
-        dates.append((_("Date of removal"), day(dossier.resolved_on)))
+        dates.append(agreement_fact(result, dossier))
+    lead, parts = _lead(result, wording), figures_of(report)
+    if used:
+        lead.append(
+            _("The management company has since submitted a correction, which still differs.")
+        )
+        parts += (
+            replace(part, title=_("{title}: the correction", title=part.title))
+            for part in figures_of(report_of(latest, _ITEMS))
+        )
     return letter_of(
         about,
         result.fund,
         wording,
-        _lead(result, wording),
-        [
-            Part(_("Dates and grounds"), [*dates, *grounds(dossier)]),
-            *figures_of(report),
-        ],
+        lead,
+        [Part(_("Dates and grounds"), [*dates, *grounds(dossier)]), *parts],
     )
+
+
+def agreement_fact(final: Result, dossier: Dossier) -> Fact:
+    """Agreeing on the figures removes a discrepancy only if nothing is to be recalculated."""
+    is_breach = final.verdict is Verdict.RECALCULATION
+    label = _("Date on which the parties agreed") if is_breach else _("Date of removal")
+    return label, day(dossier.resolved_on) if dossier.resolved_on else None
 
 
 def letter_of(

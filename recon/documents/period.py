@@ -3,7 +3,7 @@
 from recon.core.comparison.threshold import reaches
 from recon.core.results.recalculation import Recalculation
 from recon.documents.chart import Chart, deviation_chart
-from recon.documents.dossier import Particulars, Wording
+from recon.documents.dossier import Particulars, Payment, Wording
 from recon.documents.letter import Fact, Letter, Part
 from recon.documents.notification import grounds, letter_of
 from recon.documents.pdf import render_pdf
@@ -39,6 +39,19 @@ def period_act_pdf(found: Recalculation, about: Particulars, schedule: bytes) ->
     )
 
 
+def payment_text(found: Recalculation, paid: Payment | None) -> str | None:
+    """None while compensation is unknown, or is owed and not recorded as paid."""
+    if paid:
+        return _(
+            "The management company has recorded it as paid on {date} ({reference})",
+            date=day(paid.date),
+            reference=paid.reference,
+        )
+    if found.owed and not (found.owed.to_holders or found.owed.to_fund):
+        return _("None is owed")
+    return None
+
+
 def period_draft(found: Recalculation, about: Particulars) -> Letter:
     if found.period is None:
         raise ValueError("there is nothing to notify of")
@@ -65,7 +78,7 @@ def period_draft(found: Recalculation, about: Particulars) -> Letter:
         (_("Date of occurrence (NAV date)"), day(found.period.first)),
         (_("Last date with a deviation"), day(found.period.last)),
         (_("Date of detection"), day(found.detected_on)),
-        (_("Corrections booked on"), day(found.booked_on)),
+        (_("Corrections to be booked on"), day(found.booked_on)),
     ]
     title = _(
         "Dates with a deviation ({shown} of {total}; all are in the act; * marks the threshold "

@@ -6,7 +6,8 @@ from recon.core.results.comparison import Result, Verdict
 from recon.core.results.recalculation import Recalculation
 from recon.documents.dossier import Particulars, Wording
 from recon.documents.letter import Fact, Letter, Part
-from recon.documents.notification import figures_of, letter_of
+from recon.documents.notification import agreement_fact, figures_of, letter_of
+from recon.documents.period import payment_text
 from recon.documents.report import report_of
 from recon.i18n import _
 from recon.wording.figures import day, money
@@ -14,7 +15,7 @@ from recon.wording.periods import span
 
 
 def removal_of(final: Result, about: Particulars) -> Letter:
-    dossier, is_recalculated = about.dossier, final.verdict is Verdict.RECALCULATION
+    dossier, is_breach = about.dossier, final.verdict is Verdict.RECALCULATION
     lead = [
         _(
             "The specialised depository reports that the parties have agreed on the fund's net "
@@ -23,8 +24,11 @@ def removal_of(final: Result, about: Particulars) -> Letter:
             amount=money(final.nav.depository),
             currency=final.currency,
         ),
-        _("The net asset value has been recalculated.")
-        if is_recalculated
+        _(
+            "The net asset value is subject to recalculation. This notice does not report the "
+            "recalculation, or any compensation, as done."
+        )
+        if is_breach
         else _(
             "Against the agreed figures the threshold is not reached, so NAV is not recalculated."
         ),
@@ -37,10 +41,9 @@ def removal_of(final: Result, about: Particulars) -> Letter:
     dates: list[Fact] = [
         (_("Date of occurrence (NAV date)"), day(final.date)),
         (_("Date of detection"), day(final.deadlines.detected_on)),
-        (_("Date of removal"), day(dossier.resolved_on) if dossier.resolved_on else None),
+        agreement_fact(final, dossier),
     ]
-    paid = [Part(_("Compensation"), [(_("Amounts paid, and when"), None)])] * is_recalculated
-    return _notice(about, final.fund, lead, dates, [*figures_of(report_of(final, 0)), *paid])
+    return _notice(about, final.fund, lead, dates, figures_of(report_of(final, 0)))
 
 
 def period_removal_of(found: Recalculation, about: Particulars) -> Letter:
@@ -54,12 +57,12 @@ def period_removal_of(found: Recalculation, about: Particulars) -> Letter:
         (_("Date of occurrence (NAV date)"), day(period.first)),
         (_("Last date with a deviation"), day(period.last)),
         (_("Date of detection"), day(found.detected_on)),
-        (_("Corrections booked on"), day(found.booked_on)),
+        (_("Corrections to be booked on"), day(found.booked_on)),
     ]
     owed: list[Fact] = [
         (_("Owed to holders"), money(found.owed.to_holders) if found.owed else None),
         (_("Owed to the fund"), money(found.owed.to_fund) if found.owed else None),
-        (_("Amounts paid, and when"), None),
+        (_("Amounts paid, and when"), payment_text(found, about.dossier.paid)),
     ]
     return _notice(about, found.fund, [lead], dates, [Part(_("Compensation"), owed)])
 

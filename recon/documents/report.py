@@ -111,6 +111,7 @@ class Report(Struct, frozen=True, kw_only=True):
     shared_warning: str
     shared_errors: tuple[str, ...]
     advice_basis: str
+    contests: dict[Side, str]
     movement: str
     movement_remarks: tuple[str, ...]
     as_agreed_note: str
@@ -189,6 +190,7 @@ def report_of(
         advice_basis=f"{advice.extent_of(advised)} {advice.data_used(advised.market)}"
         if advised
         else "",
+        contests=advice.contest_texts(advised),
         movement=movement_text(moved) if moved else "",
         movement_remarks=_movement_remarks(moved.remarks if moved else ()),
         as_agreed_note=pairing.as_agreed_note(result),

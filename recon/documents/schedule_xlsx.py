@@ -64,7 +64,7 @@ def schedule_xlsx(found: Recalculation) -> bytes:
     sheet(
         _("Corrections"),
         [
-            _("Corrections booked on"),
+            _("Corrections to be booked on"),
             field_name("id"),
             field_name("name"),
             field_name("kind"),

@@ -1,7 +1,7 @@
 """Looks observations up, refuses those on which files disagree, and notes which files were used."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
 from recon.core.results.advice import MarketSource
@@ -30,6 +30,9 @@ SESSION = ("trades", "close", "bid", "waprice", "settlement", "yield")
 _SIDE_BOARDS = ("SMAL", "SPEQ", "SPOB", "PS", "PT", "RP", "EQR")
 
 
+Sourced = tuple[Point, MarketSource]
+
+
 class ConflictingDataError(Exception):
     def __init__(self, point: Point, files: Iterable[str]) -> None:
         super().__init__(point.id)
@@ -37,13 +40,33 @@ class ConflictingDataError(Exception):
 
 
 class Market:
-    def __init__(self, index: MarketIndex) -> None:
-        self._index, self._used = index, set[MarketSource]()
+    """`accepted` are the digests of the files that prevail where files differ."""
+
+    def __init__(self, index: MarketIndex, accepted: Collection[str] = ()) -> None:
+        self._index, self._accepted, self._used = index, accepted, set[MarketSource]()
         self._shelves: dict[str, Shelf] = {}
+        # Who supplied the files used since this was last cleared.
+        self.suppliers: set[str] = set()
 
     @property
     def used(self) -> tuple[MarketSource, ...]:
-        return tuple(sorted(self._used, key=lambda source: (source.name, source.sha256)))
+        return in_order(self._used)
+
+    @property
+    def consulted(self) -> set[MarketSource]:
+        """A file can change an answer without being used: it may add a board, or a date."""
+        shelved = {part.source for shelf in self._shelves.values() for part in shelf.parts}
+        return shelved | self._used
+
+    def _use(self, file: MarketSource) -> None:
+        self._used.add(file)
+        self.suppliers.add(file.supplied_by)
+
+    def _prevailing(self, found: list[Sourced]) -> list[Sourced]:
+        accepted = [pair for pair in found if pair[1].sha256 in self._accepted]
+        for _point, file in (kept := accepted or found):
+            self._use(file)
+        return kept
 
     def prepare(self, lines: Iterable[Line]) -> None:
         names = {folded(n) for line in lines for n in (line.id, line.isin, line.reg_number) if n}
@@ -95,15 +118,16 @@ class Market:
             for pair in self._shelf(name).on(kind, date)
             if _fits(pair[0], source, part)
         ]
-        self._used.update(file for _point, file in found)
+        found = self._prevailing(found)
         if len(found) > 1 and len({per_unit(point) for point, _file in found}) > 1:
             raise ConflictingDataError(found[0][0], (file.name for _point, file in found))
         return found[0][0] if found else None
 
-    def all_on(self, name: str, kind: str, date: dt.date) -> list[Point]:
-        found = self._shelf(name).on(kind, date)
-        self._used.update(file for _point, file in found)
-        return [point for point, _file in found]
+    def all_on(self, name: str, kind: str, date: dt.date) -> list[Sourced]:
+        by_subject: dict[tuple[str, str], list[Sourced]] = {}
+        for point, file in self._shelf(name).on(kind, date):
+            by_subject.setdefault((point.source, point.part), []).append((point, file))
+        return [pair for found in by_subject.values() for pair in self._prevailing(found)]
 
     def dates(
         self, names: Sequence[str], kind: str, source: str | None = None, part: str = ""
@@ -126,6 +150,10 @@ class Market:
 
     def parts(self, name: str, kind: str) -> set[str]:
         return {point.part for point in self._shelf(name).every(kind)}
+
+
+def in_order(sources: Iterable[MarketSource]) -> tuple[MarketSource, ...]:
+    return tuple(sorted(sources, key=lambda source: (source.name, source.sha256)))
 
 
 def per_unit(point: Point) -> Fraction:

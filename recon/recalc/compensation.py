@@ -1,7 +1,8 @@
 """What holders who dealt at a wrong unit value are owed, or owe."""
 
+import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -25,7 +26,10 @@ _MOST_PLACES_SHOWN = 5
 
 
 def require_unit_values(register: Register, dates: Sequence[DateTest]) -> None:
-    priced = {test.date for test in dates if test.unit_value_used and test.unit_value_correct}
+    require_dates(register, {t.date for t in dates if t.unit_value_used and t.unit_value_correct})
+
+
+def require_dates(register: Register, priced: Container[dt.date]) -> None:
     expected = _("a date that has a unit value, both used and correct")
     problems = [
         Problem(

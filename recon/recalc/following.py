@@ -38,6 +38,8 @@ class Earlier(Struct, frozen=True):
     period: Period
     errors: tuple[StatedError, ...]
     required: bool
+    # The dates of its period that it did not test, or tested on other figures.
+    skipped: tuple[dt.date, ...] = ()
 
 
 class Inquiry(Struct, frozen=True, kw_only=True):
@@ -54,8 +56,8 @@ class Inquiry(Struct, frozen=True, kw_only=True):
     # Dates known to have a NAV, although no statements are given for them.
     unsettled: tuple[dt.date, ...] = ()
     earlier: tuple[Earlier, ...] = ()
-    # The NAV deviations that the Bank of Russia has been told of, by date.
-    notified: dict[dt.date, Decimal] = {}
+    # The number of the one that this replaces, if its compensation is recorded as paid.
+    replaces_paid: int | None = None
     # Whether no line is open: the parties have agreed these dates, or both series are one book.
     is_paired: bool = False
 
@@ -96,8 +98,9 @@ def recalculate(
         warnings += remarks
     followed = inquiry.asked or Period(dates[0].date, dates[-1].date)
     undecided = not required and any(test.undecided for test in dates)
-    is_news = any(t.breached and inquiry.notified.get(t.date) != t.nav_deviation for t in dates)
     warnings += (Notice("takes_earlier", {"number": str(e.number)}) for e in inquiry.earlier)
+    if inquiry.replaces_paid:
+        warnings.append(Notice("replaces_paid", {"number": str(inquiry.replaces_paid)}))
     due = add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)
     return Recalculation(
         required=required,
@@ -117,7 +120,7 @@ def recalculate(
         warnings=(*_loose_ends(results, dates), *warnings),
         detected_on=inquiry.detected_on,
         booked_on=inquiry.booked_on,
-        notify_by=due if is_news else None,
+        notify_by=due if required else None,
         notify_by_if_refused=due if undecided else None,
         undecided=undecided,
         proposals=worded({p.id: p for result in results for p in result.proposals}.values()),
@@ -146,7 +149,7 @@ def _after_earlier(
             correct = derive(correct, errors, inquiry.rules)
         if earlier.required:
             used = [
-                new if first <= old.date <= last else old
+                new if first <= old.date <= last and old.date not in earlier.skipped else old
                 for old, new in zip(used, correct, strict=True)
             ]
     return used, correct

@@ -43,7 +43,18 @@ class Step(StrEnum):
     APPROVE = "approve"
     NOTIFY = "notify"
     CLOSE = "close"
+    RECALCULATE = "recalculate"
     FINISH_RECALCULATION = "finish_recalculation"
+
+
+class RecalculationState(StrEnum):
+    """How far a date is from having its NAV recalculated and its holders compensated."""
+
+    OWED = "owed"
+    UNDER_WAY = "under_way"
+    DONE = "done"
+    # Release 0.2.0 or earlier closed the case, and did not ask for the recalculation.
+    NOT_RECORDED = "not_recorded"
 
 
 class Case(Record, table=True):
@@ -62,7 +73,8 @@ class Case(Record, table=True):
     # In a dispute: an earlier version, due for the final test, that still reaches the threshold.
     breaching_version: int | None = None
     detected_on: dt.date | None = None
-    notified_on: dt.date | None = None
+    # When a closed case was last reopened as a new matter, with deadlines of its own.
+    begun_anew_at: dt.datetime | None = optional_moment()
     # The rest follows from the other tables, and is kept here so that a list needs one query.
     verdict: Verdict | None = choice(Verdict, default=None)
     # None unless groups of lines are proposed.
@@ -75,6 +87,13 @@ class Case(Record, table=True):
     threshold_percent: Decimal | None = optional_money()
     # Items on which the sides agree, and the rules do not.
     shared_errors: int = 0
+    # The first notification that reported what the case now shows.
+    notified_on: dt.date | None = None
+    recalculation_state: RecalculationState | None = choice(
+        RecalculationState, default=None, index=True
+    )
+    # The required recalculation that covers the date.
+    recalculation_id: int | None = None
     reconcile_by: dt.date | None = None
     notify_by: dt.date | None = Field(default=None, index=True)
     notify_by_if_refused: dt.date | None = None
@@ -115,6 +134,8 @@ class Submission(Record, table=True):
     sealed_at: dt.datetime | None = optional_moment()
     # Why it was withdrawn or sealed.
     reason: str | None = None
+    # True if its sender had opened a market file of the other party's with figures for its date.
+    after_evidence: bool | None = None
 
 
 class Opening(Record, table=True):
@@ -132,6 +153,9 @@ class Comparison(Record, table=True):
     depository_id: int = Field(foreign_key="submission.id")
     rulebook_id: int = Field(foreign_key="rulebook.id")
     result_id: int | None = optional_reference("blob")
+    # The test of the manager's earlier version that was used, if it reaches the threshold.
+    used_id: int | None = None
+    used_result_id: int | None = optional_reference("blob")
     # The earlier NAVs that the fee reserve was checked against.
     navs_id: int | None = optional_reference("blob")
     # The submission, last agreed before this date, that the movement is measured from.

@@ -12,6 +12,7 @@ from recon.i18n import _
 from recon.problems import UnavailableError
 from recon.settings import Settings
 from recon.store.base import Record
+from recon.store.locking import GuardedSession
 
 Stored = TypeVar("Stored", bound=Record)
 
@@ -38,7 +39,7 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        with Session(self.engine, expire_on_commit=False) as session:
+        with GuardedSession(self.engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager
@@ -47,13 +48,16 @@ class Database:
         engine = self.engine
         if engine.dialect.name == "postgresql":
             engine = engine.execution_options(isolation_level="REPEATABLE READ")
-        with Session(engine, expire_on_commit=False) as session:
+        with GuardedSession(engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager
     def write(self) -> Iterator[Session]:
         """One transaction, committed at the end of the block unless it raises."""
-        with Session(self.writing_engine, expire_on_commit=False) as session, session.begin():
+        with (
+            GuardedSession(self.writing_engine, expire_on_commit=False) as session,
+            session.begin(),
+        ):
             yield session
 
 

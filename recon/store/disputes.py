@@ -145,5 +145,7 @@ class StandingGroup(Record, table=True):
     author: str | None = None
     ended_by: str | None = None
     ended_at: dt.datetime | None = optional_moment()
+    # It names lines of a file that has been sealed, so it is shown to nobody.
+    sealed_at: dt.datetime | None = optional_moment()
     # A date in the tenure that it belongs to. None is the first tenure.
     about: dt.date | None = None

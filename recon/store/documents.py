@@ -87,3 +87,6 @@ class Dispatch(Record, table=True):
     sent_on: dt.date
     outgoing_number: str
     author: str
+    # What it reported: a comparison, or the final test after it. None if neither had been made.
+    comparison_id: int | None = None
+    settlement_id: int | None = None

@@ -4,7 +4,8 @@ import datetime as dt
 
 from sqlmodel import Field, UniqueConstraint
 
-from recon.store.base import Record, optional_moment, optional_reference
+from recon.core.statements.statement import Side
+from recon.store.base import Record, choice, optional_moment, optional_reference
 
 
 class StoredMarketFile(Record, table=True):
@@ -39,3 +40,22 @@ class MarketPart(Record, table=True):
     last_date: dt.date | None = None
     boards: str
     packed: bytes
+
+
+class MarketOpening(Record, table=True):
+    """The first time that someone was given a file of the other party's."""
+
+    __tablename__ = "market_opening"
+
+    organisation_id: int = Field(foreign_key="organisation.id", index=True)
+    file_id: int = Field(foreign_key="market_file.id")
+    actor: str
+
+
+class Acceptance(Record, table=True):
+    """In one case, a party accepts a file of the other's, which then prevails over the rest."""
+
+    case_id: int = Field(foreign_key="nav_case.id", index=True)
+    side: Side = choice(Side)
+    author: str
+    sha256: str

@@ -33,3 +33,11 @@ class StoredRecalculation(Record, table=True):
     notify_by: dt.date | None = None
     notified_on: dt.date | None = None
     outgoing_number: str | None = None
+    # In place of a result: what is wrong with its files, against the statements.
+    problems_id: int | None = optional_reference("blob")
+    # The manager's word that the compensation has been paid.
+    paid_on: dt.date | None = None
+    payment_reference: str | None = None
+    # The depository's word that it has sent the notice of removal.
+    notice_sent_on: dt.date | None = None
+    notice_number: str | None = None

@@ -18,14 +18,15 @@ from recon.core.statements.statement import Kind, Side
 from recon.i18n import _, later
 from recon.rules import rulebook
 from recon.service.audit import event_texts
-from recon.service.cases import next_steps
+from recon.service.cases import duties, next_steps
+from recon.service.cases.periods import Task
 from recon.service.cases.statuses import STATUSES
 from recon.service.cases.summary import CaseSummary, percent_of_nav
 from recon.service.cases.threads import ThreadState
 from recon.service.funds.importing import OUTCOMES, Outcome
 from recon.service.overview.today import Focus
 from recon.signatures.outcomes import Validity
-from recon.store.cases import Case, Status, Step
+from recon.store.cases import Case, RecalculationState, Status, Step
 from recon.store.columns import now
 from recon.store.disputes import MessageKind, Progress, ProposalKind, ProposalState
 from recon.store.documents import DocumentKind
@@ -42,6 +43,7 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
     Kind: names.KINDS,
     ProposalKind: event_texts.PROPOSALS,
     RootCause: names.ROOT_CAUSES,
+    RecalculationState: duties.STATES,
     Side: names.SHORT_SIDES,
     Status: STATUSES,
     Supported: advice.SUPPORTED,
@@ -100,6 +102,13 @@ _NAMES: dict[type[StrEnum], dict[Any, str]] = {
         Stance.ACCEPT: later("Our error"),
         Stance.DISPUTE: later("We dispute it"),
         Stance.COMMENT: later("Comment only"),
+    },
+    Task: {
+        Task.OPERATIONS: later("Supply the register's operations"),
+        Task.APPROVE: later("Approve the act of the recalculation"),
+        Task.NOTIFY: later("Notify the Bank of Russia"),
+        Task.PAY: later("Record the compensation as paid"),
+        Task.SEND_NOTICE: later("Send the notice of removal"),
     },
     ThreadState: {
         ThreadState.OPEN: later("No response"),

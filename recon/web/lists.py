@@ -60,8 +60,9 @@ def cases(
     status: Status | None = None,
     verdict: Verdict | None = None,
     my_move: bool = False,
+    recalculating: bool = False,
 ) -> Response:
-    wanted = case_view.CaseFilter(fund, date_from, date_to, status, verdict, my_move)
+    wanted = case_view.CaseFilter(fund, date_from, date_to, status, verdict, my_move, recalculating)
     return page(
         request, "cases", cases=case_view.list_cases(database, actor, wanted, window), wanted=wanted
     )

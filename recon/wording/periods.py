@@ -47,6 +47,10 @@ WARNINGS = {
         "The corrections of recalculation No. {number} are taken into account. What it has "
         "compensated is not counted again."
     ),
+    "replaces_paid": later(
+        "This replaces recalculation No. {number}, whose compensation is recorded as paid. What "
+        "was paid has not been deducted here."
+    ),
     "no_fee_rates": later(
         "The rulebook's settings have no fee rates, so the effect on the fee reserve is unverified."
     ),
@@ -141,12 +145,12 @@ def grounds(found: Recalculation) -> list[str]:
 def deadlines(found: Recalculation) -> list[tuple[str, str]]:
     label, due = notification_row(found.notify_by, found.notify_by_if_refused)
     if found.required and not found.notify_by:
-        due = _("already sent for these dates")
+        due = _("already sent for the dates that reach the threshold")
     elif found.missing_dates and not (found.notify_by or found.notify_by_if_refused):
         due = _("not known until the missing dates are tested")
     return [
         (_("Discrepancy detected"), day(found.detected_on)),
-        (_("Corrections booked on"), day(found.booked_on)),
+        (_("Corrections to be booked on"), day(found.booked_on)),
         (label, due),
     ]
 
@@ -279,7 +283,8 @@ def consequences(found: Recalculation, most: int) -> list[Table]:
             ],
             figures=2,
             note=_(
-                "Booked on {date}, by the figures of {last}. Earlier statements stay as they were.",
+                "To be booked on {date}, by the figures of {last}. Earlier statements stay as they "
+                "were.",
                 date=day(found.booked_on),
                 last=day(found.dates[-1].date),
             ),

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from recon.core.statements.statement import Kind, Place, SourceFile
+from recon.core.statements.statement import Kind, Place, Side, SourceFile
 
 
 class Standing(StrEnum):
@@ -28,6 +28,8 @@ class Supported(StrEnum):
     BOTH = "both"
     NEITHER = "neither"
     UNKNOWN = "unknown"
+    # A party's file overturns what other files show, and the other party has not accepted it.
+    CONTESTED = "contested"
 
 
 class Reason(Struct, frozen=True):
@@ -38,6 +40,8 @@ class Reason(Struct, frozen=True):
     clause: str
     text: str
     text_en: str
+    # Who supplied the files that it rests on. Only the service knows.
+    supplied_by: tuple[str, ...] = ()
 
 
 class LineCheck(Struct, frozen=True, kw_only=True):
@@ -57,6 +61,15 @@ class MarketSource(Struct, frozen=True):
     supplied_by: str
 
 
+class Reading(Struct, frozen=True):
+    """What the rules say of a contested point, on all the files or without one party's."""
+
+    without: Side | None
+    # None for an item on which the sides agree.
+    supported_side: Supported | None
+    checks: dict[Side, LineCheck]
+
+
 class SharedError(Struct, frozen=True):
     """An item on which both sides agree, and the rules do not."""
 
@@ -64,6 +77,8 @@ class SharedError(Struct, frozen=True):
     # Its value minus the expected one, as it bears on NAV; None where none can be derived.
     nav_effect: Decimal | None
     breached: bool
+    # Empty unless it is contested.
+    readings: tuple[Reading, ...] = ()
 
 
 class Advice(Struct, frozen=True, kw_only=True):
@@ -73,6 +88,8 @@ class Advice(Struct, frozen=True, kw_only=True):
     shared_errors: tuple[SharedError, ...]
     shared_nav_effect: Decimal
     shared_breached: bool
+    # Each party's files that overturn something, until the other party accepts them.
+    contested: dict[Side, tuple[MarketSource, ...]] = {}
 
 
 class StatementCheck(Struct, frozen=True, kw_only=True):

@@ -7,7 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 from msgspec.structs import asdict, replace
 
-from recon.core.results.advice import Advice, LineCheck, Supported
+from recon.core.results.advice import Advice, LineCheck, Reading, Supported
 from recon.core.results.movement import Movement
 from recon.core.rules.groups import LeftAlone, LineGroup, Member
 from recon.core.rules.procedure import Procedure
@@ -109,6 +109,8 @@ class Discrepancy(Struct, frozen=True, kw_only=True, omit_defaults=True):
     # Present when the sides were checked against the rulebook.
     supported_side: Supported | None = None
     rule_checks: dict[Side, LineCheck] | None = None
+    # Empty unless the point is contested.
+    readings: tuple[Reading, ...] = ()
 
 
 class Finding(Struct, frozen=True, omit_defaults=True, kw_only=True):

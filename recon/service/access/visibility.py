@@ -42,11 +42,6 @@ def require_served(session: Session, actor: Actor, fund: Fund, date: dt.date) ->
         raise NotFoundError(_("Your organisation does not serve this fund on this date."))
 
 
-def lock_fund(session: Session, fund_id: int) -> None:
-    """Locks the fund until commit, so that its version, document and log numbers have no gaps."""
-    session.exec(select(Fund.id).where(Fund.id == fund_id).with_for_update(key_share=True)).one()
-
-
 def case_on(session: Session, fund: Fund, date: dt.date) -> Case | None:
     return session.exec(select(Case).where(Case.fund_id == fund.id, Case.date == date)).first()
 

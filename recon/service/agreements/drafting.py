@@ -13,8 +13,9 @@ from recon.core.results.comparison import Verdict
 from recon.core.rules.groups import Agreements, Basis, Group, GroupLine, LineGroup, Member
 from recon.core.statements.statement import Side, folded
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, find_case
-from recon.service.agreements.open_groups import Choice, Decision, OpenGroups
+from recon.service.access.visibility import CaseRef
+from recon.service.agreements.open_groups import Choice, Decision, OpenGroups, read_groups
+from recon.service.cases.reading import reading_case
 from recon.service.funds import standing_groups
 from recon.store.database import Database
 
@@ -153,9 +154,8 @@ class _Drafted:
 
 
 def _opened(database: Database, actor: Actor, ref: CaseRef, draft: Draft | None) -> _Drafted:
-    with database.snapshot() as session:
-        fund, case = find_case(session, actor, ref)
-        groups = OpenGroups(session, fund, case)
+    with reading_case(database, actor, ref) as (reader, case):
+        session, fund, groups = reader.session, reader.fund, read_groups(reader, case)
         offer = groups.offer.id if groups.offer else 0
         if draft is None:
             has_refused = standing_groups.has_refused_exact(session, fund, case.date, actor.side)

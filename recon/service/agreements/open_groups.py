@@ -24,8 +24,9 @@ from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Side, Statement
 from recon.i18n import _, later
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, find_case
+from recon.service.access.visibility import CaseRef
 from recon.service.cases import lookups
+from recon.service.cases.reading import Reader, reading_case
 from recon.service.cases.statuses import Action, require_fresh, require_status
 from recon.service.common.refusals import ConflictError
 from recon.service.common.user_input import bad_field
@@ -120,15 +121,17 @@ class OpenGroups:
             raise ConflictError(_("The other party has changed the groups since. Look at them."))
 
     @cached_property
-    def statements(self) -> tuple[Statement, Statement]:
-        session = self.session
+    def versions(self) -> tuple[int, int]:
         if self.settlement_id:
-            settlement = session.get_one(Settlement, self.settlement_id)
-            ours, theirs = settlement.used_id, settlement.agreed_id
-        else:
-            comparison = session.get_one(Comparison, self.comparison_id)
-            ours, theirs = comparison.manager_id, comparison.depository_id
-        return lookups.load_statement(session, ours), lookups.load_statement(session, theirs)
+            settlement = self.session.get_one(Settlement, self.settlement_id)
+            return settlement.used_id, settlement.agreed_id
+        comparison = self.session.get_one(Comparison, self.comparison_id)
+        return comparison.manager_id, comparison.depository_id
+
+    @cached_property
+    def statements(self) -> tuple[Statement, Statement]:
+        ours, theirs = (lookups.load_statement(self.session, key) for key in self.versions)
+        return ours, theirs
 
     @cached_property
     def choosable(self) -> Choosable:
@@ -220,12 +223,20 @@ class OpenGroups:
         return verdicts == (Verdict.UNDECIDED, Verdict.RECALCULATION)
 
 
+def read_groups(reader: Reader, case: Case) -> OpenGroups:
+    groups = OpenGroups(reader.session, reader.fund, case)
+    if not reader.opens(*groups.versions):
+        raise ConflictError(
+            _("The statements have been compared again since. Look at the new result.")
+        )
+    return groups
+
+
 def view_pairing(database: Database, actor: Actor, ref: CaseRef) -> PairingView:
-    with database.snapshot() as session:
-        fund, case = find_case(session, actor, ref)
-        groups = OpenGroups(session, fund, case)
+    with reading_case(database, actor, ref) as (reader, case):
+        groups = read_groups(reader, case)
         lines = groups.choosable.lines
-        accept_exact = standing_groups.is_exact_accepted(session, fund, case.date)
+        accept_exact = standing_groups.is_exact_accepted(reader.session, reader.fund, case.date)
     taken = {key for group in groups.open.values() for key in group.keys}
     return PairingView(
         comparison=case.comparison_id,

@@ -7,7 +7,12 @@ from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef
 from recon.service.agreements.open_groups import EXPECTED, Choice, Decision, OpenGroups
-from recon.service.agreements.proposals import ProposalView, propose, require_signer_for
+from recon.service.agreements.proposals import (
+    ProposalView,
+    log_shown_in,
+    propose,
+    require_signer_for,
+)
 from recon.service.audit.log import Event
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
@@ -141,6 +146,7 @@ def propose_alias(
         if (ours.kind in LIABILITIES) != (theirs.kind in LIABILITIES):
             raise ConflictError(_("An asset and a liability cannot be one item."))
         require_signer_for(actor, groups)
+        log_shown_in(desk)
         terms = Terms(manager_id=ours.id, depository_id=theirs.id, groups=groups)
         reason = checked_text("reason", reason, required=False)
         return propose(desk.session, actor, desk.fund, desk.case, ProposalKind.ALIAS, terms, reason)

@@ -1,8 +1,7 @@
 """One party proposes a rulebook, a remainder, the version used or a pairing; the other decides."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from msgspec import Struct
@@ -20,21 +19,19 @@ from recon.core.serial import to_json
 from recon.core.statements.statement import Line, Side
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.access.changing import changing
 from recon.service.access.tenures import dated, present_date, served_by, tenure_on
 from recon.service.access.visibility import (
     CaseRef,
-    find_fund,
-    lock_fund,
-    require_case,
     require_served,
 )
 from recon.service.agreements.replacing import replace_recalculation
 from recon.service.audit.log import Event, log, seal_of
 from recon.service.cases import lookups
-from recon.service.cases.next_steps import refresh_steps
+from recon.service.cases.reading import Reader, log_openings, reading
 from recon.service.cases.statements import version_of
 from recon.service.cases.statuses import DISPUTED, Action, require_status
-from recon.service.cases.transaction import Desk, acting
+from recon.service.cases.transaction import Desk, acting, at_desk
 from recon.service.common.paging import Page, Window, page_of
 from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
 from recon.service.common.user_input import bad_field, checked_text
@@ -46,6 +43,7 @@ from recon.service.reconciling.comparing import (
     compare_regrouped,
     has_open_aliases,
     issue_in_dispute,
+    queue_comparison,
 )
 from recon.service.reconciling.settling import queue_settlement
 from recon.store.base import Record
@@ -53,7 +51,7 @@ from recon.store.cases import Case, Settlement
 from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.disputes import Proposal, ProposalKind, ProposalState
-from recon.store.parties import Fund, Role
+from recon.store.parties import Fund, Role, Rulebook
 from recon.wording.pairing import breaches_text
 from recon.wording.settings import SettingChange, changes_in_words
 
@@ -111,7 +109,8 @@ def _date_of(proposal: Proposal) -> dt.date:
 
 def proposal_view(session: Session, fund: Fund, proposal: Proposal) -> ProposalView:
     terms, is_open = terms_of(proposal), proposal.state is ProposalState.OPEN
-    if terms.groups and not is_open and _has_sealed_file(session, proposal):
+    has_figures = terms.groups or terms.manager_id or terms.amount is not None
+    if has_figures and proposal.case_id and _has_sealed_file(session, proposal):
         terms = Terms()
     revision = None
     if is_open and terms.rulebook and terms.effective_from:
@@ -134,9 +133,11 @@ def proposal_view(session: Session, fund: Fund, proposal: Proposal) -> ProposalV
 
 
 def _has_sealed_file(session: Session, proposal: Proposal) -> bool:
-    """An offer of groups lists lines, which may be those of a wrong file."""
+    """Whether it was made while a file that has been sealed since could be seen."""
     submissions = lookups.submissions_of(session, session.get_one(Case, proposal.case_id))
-    return any(s.sealed_at and s.created_at < proposal.created_at for s in submissions)
+    return proposal.state is not ProposalState.OPEN and any(
+        s.sealed_at and s.created_at < proposal.created_at < s.sealed_at for s in submissions
+    )
 
 
 def list_proposals(
@@ -147,8 +148,8 @@ def list_proposals(
     state: ProposalState | None = None,
     date: dt.date | None = None,
 ) -> Page[ProposalView]:
-    with database.read() as session:
-        fund = find_fund(session, actor, fund_code)
+    with reading(database, actor, fund_code) as reader:
+        session, fund = reader.session, reader.fund
         query = (
             select(Proposal)
             .where(Proposal.fund_id == fund.id, proposals_of(actor))
@@ -157,17 +158,18 @@ def list_proposals(
         if state:
             query = query.where(Proposal.state == state)
         if date:
-            query = query.where(Proposal.case_id == require_case(session, actor, fund, date).id)
-        return page_of(session, query, window, lambda found: proposal_view(session, fund, found))
+            query = query.where(Proposal.case_id == reader.case(date).id)
+        page = page_of(session, query, window, lambda found: proposal_view(session, fund, found))
+        for day in {view.date for view in page.items if view.date and view.terms.groups}:
+            reader.open_discrepancies(reader.case(day))
+        return page
 
 
 def decide(
     database: Database, actor: Actor, fund_code: str, proposal_id: int, *, agree: bool
 ) -> ProposalView:
     """Only the other party can agree. The proposer's own party may decline, to withdraw it."""
-    with database.write() as session:
-        fund = find_fund(session, actor, fund_code, Role.OPERATOR)
-        lock_fund(session, fund.id)
+    with changing(database, actor, fund_code, Role.OPERATOR) as (session, fund):
         query = select(Proposal).where(Proposal.id == proposal_id, Proposal.fund_id == fund.id)
         if (proposal := session.exec(query.where(proposals_of(actor))).first()) is None:
             raise NotFoundError(_("There is no such proposal."))
@@ -205,14 +207,22 @@ def settle_proposal(
         **facts,
     )
     if case:
-        desk = Desk(session, actor, fund, case)
-        if agree:
-            _carry_out(desk, proposal)
-        elif case.status in DISPUTED and not (case.settlement_id or has_open_aliases(desk)):
-            # The act may have been held back until this one was decided.
-            issue_in_dispute(desk)
-        refresh_steps(session, case)
+        with at_desk(session, actor, fund, case) as desk:
+            if terms_of(proposal).groups:
+                log_shown_in(desk)
+            if agree:
+                _carry_out(desk, proposal)
+            elif case.status in DISPUTED and not (case.settlement_id or has_open_aliases(desk)):
+                # The act may have been held back until this one was decided.
+                issue_in_dispute(desk)
     return proposal_view(session, fund, proposal)
+
+
+def log_shown_in(desk: Desk) -> None:
+    """For a change whose reply repeats the other party's lines."""
+    reader = Reader(desk.session, desk.actor, desk.fund)
+    reader.open_discrepancies(desk.case)
+    log_openings(desk.session, desk.actor, reader.shown)
 
 
 def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -> Sequence[Record]:
@@ -222,7 +232,7 @@ def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -
         replace_recalculation(session, actor, fund, terms.replaced or 0, terms.replacement or 0)
     if agreed.kind is ProposalKind.RULEBOOK:
         _require_in_office(session, fund, date)
-        return [add_version(session, fund, terms)]
+        return [_add_rulebook(session, fund, terms)]
     if agreed.kind is ProposalKind.ALIAS_WITHDRAWAL:
         return standing_groups.end_aliases(session, actor, fund, date, terms.manager_id or "")
     groups = [group.as_group() for group in terms.groups]
@@ -236,6 +246,21 @@ def _change_fund(session: Session, actor: Actor, fund: Fund, agreed: Proposal) -
     if terms.accept_exact:
         rows += standing_groups.agree_to_exact(session, actor, fund, date)
     return rows
+
+
+def _add_rulebook(session: Session, fund: Fund, terms: Terms) -> Rulebook:
+    """An open offer whose base this changes would undo more than its reader was shown."""
+    query = select(Proposal).where(
+        Proposal.fund_id == fund.id,
+        Proposal.kind == ProposalKind.RULEBOOK,
+        Proposal.state == ProposalState.OPEN,
+    )
+    offers = [(p, settings_on(session, fund, _date_of(p))) for p in session.exec(query).all()]
+    added = add_version(session, fund, terms)
+    for offer, base in offers:
+        if settings_on(session, fund, _date_of(offer)) != base:
+            offer.state = ProposalState.OVERTAKEN
+    return added
 
 
 def _require_in_office(session: Session, fund: Fund, date: dt.date) -> None:
@@ -255,6 +280,9 @@ def _carry_out(desk: Desk, proposal: Proposal) -> None:
     elif case.settlement_id:
         remainder_id = session.get_one(Settlement, case.settlement_id).remainder_proposal_id
         queue_settlement(desk, session.get_one(Proposal, remainder_id) if remainder_id else None)
+    else:
+        # Whether a notification is due depends on the version used.
+        queue_comparison(desk, lookups.latest_submissions(session, case))
 
 
 def unpaired(result: Result, side: Side) -> list[Line]:
@@ -278,9 +306,15 @@ def propose_used_version(
 
 
 def propose_remainder(
-    database: Database, actor: Actor, ref: CaseRef, amount: Decimal, correct_side: Side, reason: str
+    database: Database,
+    actor: Actor,
+    ref: CaseRef,
+    amount: Decimal,
+    correct_side: Side,
+    reason: str,
+    comparison_id: int | None = None,
 ) -> ProposalView:
-    with acting(database, actor, ref, Action.ACCEPT_REMAINDER) as desk:
+    with acting(database, actor, ref, Action.ACCEPT_REMAINDER, comparison_id) as desk:
         return offer_remainder(desk, amount, correct_side, reason)
 
 
@@ -305,7 +339,7 @@ def propose_rulebook(
     effective_from: dt.date,
     reason: str,
 ) -> ProposalView:
-    with _about_fund(database, actor, code, Role.SIGNER) as (session, fund):
+    with changing(database, actor, code, Role.SIGNER) as (session, fund):
         require_served(session, actor, fund, effective_from)
         _require_in_office(session, fund, effective_from)
         terms = Terms(effective_from=effective_from, rulebook=rules)
@@ -323,7 +357,7 @@ def propose_rulebook(
 def propose_alias_withdrawal(
     database: Database, actor: Actor, code: str, manager_id: str, reason: str
 ) -> ProposalView:
-    with _about_fund(database, actor, code, Role.OPERATOR) as (session, fund):
+    with changing(database, actor, code, Role.OPERATOR) as (session, fund):
         date = present_date(session, actor, fund)
         if (theirs := aliases_of(session, fund, date).get(manager_id)) is None:
             raise bad_field("manager_id", manager_id, _("the manager's id of an agreed alias"))
@@ -332,16 +366,6 @@ def propose_alias_withdrawal(
             Terms(manager_id=manager_id, depository_id=theirs),
         )
         return propose(session, actor, fund, date, kind, terms, checked_text("reason", reason))
-
-
-@contextmanager
-def _about_fund(
-    database: Database, actor: Actor, code: str, role: Role
-) -> Iterator[tuple[Session, Fund]]:
-    with database.write() as session:
-        fund = find_fund(session, actor, code, role)
-        lock_fund(session, fund.id)
-        yield session, fund
 
 
 def _in_case(desk: Desk, kind: ProposalKind, terms: Terms, reason: str) -> ProposalView:

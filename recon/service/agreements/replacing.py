@@ -4,11 +4,14 @@ from sqlmodel import Session, select
 
 from recon.i18n import _
 from recon.service.access.actors import Actor
-from recon.service.audit.log import Event, log
+from recon.service.audit.log import Event
 from recon.service.cases.next_steps import refresh_steps
+from recon.service.cases.transaction import at_desk
 from recon.service.common.refusals import ConflictError
-from recon.service.paperwork.numbering import supersede
+from recon.service.funds.proposal_terms import terms_of
+from recon.service.paperwork.numbering import issue_for_period, supersede
 from recon.store.cases import Case
+from recon.store.disputes import Proposal, ProposalKind, ProposalState
 from recon.store.documents import Document
 from recon.store.parties import Fund
 from recon.store.recalculations import StoredRecalculation
@@ -30,6 +33,15 @@ def replace_recalculation(
         raise ConflictError(_("That recalculation has been replaced already."))
     old.replaced_by_id = new.id
     supersede(session.exec(select(Document).where(Document.recalculation_id == old.id)))
-    number = number_of(session, old)
-    log(session, actor, Event.RECALCULATION_REPLACED, fund, new.case_id, [old], number=number)
+    offers = select(Proposal).where(
+        Proposal.fund_id == fund.id,
+        Proposal.kind == ProposalKind.REPLACEMENT,
+        Proposal.state == ProposalState.OPEN,
+    )
+    for offer in session.exec(offers).all():
+        if old.id in (terms_of(offer).replaced, terms_of(offer).replacement):
+            offer.state = ProposalState.OVERTAKEN
+    with at_desk(session, actor, fund, session.get_one(Case, new.case_id)) as desk:
+        desk.log(Event.RECALCULATION_REPLACED, [old], number=number_of(session, old))
+        issue_for_period(desk, new)
     refresh_steps(session, session.get_one(Case, old.case_id))

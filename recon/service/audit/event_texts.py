@@ -62,6 +62,10 @@ _EVENTS = {
     Event.RECALCULATED: later("Recalculation No. {number} is ready"),
     Event.RECALCULATION_REPLACED: later("Recalculation No. {number} was replaced"),
     Event.NOTIFIED: later("Notification sent on {sent_on}, outgoing No. {number}"),
+    Event.PAID: later("Recalculation No. {number}: compensation recorded as paid on {paid_on}"),
+    Event.NOTICE_SENT: later("Notice of removal sent on {sent_on}, outgoing No. {number}"),
+    Event.RECALCULATION_REFUSED: later("Recalculation No. {number} was refused for its files"),
+    Event.EVIDENCE_ACCEPTED: later("Files of the other party's accepted as evidence: {count}"),
     Event.EXPORTED: later("The evidence archive was downloaded"),
     Event.DUE: later("Due on {due_on}: {duty} for {date} ({party})"),
     Event.OVERDUE: later("Overdue since {due_on}: {duty} for {date} ({party})"),
@@ -81,7 +85,7 @@ def event_text(event: Event, facts: dict[str, Any]) -> str:
 
 
 def _fact(name: str, value: Any) -> object:
-    if name in ("date", "due_on", "sent_on"):
+    if name in ("date", "due_on", "sent_on", "paid_on"):
         return day(dt.date.fromisoformat(value))
     if name == "verdict":
         return in_sentence(_(VERDICTS[Verdict(value)]))

@@ -61,6 +61,10 @@ class Event(StrEnum):
     RECALCULATED = "recalculation.finished"
     RECALCULATION_REPLACED = "recalculation.replaced"
     NOTIFIED = "notification.sent"
+    PAID = "compensation.paid"
+    NOTICE_SENT = "removal_notice.sent"
+    RECALCULATION_REFUSED = "recalculation.refused"
+    EVIDENCE_ACCEPTED = "evidence.accepted"
     EXPORTED = "evidence.exported"
     DUE = "deadline.due"
     OVERDUE = "deadline.overdue"
@@ -126,7 +130,7 @@ def log(
     about: dt.date | None = None,
     **facts: object,
 ) -> None:
-    """The caller must hold the fund's lock or, if there is no fund, the administration's.
+    """The caller holds the fund's lock or, if there is no fund, the administration's.
 
     An entry without a case is for the parties of the date `about`: by default, the actor's own.
     """

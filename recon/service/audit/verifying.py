@@ -18,7 +18,7 @@ from recon.store.cases import Comparison, Settlement, Submission
 from recon.store.database import Database
 from recon.store.disputes import Attachment, Message, Proposal, StandingGroup
 from recon.store.documents import Approval, Consent, Dispatch, Document
-from recon.store.market import StoredMarketFile
+from recon.store.market import Acceptance, StoredMarketFile
 from recon.store.parties import CalendarDay, Rulebook, SavedMapping
 from recon.store.recalculations import StoredRecalculation
 from recon.store.safekeeping.secrets import unreadable
@@ -30,7 +30,7 @@ Anchors = dict[int, tuple[int, str]]
 _SEALED: tuple[type[Record], ...] = (
     *(Submission, Comparison, Settlement, Message, Attachment, Proposal, Document, Approval),
     *(Dispatch, Rulebook, SavedMapping, CalendarDay, StoredMarketFile, StoredRecalculation),
-    *(StandingGroup, Consent, TrustFile, StoredCheck),
+    *(StandingGroup, Consent, TrustFile, StoredCheck, Acceptance),
 )
 
 _TABLES = {str(table.__tablename__): table for table in _SEALED}

@@ -1,1 +1,1 @@
-"""A case is one fund on one date. Here are its status, statements, discrepancies and next steps."""
+"""A case is one fund on one date: its status, statements, discrepancies, duties and next steps."""

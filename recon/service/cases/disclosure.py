@@ -1,15 +1,11 @@
 """Which versions of a statement the other party may see, and who of it has seen them."""
 
-from collections.abc import Collection
-
 from sqlmodel import Session, col, select
 
 from recon.core.statements.statement import Side
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, find_case, lock_fund
 from recon.service.cases.lookups import comparisons_of
-from recon.store.cases import Case, Comparison, Opening, Submission
-from recon.store.database import Database, save
+from recon.store.cases import Case, Opening, Submission
 from recon.store.documents import Document
 
 
@@ -33,35 +29,13 @@ class Disclosure:
     def shows(self, actor: Actor, found: Submission) -> bool:
         return found.side is actor.side or (self.was_disclosed(found) and not found.sealed_at)
 
+    def was_compared(self, found: Submission) -> bool:
+        return found.id in self._compared
+
     def came_after_seeing(self, found: Submission) -> bool:
         """Whether its author could see the other party's figures when submitting it."""
-        return self._both_in is not None and found.id > self._both_in
-
-
-def note_opened(
-    database: Database, actor: Actor, ref: CaseRef, shown: Collection[int] | None = None
-) -> None:
-    """Records that the actor is shown these submissions; by default, the two last compared."""
-    with database.read() as session:
-        fund, case = find_case(session, actor, ref)
-        if case.comparison_id is None:
-            return
-        latest = session.get_one(Comparison, case.comparison_id)
-        wanted = (latest.manager_id, latest.depository_id) if shown is None else shown
-        opened = select(Opening.submission_id).where(
-            Opening.actor == actor.name, col(Opening.submission_id).in_(wanted)
-        )
-        new = select(Submission.id).where(
-            col(Submission.id).in_(wanted),
-            Submission.side != actor.side,
-            col(Submission.id).not_in(opened),
-        )
-        if session.exec(new).first() is None:
-            return
-    with database.write() as session:
-        lock_fund(session, fund.id)
-        for key in session.exec(new).all():
-            save(session, Opening(submission_id=key, actor=actor.name))
+        is_correction = self._both_in is not None and found.id > self._both_in
+        return is_correction or bool(found.after_evidence)
 
 
 def opened_by(session: Session, found: Submission) -> list[str]:

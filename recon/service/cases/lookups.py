@@ -55,11 +55,7 @@ def last_agreed(session: Session, case: Case) -> Submission | None:
     earlier = session.exec(query.order_by(col(Case.date).desc()).limit(1)).first()
     if earlier is None:
         return None
-    if earlier.settlement_id:
-        key = session.get_one(Settlement, earlier.settlement_id).agreed_id
-    else:
-        key = session.get_one(Comparison, earlier.comparison_id).depository_id
-    found = session.get_one(Submission, key)
+    found = session.get_one(Submission, tested_versions(session, earlier)[1])
     return None if found.sealed_at else found
 
 
@@ -81,6 +77,21 @@ def load_result(session: Session, comparison_id: int | None) -> Result | None:
 def load_final(session: Session, settlement_id: int | None) -> Result | None:
     result_id = settlement_id and session.get_one(Settlement, settlement_id).used_result_id
     return blobs.load_value(session, result_id, Result) if result_id else None
+
+
+def load_used(session: Session, comparison_id: int | None) -> Result | None:
+    """The test of the manager's earlier version that was used, if it reaches the threshold."""
+    result_id = comparison_id and session.get_one(Comparison, comparison_id).used_result_id
+    return blobs.load_value(session, result_id, Result) if result_id else None
+
+
+def tested_versions(session: Session, case: Case) -> tuple[int, int]:
+    """Of an agreed date: the submission that was used, and the one agreed."""
+    if case.settlement_id:
+        settlement = session.get_one(Settlement, case.settlement_id)
+        return settlement.used_id, settlement.agreed_id
+    comparison = session.get_one(Comparison, case.comparison_id)
+    return comparison.manager_id, comparison.depository_id
 
 
 def count_threads(session: Session, case: Case, *conditions: ColumnElement[bool]) -> int:

@@ -1,6 +1,7 @@
 """What each party should do next, and what remains before a case can be closed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from sqlalchemy import and_, or_
 from sqlmodel import Session, col
@@ -9,12 +10,12 @@ from recon.core.comparison.dispute import Stance
 from recon.core.statements.statement import Side
 from recon.i18n import _, later
 from recon.service.cases import lookups
+from recon.service.cases.duties import Duties
 from recon.service.cases.statuses import DISPUTED
 from recon.store.cases import Case, Status, Step
 from recon.store.columns import now
 from recon.store.disputes import Progress, ProposalKind, ProposalState, Thread
 from recon.store.documents import DocumentKind
-from recon.store.recalculations import StoredRecalculation
 from recon.wording.names import SHORT_SIDES, in_sentence
 
 Move = tuple[Side, Step]
@@ -33,14 +34,22 @@ STEPS = {
     Step.STATE_MEASURES: later("State the measures against a repeat"),
     Step.APPROVE: later("Approve the acts"),
     Step.NOTIFY: later("Notify the Bank of Russia"),
+    Step.RECALCULATE: later("Recalculate NAV for the period of the error"),
     Step.FINISH_RECALCULATION: later("Finish the recalculation"),
     Step.CLOSE: later("Close the case"),
 }
 
 
-def refresh_steps(session: Session, case: Case) -> None:
+def refresh_steps(session: Session, changed: Case) -> None:
+    """Of this case, and of the other dates that share a recalculation or an error with it."""
+    duties = Duties(session, changed.fund_id)
+    for case in duties.update_around(changed):
+        _set_steps(case, chain(_moves(session, case), duties.moves(case)))
+
+
+def _set_steps(case: Case, moves: Iterable[Move]) -> None:
     first: dict[Side, Step] = {}
-    for side, step in _moves(session, case):
+    for side, step in moves:
         first.setdefault(side, step)
     for side in Side:
         if first.get(side) is not case.step_of(side):
@@ -69,8 +78,6 @@ def _moves(session: Session, case: Case) -> Iterator[Move]:
         yield Side.DEPOSITORY, Step.NOTIFY
     if case.status in DISPUTED:
         yield from _pairing(session, case)
-    if case.recalculated:
-        yield from _for_periods(session, case)
     if case.status is Status.RESOLVED and not outstanding:
         yield from ((side, Step.CLOSE) for side in Side)
 
@@ -81,19 +88,6 @@ def _pairing(session: Session, case: Case) -> list[Move]:
     if not case.verdict_if_agreed or lookups.proposals_of(session, case, ProposalState.OPEN, kind):
         return []
     return [(side, Step.PAIR) for side in Side]
-
-
-def _for_periods(session: Session, case: Case) -> Iterator[Move]:
-    """A required recalculation filed here needs its act approved, and its notification sent."""
-    approved = {(found.document_id, found.side) for found in lookups.approvals_of(session, case)}
-    for act in lookups.documents_of(session, case):
-        if act.kind is DocumentKind.PERIOD_ACT and act.superseded_at is None:
-            stored = session.get_one(StoredRecalculation, act.recalculation_id)
-            for side in Side if stored.required else ():
-                if (act.id, side) not in approved or (
-                    side is Side.DEPOSITORY and stored.notify_by and not stored.notified_on
-                ):
-                    yield side, Step.FINISH_RECALCULATION
 
 
 def _replies_owed(session: Session, case: Case) -> Iterator[Move]:
@@ -118,11 +112,14 @@ def _in_dispute(session: Session, case: Case) -> Iterator[Move]:
         (theirs == Stance.ACCEPT, [Side.DEPOSITORY], Step.CORRECT),
         (and_(ours == Stance.DISPUTE, theirs == Stance.DISPUTE), list(Side), Step.SETTLE),
     )
+    # A party that has offered to leave the difference waits for the other's word.
+    offers = lookups.proposals_of(session, case, ProposalState.OPEN, ProposalKind.REMAINDER)
+    waiting = {offer.side for offer in offers}
     for condition, sides, step in questions:
         if lookups.count_threads(
             session, case, condition, col(Thread.progress) != Progress.REMOVED
         ):
-            yield from ((side, step) for side in sides)
+            yield from ((side, step) for side in sides if side not in waiting)
 
 
 def unexplained(session: Session, case: Case) -> list[Move]:

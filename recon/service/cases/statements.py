@@ -11,10 +11,11 @@ from recon.core.comparison.versions import Revision, revision_between
 from recon.core.statements.statement import Side, Statement
 from recon.i18n import _
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, find_case
+from recon.service.access.visibility import CaseRef
 from recon.service.cases.attachments import SignatureView
-from recon.service.cases.disclosure import Disclosure, note_opened
+from recon.service.cases.disclosure import Disclosure
 from recon.service.cases.lookups import load_statement, submissions_of
+from recon.service.cases.reading import Reader, reading_case
 from recon.service.common.refusals import NotFoundError
 from recon.service.common.user_input import File
 from recon.store import blobs
@@ -80,16 +81,15 @@ def submission_view(
 
 
 def view_statement(database: Database, actor: Actor, ref: VersionRef) -> Statement:
-    submission = _open(database, actor, ref, ref.version)
-    with database.read() as session:
-        return load_statement(session, submission.id)
+    with reading_case(database, actor, ref.case) as (reader, case):
+        return load_statement(reader.session, _open(reader, case, ref.side, ref.version).id)
 
 
 def download_statement(
     database: Database, actor: Actor, ref: VersionRef, *, part: bool = False
 ) -> File:
-    submission = _open(database, actor, ref, ref.version)
-    with database.read() as session:
+    with reading_case(database, actor, ref.case) as (reader, case):
+        session, submission = reader.session, _open(reader, case, ref.side, ref.version)
         if submission.original_id and _may_see_original(actor, ref) and not part:
             return File(submission.original_name or "", blobs.load(session, submission.original_id))
         return File(submission.file_name, blobs.load(session, submission.file_id))
@@ -97,9 +97,10 @@ def download_statement(
 
 def has_original(database: Database, actor: Actor, ref: VersionRef) -> bool:
     """Whether this is the actor's own statement, cut out of a larger file."""
-    return _may_see_original(actor, ref) and bool(
-        _open(database, actor, ref, ref.version).original_id
-    )
+    if not _may_see_original(actor, ref):
+        return False
+    with reading_case(database, actor, ref.case) as (reader, case):
+        return bool(_open(reader, case, ref.side, ref.version).original_id)
 
 
 def _may_see_original(actor: Actor, ref: VersionRef) -> bool:
@@ -108,19 +109,16 @@ def _may_see_original(actor: Actor, ref: VersionRef) -> bool:
 
 def view_revision(database: Database, actor: Actor, ref: VersionRef) -> Revision:
     """What this version changed in the one before it. The actor must be able to see both."""
-    versions = [_open(database, actor, ref, number) for number in (ref.version - 1, ref.version)]
-    with database.read() as session:
-        old, new = (load_statement(session, found.id) for found in versions)
+    with reading_case(database, actor, ref.case) as (reader, case):
+        versions = [_open(reader, case, ref.side, n) for n in (ref.version - 1, ref.version)]
+        old, new = (load_statement(reader.session, found.id) for found in versions)
     return revision_between(old, new)
 
 
-def _open(database: Database, actor: Actor, ref: VersionRef, version: int) -> Submission:
-    with database.read() as session:
-        _fund, case = find_case(session, actor, ref.case)
-        found = version_of(session, case, ref.side, version)
-        if found is None or not Disclosure(session, case).shows(actor, found):
-            raise NotFoundError(_("There is no such version, or it is not disclosed yet."))
-    note_opened(database, actor, ref.case, [found.id])
+def _open(reader: Reader, case: Case, side: Side, version: int) -> Submission:
+    found = version_of(reader.session, case, side, version)
+    if found is None or not reader.opens(found.id):
+        raise NotFoundError(_("There is no such version, or it is not disclosed yet."))
     return found
 
 

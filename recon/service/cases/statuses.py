@@ -56,6 +56,7 @@ class Action(Enum):
     NAME_USED_VERSION = "name_used_version", Role.SIGNER, _UNDER_WAY
     ACCEPT_REMAINDER = "accept_remainder", Role.SIGNER, DISPUTED
     COMPARE_AGAIN = "compare_again", Role.OPERATOR, DISPUTED | {Status.MATCHED}
+    ACCEPT_EVIDENCE = "accept_evidence", Role.OPERATOR, DISPUTED | {Status.MATCHED}
     RETRY = "retry", Role.OPERATOR, _COMPARED
     REISSUE = "reissue", Role.OPERATOR, _UNDER_WAY
     NOTIFY = "notify", Role.OPERATOR, _UNDER_WAY | {Status.CLOSED}

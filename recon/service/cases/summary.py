@@ -6,18 +6,21 @@ from fractions import Fraction
 from typing import Any
 
 from msgspec import Struct
+from sqlmodel import Session
 
 from recon.core.comparison.threshold import limit_used
 from recon.core.money import round_half_up
 from recon.core.results.comparison import Result, Verdict
-from recon.core.results.deadlines import deadlines_for, while_pairing
-from recon.core.rules.procedure import Procedure
+from recon.service.cases.due_dates import set_deadlines
+from recon.service.cases.notifications import set_notified
 from recon.service.cases.statuses import DISPUTED
-from recon.store.cases import Case, Status, Step
+from recon.store.cases import Case, RecalculationState, Status, Step
 from recon.store.parties import Fund
 
 
-def show_outcome(case: Case, result: Result) -> None:
+def show_outcome(
+    session: Session, case: Case, result: Result, *, used_awaits_pairing: bool = False
+) -> None:
     """`result` is the provisional one in a dispute, and the final one after it."""
     case.verdict, case.nav_difference = result.verdict, result.nav.difference
     case.agreed_nav = None if case.status in DISPUTED else result.nav.depository
@@ -25,21 +28,9 @@ def show_outcome(case: Case, result: Result) -> None:
     case.verdict_if_agreed = result.verdict_if_agreed if is_open else None
     case.limit_used = limit_used(result.as_agreed.threshold)
     case.threshold_percent = result.threshold.percent
-    set_deadlines(case, result.rules)
-
-
-def set_deadlines(case: Case, rules: Procedure) -> None:
-    if case.detected_on is None or case.verdict is None:
-        return
-    # A depository's own slip leaves a final match, but there was a discrepancy all the same.
-    verdict = Verdict.BELOW_THRESHOLD if case.verdict is Verdict.MATCH else case.verdict
-    if case.breaching_version and case.status in DISPUTED:
-        verdict = Verdict.RECALCULATION
-    deadlines = deadlines_for(verdict, case.detected_on, rules)
-    if case.status in DISPUTED and not case.breaching_version:
-        deadlines = while_pairing(deadlines, verdict, case.verdict_if_agreed)
-    case.reconcile_by = deadlines.reconcile_by if case.status in DISPUTED else None
-    case.notify_by, case.notify_by_if_refused = deadlines.notify_by, deadlines.notify_by_if_refused
+    set_deadlines(session, case, used_awaits_pairing=used_awaits_pairing)
+    if case.detected_on:
+        set_notified(session, case)
 
 
 class CaseSummary(Struct, frozen=True, kw_only=True):
@@ -65,11 +56,17 @@ class CaseSummary(Struct, frozen=True, kw_only=True):
     verdict_if_agreed: Verdict | None = None
     notify_by_if_refused: dt.date | None = None
     threshold_percent: Decimal | None = None
+    # Null unless the date is to be recalculated; and the id of the recalculation that covers it.
+    recalculation_state: RecalculationState | None = None
+    recalculation: int | None = None
 
 
 def summary_of(fund: Fund, case: Case) -> CaseSummary:
-    own: dict[str, Any] = {name: getattr(case, name) for name in CaseSummary.__struct_fields__[2:]}
-    return CaseSummary(fund=fund.code, fund_name=fund.name, **own)
+    names = set(CaseSummary.__struct_fields__) - {"fund", "fund_name", "recalculation"}
+    own: dict[str, Any] = {name: getattr(case, name) for name in names}
+    return CaseSummary(
+        fund=fund.code, fund_name=fund.name, recalculation=case.recalculation_id, **own
+    )
 
 
 def percent_of_nav(case: Case | CaseSummary) -> Decimal | None:

@@ -16,9 +16,9 @@ from recon.core.results.comparison import Check, Discrepancy, Finding, Result
 from recon.core.serial import from_json, to_json
 from recon.core.statements.statement import Line, Side, folded
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, find_case
-from recon.service.cases.disclosure import note_opened
+from recon.service.access.visibility import CaseRef
 from recon.service.cases.lookups import in_same_tenure
+from recon.service.cases.reading import reading_case
 from recon.service.common.paging import Page, Window, page_of
 from recon.store.cases import Case
 from recon.store.columns import now
@@ -46,14 +46,14 @@ def _key(*parts: object) -> str:
     return hashlib.sha256(to_json(parts)).hexdigest()[:24]
 
 
-def _line_key(line: Line | None) -> str | None:
+def line_key(line: Line | None) -> str | None:
     return _key(line.kind, folded(line.label)) if line else None
 
 
 def _of_item(item: Discrepancy) -> Sighting:
     return {
-        "manager_key": _line_key(item.manager),
-        "depository_key": _line_key(item.depository),
+        "manager_key": line_key(item.manager),
+        "depository_key": line_key(item.depository),
         "detail": to_json(item).decode(),
         "is_finding": False,
         "checks": " ".join(sorted({cause.check for cause in item.causes})),
@@ -156,7 +156,7 @@ def _add(
         sighting | common | {"number": number, "recurring": _any_key(sighting, before)}
         for number, sighting in enumerate(seen, count + 1)
     ]
-    session.connection().execute(insert(Thread), rows)
+    session.execute(insert(Thread).execution_options(render_nulls=True), rows)
     # Dates are not always compared in order.
     added = {sighting[side] for sighting in seen for side in ("manager_key", "depository_key")}
     for thread in _threads(session, later) if later else ():
@@ -229,14 +229,13 @@ def list_discrepancies(
     database: Database, actor: Actor, ref: CaseRef, wanted: DiscrepancyFilter, window: Window
 ) -> Page[DiscrepancyView]:
     """Largest first; the removed ones last."""
-    note_opened(database, actor, ref)
-    with database.read() as session:
-        _fund, case = find_case(session, actor, ref)
+    with reading_case(database, actor, ref) as (reader, case):
+        reader.open_discrepancies(case)
         query = select(Thread).where(
             Thread.case_id == case.id, Thread.progress != Progress.SEALED, *_conditions(wanted)
         )
         order = col(Thread.progress).in_(GONE), col(Thread.rank), col(Thread.number)
-        return page_of(session, query.order_by(*order), window, discrepancy_view)
+        return page_of(reader.session, query.order_by(*order), window, discrepancy_view)
 
 
 def _conditions(wanted: DiscrepancyFilter) -> list[ColumnElement[bool]]:

@@ -13,6 +13,7 @@ from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Side
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.access.changing import hold
 from recon.service.accounts.administration import administering, by_code, inspecting, require_free
 from recon.service.audit.log import Event, log
 from recon.service.common.paging import Page, Window, page_of
@@ -65,6 +66,8 @@ def change_organisation(
 
 
 def amend(session: Session, actor: Actor, found: Organisation | Fund, details: Details) -> None:
+    if isinstance(found, Fund):
+        hold(session, [found.id])
     found.sqlmodel_update(checked(details))
     log(session, actor, Event.CHANGED, code=found.code, details=checked(details))
 
@@ -101,6 +104,7 @@ def create_fund(
     ids: dict[str, Any] = {f"{side}_id": party_of(session, parties[side], side).id for side in Side}
     fields: dict[str, Any] = {"active_from": moscow_date(now())} | checked(details)
     fund = save(session, Fund(code=code, **ids, **fields))
+    hold(session, [fund.id])
     save(session, Tenure(fund_id=fund.id, **ids))
     rulebook = add_version(session, fund, Terms(rulebook=rules))
     log(session, actor, Event.ADDED, seal=[rulebook], code=code, details=fields | parties)

@@ -9,8 +9,8 @@ from recon.core.rules.calendar import DAY
 from recon.core.statements.statement import YEARS
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.access.changing import hold
 from recon.service.access.tenures import covering, tenures_of
-from recon.service.access.visibility import lock_fund
 from recon.service.accounts.administration import administering, by_code
 from recon.service.audit.log import Event, log
 from recon.service.common.refusals import ConflictError
@@ -39,7 +39,7 @@ def hand_over(
     """For every date from `since` on, so that a later call can undo a mistaken one."""
     if since.year not in YEARS:
         raise bad_field("date", since, _("a real date, such as 14.02.2024 or 2024-02-14"))
-    lock_fund(session, fund.id)
+    hold(session, [fund.id])
     side, tenures = successor.role, list(tenures_of(session, fund))
     if all(found.party(side) == successor.id for found in tenures if found.last_date >= since):
         return

@@ -4,7 +4,8 @@ from sqlmodel import Session, col, select
 
 from recon.intake.common.mapping import Mapping, mapping_text, parse_mapping
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import find_fund, lock_fund
+from recon.service.access.changing import changing
+from recon.service.access.visibility import find_fund
 from recon.service.audit.log import Event, log
 from recon.store.database import Database, save
 from recon.store.parties import Fund, Role, SavedMapping
@@ -24,10 +25,8 @@ def view_mapping(database: Database, actor: Actor, fund_code: str) -> Mapping:
 
 
 def save_mapping(database: Database, actor: Actor, fund_code: str, toml: bytes) -> Mapping:
-    with database.write() as session:
-        fund = find_fund(session, actor, fund_code, Role.OPERATOR)
+    with changing(database, actor, fund_code, Role.OPERATOR) as (session, fund):
         mapping = parse_mapping(toml)
-        lock_fund(session, fund.id)
         saved = SavedMapping(
             fund_id=fund.id,
             side=actor.side,

@@ -1,7 +1,7 @@
 """What a fund's parties have said of their lines: groups, refusals, lines left alone."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -9,12 +9,14 @@ from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
 from recon.core.rules.groups import Agreements, Group, LeftAlone, Member
+from recon.core.rules.procedure import Procedure
 from recon.core.serial import from_json, to_json
 from recon.core.statements.statement import Side
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.access.changing import changing
 from recon.service.access.tenures import dated, present_date, tenure_on, within
-from recon.service.access.visibility import find_fund, lock_fund
+from recon.service.access.visibility import find_fund
 from recon.service.audit.log import Event, log
 from recon.service.common.paging import Page, Window, page_from
 from recon.service.common.refusals import ForbiddenError, NotFoundError
@@ -42,7 +44,12 @@ def _every_row(session: Session, fund: Fund, date: dt.date) -> Sequence[Standing
     its_tenure = within(tenure_on(session, fund.id, date), dated(StandingGroup.about))
     is_lasting = col(StandingGroup.term).is_distinct_from(PairingTerm.ALONE)
     its_date = or_(is_lasting, col(StandingGroup.about) == date)
-    query = select(StandingGroup).where(StandingGroup.fund_id == fund.id, its_tenure, its_date)
+    query = select(StandingGroup).where(
+        StandingGroup.fund_id == fund.id,
+        col(StandingGroup.sealed_at).is_(None),
+        its_tenure,
+        its_date,
+    )
     return session.exec(query.order_by(col(StandingGroup.id))).all()
 
 
@@ -130,8 +137,47 @@ def leave_alone(
     return [save(session, row)]
 
 
-def forget_alone(session: Session, actor: Actor, fund: Fund, date: dt.date) -> list[StandingGroup]:
-    return [_ended(row, actor) for row in _rows(session, fund, date, PairingTerm.ALONE)]
+def seal_naming(
+    session: Session, fund: Fund, date: dt.date, side: Side, is_secret: Callable[[Member], bool]
+) -> list[StandingGroup]:
+    """Closes what was said on this date of a sealed file's lines. Returns the rows changed."""
+    sealed = []
+    for row in _every_row(session, fund, date):
+        if row.about != date or row.term is PairingTerm.ACCEPT_EXACT:
+            continue
+        if row.term is PairingTerm.ALONE:
+            # They were left alone beside the wrong file, whichever side they are on.
+            names_secret = True
+        else:
+            group = _group_in(row)
+            named = [*group.of(side), *(Member(id=breach.name) for breach in group.covers)]
+            names_secret = any(map(is_secret, named))
+        if names_secret:
+            row.sealed_at = now()
+            sealed.append(row)
+    return sealed
+
+
+def without_sealed(session: Session, fund: Fund, rules: Procedure) -> Procedure:
+    """A stored result repeats the fund's agreements, those sealed since included."""
+    if not (rules.groups or rules.alone):
+        return rules
+    query = select(StandingGroup).where(
+        StandingGroup.fund_id == fund.id, col(StandingGroup.sealed_at).is_not(None)
+    )
+    if not (rows := session.exec(query).all()):
+        return rules
+    groups = {_gist(_group_in(row)) for row in rows if row.term is None}
+    alone = {from_json(r.members.encode(), LeftAlone) for r in rows if r.term is PairingTerm.ALONE}
+    return replace(
+        rules,
+        groups=tuple(group for group in rules.groups if _gist(group) not in groups),
+        alone=tuple(found for found in rules.alone if found not in alone),
+    )
+
+
+def _gist(group: Group) -> Group:
+    return replace(group, ended=False)
 
 
 def has_refused_exact(session: Session, fund: Fund, date: dt.date, side: Side) -> bool:
@@ -186,9 +232,7 @@ def accepts_exact(database: Database, actor: Actor, code: str) -> bool:
 
 def end_accept_exact(database: Database, actor: Actor, code: str) -> None:
     """New groups need both parties again. Comparisons already made stay as they are."""
-    with database.write() as session:
-        fund = find_fund(session, actor, code, Role.OPERATOR)
-        lock_fund(session, fund.id)
+    with changing(database, actor, code, Role.OPERATOR) as (session, fund):
         date = present_date(session, actor, fund)
         if rows := refuse_exact(session, actor, fund, date):
             log(session, actor, Event.EXACT_REFUSED, fund, None, rows)
@@ -229,9 +273,7 @@ def _view(row: StandingGroup) -> GroupView:
 
 def end_group(database: Database, actor: Actor, code: str, group_id: int) -> GroupView:
     """It no longer applies to new comparisons. Those already made stay as they are."""
-    with database.write() as session:
-        fund = find_fund(session, actor, code, Role.OPERATOR)
-        lock_fund(session, fund.id)
+    with changing(database, actor, code, Role.OPERATOR) as (session, fund):
         row = session.get(StandingGroup, group_id)
         if row is None or row not in _rows(session, fund, present_date(session, actor, fund)):
             raise NotFoundError(_("There is no such group."))

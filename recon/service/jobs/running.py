@@ -20,7 +20,7 @@ from recon.service.cases.transaction import Desk, working_on
 from recon.service.jobs.delivering import deliver
 from recon.service.jobs.setbacks import HopelessError, NotBeforeError
 from recon.service.paperwork.rendering import render_document
-from recon.service.recalculations.running import run_recalculation
+from recon.service.recalculations.job import run_recalculation
 from recon.service.reconciling.comparing import comparison_failed, run_comparison
 from recon.service.reconciling.settling import run_settlement, settlement_failed
 from recon.store.columns import now

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Sequence
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, and_, or_
 from sqlmodel import Session, col, select
 
 from recon.i18n import _
@@ -12,18 +11,18 @@ from recon.market.data import WITNESSES, MarketFile
 from recon.market.reader import read_market
 from recon.problems import refusal
 from recon.service.access.actors import SERVICE, Actor
-from recon.service.access.tenures import held_by
-from recon.service.access.visibility import find_fund, funds_of
+from recon.service.access.visibility import find_fund
 from recon.service.audit.log import Event, lock_administration, log
 from recon.service.common.paging import Page, Window, page_of
 from recon.service.common.refusals import ForbiddenError, NotFoundError
 from recon.service.common.user_input import File, bad_field, file_name
+from recon.service.market.disclosure import log_opened, visible_to
 from recon.service.market.shelving import shelve
 from recon.store import blobs
 from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.market import StoredMarketFile as Stored
-from recon.store.parties import Fund, Organisation, Role, Tenure
+from recon.store.parties import Fund, Organisation, Role
 
 
 class MarketFileView(Struct, frozen=True, kw_only=True):
@@ -117,7 +116,7 @@ def store(
 
 def list_files(database: Database, actor: Actor, window: Window) -> Page[MarketFileView]:
     """The files that apply to any of the caller's funds, the newest first."""
-    query = select(Stored).where(_visible_to(actor)).order_by(col(Stored.id).desc())
+    query = select(Stored).where(visible_to(actor)).order_by(col(Stored.id).desc())
     with database.read() as session:
         return page_of(session, query, window, lambda stored: _view(session, actor, stored))
 
@@ -125,7 +124,9 @@ def list_files(database: Database, actor: Actor, window: Window) -> Page[MarketF
 def download_file(database: Database, actor: Actor, file_id: int) -> File:
     with database.read() as session:
         stored = _find(session, actor, file_id)
-        return File(stored.name, blobs.load(session, stored.file_id))
+        content = blobs.load(session, stored.file_id)
+    log_opened(database, actor, [stored])
+    return File(stored.name, content)
 
 
 def withdraw_file(database: Database, actor: Actor, file_id: int) -> MarketFileView:
@@ -145,30 +146,8 @@ def withdraw_file(database: Database, actor: Actor, file_id: int) -> MarketFileV
         return _view(session, actor, stored)
 
 
-def _visible_to(actor: Actor) -> ColumnElement[bool]:
-    owner, fund = col(Stored.organisation_id), col(Stored.fund_id)
-    if actor.party is None:
-        return owner.is_(None)
-    first, last = col(Stored.first_date), col(Stored.last_date)
-    from_partner = select(Tenure.id).where(
-        held_by(actor),
-        owner.in_([col(Tenure.manager_id), col(Tenure.depository_id)]),
-        or_(first.is_(None), first <= Tenure.last_date),
-        or_(
-            fund.is_(None),
-            and_(fund == Tenure.fund_id, or_(last.is_(None), last >= Tenure.first_date)),
-        ),
-    )
-    allowed = or_(fund.is_(None), fund.in_(select(Fund.id).where(funds_of(actor))))
-    return or_(
-        owner.is_(None), and_(owner == actor.organisation_id, allowed), from_partner.exists()
-    )
-
-
 def _find(session: Session, actor: Actor, file_id: int) -> Stored:
-    if found := session.exec(
-        select(Stored).where(Stored.id == file_id, _visible_to(actor))
-    ).first():
+    if found := session.exec(select(Stored).where(Stored.id == file_id, visible_to(actor))).first():
         return found
     raise NotFoundError(_("There is no such file."))
 

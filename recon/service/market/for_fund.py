@@ -5,7 +5,8 @@ import datetime as dt
 import io
 from functools import lru_cache
 
-from sqlalchemy import ColumnElement, and_, func, or_
+from msgspec import Struct
+from sqlalchemy import ColumnElement, and_, func, or_, true
 from sqlmodel import Session, col, select
 
 from recon.core.money import plain
@@ -19,7 +20,7 @@ from recon.service.market.shelving import StoredIndex
 from recon.store.cases import Case
 from recon.store.database import Database
 from recon.store.market import StoredMarketFile as Stored
-from recon.store.parties import Fund
+from recon.store.parties import Fund, Tenure
 
 NAV_HISTORY = "agreed-navs.csv"
 
@@ -30,34 +31,86 @@ _BEFORE, _AFTER = dt.timedelta(days=5 * 366), dt.timedelta(days=31)
 _SINGLE_DAYS = dt.timedelta(days=400)
 
 
-def market_for(database: Database, fund: Fund, date: dt.date, navs: bytes | None) -> MarketIndex:
+class LeftOut(Struct, frozen=True):
+    """One party's files that a check does without."""
+
+    organisation_id: int
+    # Only those supplied after this, or with figures from this date on.
+    supplied_after: dt.datetime | None = None
+    dated_from: dt.date | None = None
+    # The digests of those that stay all the same.
+    kept: frozenset[str] = frozenset()
+
+    @property
+    def condition(self) -> ColumnElement[bool]:
+        conditions = [
+            col(Stored.organisation_id).is_not_distinct_from(self.organisation_id),
+            col(Stored.sha256).not_in(self.kept),
+        ]
+        if self.supplied_after:
+            conditions.append(col(Stored.created_at) > self.supplied_after)
+        if self.dated_from:
+            conditions.append(func.coalesce(Stored.last_date, dt.date.min) >= self.dated_from)
+        return and_(*conditions)
+
+
+def market_for(
+    database: Database,
+    tenure: Tenure,
+    date: dt.date,
+    navs: bytes | None,
+    left_out: LeftOut | None = None,
+) -> MarketIndex:
     """The depository's data, cached for all its funds, with this fund's own files on top."""
-    owner, one_fund = col(Stored.organisation_id), col(Stored.fund_id)
+    of_depository = left_out and left_out.organisation_id == tenure.depository_id
+    common = tenure.depository_id, date, left_out if of_depository else None
+    own = and_(_own(tenure), _near(date), ~left_out.condition if left_out else true())
     standing = select(func.count(), func.max(Stored.id)).where(col(Stored.withdrawn_at).is_(None))
     with database.read() as session:
-        tenure = tenure_on(session, fund.id, date)
-        for_fund = and_(one_fund == fund.id, owner.in_([tenure.manager_id, tenure.depository_id]))
-        own = and_(or_(for_fund, and_(one_fund.is_(None), owner == tenure.manager_id)), _near(date))
-        edition = session.exec(standing.where(_common(tenure.depository_id, date))).one()
+        edition = session.exec(standing.where(_common(*common))).one()
         has_own = session.exec(standing.where(own)).one()[0]
-    index: MarketIndex = _common_index(database, tenure.depository_id, date, tuple(edition))
+    index: MarketIndex = _common_index(database, *common, tuple(edition))
     if has_own:
         index = StoredIndex(database, own, index)
     return MarketIndex([read_market(navs, NAV_HISTORY, SERVICE.name)], index) if navs else index
 
 
-@lru_cache(maxsize=2)
+def files_left_out(
+    database: Database, tenure: Tenure, date: dt.date, left_out: LeftOut
+) -> set[MarketSource]:
+    query = select(Stored.name, Stored.sha256, Stored.supplied_by).where(
+        or_(col(Stored.fund_id).is_(None), col(Stored.fund_id) == tenure.fund_id),
+        col(Stored.withdrawn_at).is_(None),
+        _near(date),
+        left_out.condition,
+    )
+    with database.read() as session:
+        return {MarketSource(*row) for row in session.exec(query)}
+
+
+@lru_cache(maxsize=4)
 def _common_index(
-    database: Database, depository_id: int, date: dt.date, _edition: tuple[object, ...]
+    database: Database,
+    depository_id: int,
+    date: dt.date,
+    left_out: LeftOut | None,
+    _edition: tuple[object, ...],
 ) -> StoredIndex:
     """The count of files and the last one's id change whenever one is added or withdrawn."""
-    return StoredIndex(database, _common(depository_id, date))
+    return StoredIndex(database, _common(depository_id, date, left_out))
 
 
-def _common(depository_id: int, date: dt.date) -> ColumnElement[bool]:
+def _common(depository_id: int, date: dt.date, left_out: LeftOut | None) -> ColumnElement[bool]:
     owner = col(Stored.organisation_id)
     supplied = or_(owner.is_(None), owner == depository_id)
-    return and_(col(Stored.fund_id).is_(None), supplied, _near(date))
+    wanted = ~left_out.condition if left_out else true()
+    return and_(col(Stored.fund_id).is_(None), supplied, _near(date), wanted)
+
+
+def _own(tenure: Tenure) -> ColumnElement[bool]:
+    owner, fund = col(Stored.organisation_id), col(Stored.fund_id)
+    for_fund = and_(fund == tenure.fund_id, owner.in_([tenure.manager_id, tenure.depository_id]))
+    return or_(for_fund, and_(fund.is_(None), owner == tenure.manager_id))
 
 
 def _near(date: dt.date) -> ColumnElement[bool]:
@@ -87,9 +140,10 @@ def nav_history(session: Session, fund: Fund, date: dt.date, rules: Procedure) -
     return text.getvalue().encode() if rows else None
 
 
-def files_used(session: Session, sources: tuple[MarketSource, ...]) -> dict[str, int]:
-    """The stored bytes of each source, by their digest."""
-    query = select(Stored.sha256, Stored.file_id).where(
-        col(Stored.sha256).in_([s.sha256 for s in sources])
+def files_used(session: Session, fund_id: int, sources: tuple[MarketSource, ...]) -> list[Stored]:
+    query = select(Stored).where(
+        col(Stored.sha256).in_([source.sha256 for source in sources]),
+        or_(col(Stored.fund_id).is_(None), col(Stored.fund_id) == fund_id),
     )
-    return dict(session.exec(query).all())
+    found = session.exec(query).all()
+    return [s for s in found if MarketSource(s.name, s.sha256, s.supplied_by) in sources]

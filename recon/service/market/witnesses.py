@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from sqlmodel import col, select
 
+from recon.i18n import _
 from recon.market.witnesses import extract_of
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import cases_of, find_fund
 from recon.service.cases.lookups import load_statement
-from recon.service.common.user_input import File, file_name
+from recon.service.common.user_input import File, bad_field, file_name
 from recon.service.market.files import MarketFileView, add_files
 from recon.store.cases import Case, Submission
 from recon.store.database import Database
@@ -21,6 +22,8 @@ _STATEMENTS = 3
 def add_witnesses(
     database: Database, actor: Actor, fund_code: str, files: Sequence[File]
 ) -> list[MarketFileView]:
+    if not fund_code:
+        raise bad_field("fund", "", _("the fund that these figures belong to"))
     with database.read() as session:
         fund = find_fund(session, actor, fund_code)
         actor.require(Role.OPERATOR)

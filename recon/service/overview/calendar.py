@@ -3,20 +3,20 @@
 import datetime as dt
 
 from msgspec import Struct
-from sqlalchemy import or_
+from sqlalchemy import or_, true
 from sqlmodel import col, select
 
 from recon.core.statements.statement import YEARS, Side
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.access.changing import hold
 from recon.service.access.tenures import held_by
 from recon.service.audit.log import Event, lock_administration, log
-from recon.service.cases.summary import set_deadlines
-from recon.service.cases.transaction import working_on
+from recon.service.cases.due_dates import move_deadlines
 from recon.service.common.paging import Page, Window, page_from
 from recon.service.common.refusals import ForbiddenError
 from recon.service.common.user_input import bad_field, checked_name
-from recon.service.funds.rulebooks import amendments_for, rules_on
+from recon.service.funds.rulebooks import amendments_for
 from recon.store.cases import Case
 from recon.store.database import Database, save
 from recon.store.parties import CalendarDay, Role, Tenure
@@ -55,11 +55,14 @@ def amend(
     with database.write() as session:
         lock_administration(session)
         log(session, actor, Event.CALENDAR_AMENDED, seal=[save(session, day)], date=date)
-        running = or_(col(Case.reconcile_by) >= date, col(Case.notify_by) >= date)
-        affected = session.exec(select(Case.id).where(running, col(Case.detected_on) < date)).all()
-    for case_id in affected:
-        with database.write() as session, working_on(session, case_id) as desk:
-            set_deadlines(desk.case, rules_on(session, desk.fund, desk.case.date))
+        # All at once, so that no verdict being recorded meanwhile keeps the old calendar.
+        funds = select(Tenure.fund_id).where(held_by(actor) if actor.party else true())
+        hold(session, set(session.exec(funds)))
+        deadlines = Case.reconcile_by, Case.notify_by, Case.notify_by_if_refused
+        running = or_(*(col(deadline) >= date for deadline in deadlines))
+        affected = select(Case).where(col(Case.fund_id).in_(funds), running)
+        for case in session.exec(affected.where(col(Case.detected_on) < date)).all():
+            move_deadlines(session, case)
     return _view(day)
 
 

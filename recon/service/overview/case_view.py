@@ -4,26 +4,28 @@ import datetime as dt
 from decimal import Decimal
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 from sqlmodel import Session, col, select
 
 from recon.core.results.comparison import Result, Verdict
 from recon.core.statements.statement import Side
 from recon.service.access.actors import Actor
 from recon.service.access.codes import find_by_code
-from recon.service.access.visibility import CaseRef, cases_of, find_case, funds_of
+from recon.service.access.visibility import CaseRef, cases_of, funds_of
+from recon.service.agreements.finishing import state_seen
 from recon.service.cases import lookups
 from recon.service.cases.attachments import signature_views
-from recon.service.cases.disclosure import Disclosure, note_opened
+from recon.service.cases.duties import UNFINISHED, Duties, ToFollow, is_breach
+from recon.service.cases.reading import Reader, reading_case
 from recon.service.cases.statements import SubmissionView, submission_view
 from recon.service.cases.statuses import Action, awaits_pairing
 from recon.service.cases.summary import CaseSummary, summary_of
 from recon.service.common.paging import Page, Window, page_of
 from recon.service.disputes.notifying import DispatchView, dispatch_views
+from recon.service.overview.deadlines import Schedules
 from recon.service.paperwork.approving import DocumentView, document_views
 from recon.service.reconciling.settling import obstacles_to_closing
-from recon.store import blobs
-from recon.store.cases import Case, Comparison, Settlement, Status, Submission
+from recon.store.cases import Case, Comparison, Settlement, Status, Step, Submission
 from recon.store.database import Database
 from recon.store.parties import Fund, Rulebook
 
@@ -63,6 +65,10 @@ class CaseView(CaseSummary, frozen=True, kw_only=True):
     notifications: list[DispatchView]
     result: Result | None
     final: FinalView | None
+    # The fields of the recalculation to order, while one is owed.
+    to_follow: ToFollow | None = None
+    # To send back with `finish`, so that it agrees to nothing said since.
+    seen: str = ""
 
 
 class CaseFilter(Struct, frozen=True):
@@ -72,27 +78,32 @@ class CaseFilter(Struct, frozen=True):
     status: Status | None = None
     verdict: Verdict | None = None
     my_move: bool = False
+    # Only those whose recalculation is owed or under way.
+    recalculating: bool = False
 
 
 def view_case(database: Database, actor: Actor, ref: CaseRef) -> CaseView:
-    note_opened(database, actor, ref)
-    with database.snapshot() as session:
-        return case_view(session, actor, *find_case(session, actor, ref))
+    with reading_case(database, actor, ref) as (reader, case):
+        return case_view(reader, case)
 
 
-def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseView:
+def case_view(reader: Reader, case: Case) -> CaseView:
+    session, actor = reader.session, reader.actor
     failed, submissions = lookups.failed_jobs(session, case), lookups.submissions_of(session, case)
-    known, signatures = Disclosure(session, case), signature_views(session, actor, case)
+    known, signatures = reader.disclosure(case.id), signature_views(session, actor, case)
     may_notify = actor.side is Side.DEPOSITORY and not awaits_pairing(case)
-    result, final = lookups.load_result(session, case.comparison_id), _final(session, case)
+    compared = session.get_one(Comparison, case.comparison_id) if case.comparison_id else None
+    result, final = reader.compared(compared) if compared else None, _final(reader, case)
+    contested = result.advice.contested if result and result.advice else {}
     latest = final.result if final else result
     refused = {
         Action.RETRY: not failed,
         Action.NOTIFY: not may_notify,
+        Action.ACCEPT_EVIDENCE: actor.side.other not in contested,
         Action.END_ACCEPTED: not (latest and latest.accepted),
     }
     return CaseView(
-        **asdict(summary_of(fund, case)),
+        **asdict(_summary(reader, case)),
         error=failed[-1].error if failed else None,
         breaching_version=case.breaching_version,
         comparison=case.comparison_id,
@@ -111,7 +122,18 @@ def case_view(session: Session, actor: Actor, fund: Fund, case: Case) -> CaseVie
         notifications=dispatch_views(session, case),
         result=result,
         final=final,
+        to_follow=Duties(session, case.fund_id).to_follow(case) if is_breach(case) else None,
+        seen=state_seen(session, case),
     )
+
+
+def _summary(reader: Reader, case: Case) -> CaseSummary:
+    """A withdrawn case is in no list, but its date may still need both statements."""
+    summary, fund = summary_of(reader.fund, case), reader.fund
+    schedules = Schedules(reader.session, col(Fund.id) == fund.id)
+    if case.status is Status.WITHDRAWN and schedules.expects(fund, case.date):
+        return replace(summary, manager_step=Step.SUBMIT, depository_step=Step.SUBMIT)
+    return summary
 
 
 def _comparisons(
@@ -133,11 +155,14 @@ def _comparisons(
     ]
 
 
-def _final(session: Session, case: Case) -> FinalView | None:
-    if (result := lookups.load_final(session, case.settlement_id)) is None:
+def _final(reader: Reader, case: Case) -> FinalView | None:
+    if case.settlement_id is None:
         return None
+    session = reader.session
     settlement = session.get_one(Settlement, case.settlement_id)
     agreed = session.get_one(Submission, settlement.agreed_id)
+    if not (result := reader.result(settlement.used_result_id, settlement.used_id, agreed.id)):
+        return None
     first_id = settlement.first_result_id if settlement.first_id != settlement.used_id else None
     return FinalView(
         verdict=result.verdict,
@@ -145,7 +170,7 @@ def _final(session: Session, case: Case) -> FinalView | None:
         agreed_version=agreed.version,
         used_version=session.get_one(Submission, settlement.used_id).version,
         result=result,
-        first_result=blobs.load_value(session, first_id, Result) if first_id else None,
+        first_result=reader.result(first_id, settlement.first_id, agreed.id),
     )
 
 
@@ -164,6 +189,7 @@ def list_cases(
         (wanted.verdict, col(Case.verdict) == wanted.verdict),
         (not wanted.status, col(Case.status) != Status.WITHDRAWN),
         (wanted.my_move, step.is_not(None)),
+        (wanted.recalculating, col(Case.recalculation_state).in_(UNFINISHED)),
     )
     query = (
         select(Fund, Case)

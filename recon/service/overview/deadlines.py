@@ -15,9 +15,11 @@ from recon.core.rules.calendar import add_working_days, days_between, is_nav_dat
 from recon.core.rules.procedure import Procedure
 from recon.core.statements.statement import Side
 from recon.service.access.actors import SERVICE, Actor
+from recon.service.access.changing import hold
 from recon.service.access.tenures import held_by, tenures_by_fund
-from recon.service.access.visibility import case_on, funds_of, lock_fund
+from recon.service.access.visibility import case_on, funds_of
 from recon.service.audit.log import Event, log
+from recon.service.cases.periods import required_periods
 from recon.service.cases.statuses import AWAITING, DISPUTED
 from recon.service.common.paging import Page, Window, page_from
 from recon.service.funds.rulebooks import amended, amendments_for, in_force, parse_settings
@@ -116,7 +118,7 @@ def _key(found: Deadline) -> str:
 
 def _flag(database: Database, fund: Fund, found: Deadline) -> bool:
     with database.write() as session:
-        lock_fund(session, fund.id)
+        hold(session, [fund.id])
         if session.exec(
             select(Flag).where(Flag.fund_id == fund.id, Flag.key == _key(found))
         ).first():
@@ -155,6 +157,7 @@ def outstanding(
     schedules = Schedules(session, scope)
     unfinished = or_(
         col(Case.status).in_(AWAITING | DISPUTED),
+        col(Case.notify_by_if_refused).is_not(None),
         and_(col(Case.notify_by).is_not(None), col(Case.notified_on).is_(None)),
     )
     for case in session.exec(select(Case).join(Fund).where(scope, unfinished)).all():
@@ -162,15 +165,11 @@ def outstanding(
         yield from (
             (fund, found) for found in deadlines_of(fund, case.date, case, schedules, today)
         )
-    period = StoredRecalculation
-    unsent = (
-        select(period)
-        .join(Fund)
-        .where(scope, col(period.notified_on).is_(None), col(period.replaced_by_id).is_(None))
-    )
-    for stored in session.exec(unsent).all():
-        if by := stored.notify_by:
-            fund = funds[stored.fund_id]
+    unsent = col(StoredRecalculation.notified_on).is_(None)
+    in_scope = col(StoredRecalculation.fund_id).in_(select(Fund.id).where(scope))
+    for period in required_periods(session, in_scope, unsent):
+        if by := period.notify_by:
+            stored, fund = period.stored, funds[period.stored.fund_id]
             yield (
                 fund,
                 Deadline(
@@ -226,7 +225,7 @@ def deadlines_of(
         found += [
             Deadline(fund.code, date, "reconciliation", side, by, by < today) for side in Side
         ]
-    if (by := case.notify_by_if_refused) and not case.notified_on:
+    if by := case.notify_by_if_refused:
         found += [Deadline(fund.code, date, "pairing", side, by, by < today) for side in Side]
     if (by := case.notify_by) and not case.notified_on:
         found.append(Deadline(fund.code, date, "notification", Side.DEPOSITORY, by, by < today))

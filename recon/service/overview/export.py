@@ -4,6 +4,7 @@ from recon.core.rules.calendar import moscow_date
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.cases.duties import STATES
 from recon.service.cases.next_steps import STEPS
 from recon.service.cases.statuses import STATUSES
 from recon.service.cases.summary import CaseSummary, percent_of_nav
@@ -25,6 +26,7 @@ def export_cases(database: Database, actor: Actor, wanted: CaseFilter) -> File:
         *((_("Verdict"), 24), (_("NAV difference"), 18), (_("Deviation, % of NAV"), 14)),
         *((_("Manager"), 34), (_("Depository"), 34), (_("Discrepancy detected"), 14)),
         *((_("Notification to the Bank of Russia by"), 16), (_("Sent on"), 14)),
+        (_("Recalculation"), 30),
     ]
     book = Spreadsheet(today)
     book.add_table(_("All cases"), columns, map(_row, cases))
@@ -37,4 +39,5 @@ def _row(case: CaseSummary) -> list[Value]:
         *(case.verdict and _(VERDICTS[case.verdict]), case.nav_difference, percent_of_nav(case)),
         *(step and _(STEPS[step]) for step in (case.manager_step, case.depository_step)),
         *(case.detected_on, case.notify_by, case.notified_on),
+        case.recalculation_state and _(STATES[case.recalculation_state]),
     ]

@@ -9,8 +9,9 @@ from sqlmodel import col, func, select
 from recon.core.comparison.dispute import RootCause
 from recon.core.results.comparison import Discrepancy, Finding
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import cases_of, find_fund
+from recon.service.access.visibility import cases_of
 from recon.service.cases.lookups import IS_ERROR
+from recon.service.cases.reading import reading
 from recon.service.cases.summary import CaseSummary, summary_of
 from recon.service.cases.threads import detail_of
 from recon.store.cases import Case, Status
@@ -36,8 +37,8 @@ class History(Struct, frozen=True):
 
 
 def view_history(database: Database, actor: Actor, code: str) -> History:
-    with database.read() as session:
-        fund = find_fund(session, actor, code)
+    with reading(database, actor, code) as reader:
+        session, fund = reader.session, reader.fund
         latest = (
             select(Case)
             .where(Case.fund_id == fund.id, cases_of(actor), Case.status != Status.WITHDRAWN)
@@ -56,6 +57,7 @@ def view_history(database: Database, actor: Actor, code: str) -> History:
         items = []
         for thread_id, count in session.exec(repeated.order_by(dates.desc()).limit(_ITEMS)).all():
             thread = session.get_one(Thread, thread_id)
+            reader.open_discrepancies(cases[thread.case_id])
             items.append(Recurrence(detail_of(thread), count, cases[thread.case_id].date))
         return History(
             [summary_of(fund, case) for case in reversed(cases.values())],

@@ -3,40 +3,40 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 
+from msgspec.structs import replace
 from sqlalchemy import or_
 from sqlmodel import Session, col, select
 
-from recon.core.results.recalculation import Period, Recalculation
+from recon.core.results.recalculation import Period
 from recon.core.rules.calendar import moscow_date
 from recon.core.rules.groups import LineGroup
+from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier
-from recon.documents.notes import Episode, Notes, notes_docx
+from recon.documents.notes import Episode, Notes, Recalculated, notes_docx
 from recon.i18n import _, speaking
 from recon.service.access.actors import Actor
-from recon.service.access.visibility import CaseRef, cases_of, find_fund
+from recon.service.access.tenures import served_by
+from recon.service.access.visibility import cases_of
 from recon.service.cases import lookups
-from recon.service.cases.disclosure import note_opened
+from recon.service.cases.periods import required_periods
+from recon.service.cases.reading import Reader, reading
 from recon.service.cases.statuses import ENDED
 from recon.service.cases.transaction import Desk
 from recon.service.common.user_input import File, bad_field
 from recon.service.funds.standing_groups import has_covering_group
 from recon.service.paperwork.approving import MEDIA_TYPES
-from recon.service.paperwork.contents import dossier_for
-from recon.service.recalculations.results import recalculations_of
-from recon.service.recalculations.running import Order
-from recon.store import blobs
+from recon.service.paperwork.contents import dossier_for, payment_of
 from recon.store.cases import Case, Status
 from recon.store.columns import now
 from recon.store.database import Database
 from recon.store.documents import DocumentKind
-from recon.store.parties import Fund
 from recon.store.recalculations import StoredRecalculation
 
 
 def draft_notes(database: Database, actor: Actor, code: str, first: dt.date, last: dt.date) -> File:
     """In Russian, like every document. It is made anew each time, and is not stored."""
-    with database.snapshot() as session:
-        fund = find_fund(session, actor, code)
+    with reading(database, actor, code) as reader:
+        session, fund = reader.session, reader.fund
         if last < first:
             raise bad_field("date_to", last, _("a date not before the first"))
         wanted = or_(
@@ -57,10 +57,10 @@ def draft_notes(database: Database, actor: Actor, code: str, first: dt.date, las
                 if lookups.count_threads(session, case)
             ],
             covering=_covering(session, cases) if has_covering_group(session, fund) else [],
-            recalculations=list(_required(session, actor, fund, period)),
+            recalculations=list(_required(reader, period)),
         )
-    for episode in notes.episodes:
-        note_opened(database, actor, CaseRef(fund.code, episode.date))
+        for episode in notes.episodes:
+            reader.open_discrepancies(reader.case(episode.date))
     with speaking("ru"):
         content = notes_docx(notes)
     return File(f"{fund.code}-0420502-notes-{first}-{last}.docx", content, MEDIA_TYPES["docx"])
@@ -82,16 +82,14 @@ def _episode(desk: Desk) -> Episode:
     return Episode(case.date, case.detected_on, dossier_for(desk, DocumentKind.CAUSES_ACT), final)
 
 
-def _required(
-    session: Session, actor: Actor, fund: Fund, period: Period
-) -> Iterator[tuple[Recalculation, Dossier]]:
-    query = recalculations_of(actor, fund).where(col(StoredRecalculation.replaced_by_id).is_(None))
-    standing = session.exec(query.order_by(col(StoredRecalculation.first_date))).all()
-    for stored in standing:
-        # One that still waits to replace another is not in force.
-        if stored.required and stored.replaces_id not in {other.id for other in standing}:
-            found = blobs.load_value(session, stored.summary_id or 0, Recalculation)
-            dates = found.period or found.followed
-            overlaps = dates.first <= period.last and dates.last >= period.first
-            if overlaps or period.first <= found.detected_on <= period.last:
-                yield found, blobs.load_value(session, stored.order_id, Order).dossier
+def _required(reader: Reader, period: Period) -> Iterator[Recalculated]:
+    of_fund = col(StoredRecalculation.fund_id) == reader.fund.id
+    served = served_by(reader.actor, reader.fund.id, col(StoredRecalculation.first_date))
+    in_force = required_periods(reader.session, of_fund, served)
+    for followed in sorted(in_force, key=lambda found: found.stored.first_date):
+        found = followed.result
+        dates = found.period or found.followed
+        overlaps = dates.first <= period.last and dates.last >= period.first
+        if overlaps or period.first <= found.detected_on <= period.last:
+            dossier = replace(followed.order.dossier, paid=payment_of(followed.stored))
+            yield Recalculated(found, dossier, followed.approved_by == set(Side))

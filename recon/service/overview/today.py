@@ -12,6 +12,7 @@ from recon.core.statements.statement import Side
 from recon.service.access.actors import Actor
 from recon.service.access.tenures import served_by
 from recon.service.access.visibility import cases_of, funds_of
+from recon.service.cases.duties import UNFINISHED
 from recon.service.cases.statuses import AWAITING, DISPUTED
 from recon.service.common.paging import Page, Window, page_from
 from recon.service.funds.listing import mentions
@@ -93,14 +94,17 @@ def _row(
         min(deadlines, key=lambda d: d.due_on, default=None),
         case.status if case else None,
     )
+    is_recalculating = case is not None and case.recalculation_state in UNFINISHED
     tests = {
         Focus.MINE: actor.side in steps,
         Focus.OVERDUE: deadline is not None and deadline.overdue,
-        Focus.DISPUTED: status in DISPUTED or status in (Status.RESOLVED, Status.FAILED),
+        Focus.DISPUTED: status in DISPUTED
+        or status in (Status.RESOLVED, Status.FAILED)
+        or is_recalculating,
         Focus.WAITING: status in AWAITING
         or status is Status.COMPARING
         or (not case and bool(steps)),
-        Focus.DONE: status in (Status.MATCHED, Status.CLOSED),
+        Focus.DONE: status in (Status.MATCHED, Status.CLOSED) and not is_recalculating,
     }
     return DayRow(fund, case, steps, deadline, frozenset(focus for focus in tests if tests[focus]))
 

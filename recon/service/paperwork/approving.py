@@ -12,7 +12,9 @@ from recon.service.access.visibility import CaseRef, find_case
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.attachments import SignatureView, attach, signature_views
-from recon.service.cases.disclosure import may_read, note_opened
+from recon.service.cases.disclosure import may_read
+from recon.service.cases.periods import FollowedPeriod
+from recon.service.cases.reading import Reader, reading_case
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
@@ -95,12 +97,10 @@ def document_views(session: Session, actor: Actor, case: Case) -> list[DocumentV
 
 def download_act(database: Database, actor: Actor, ref: CaseRef) -> File:
     """The act on the latest statements. Until it is ready, an older act is not given instead."""
-    note_opened(database, actor, ref)
-    with database.read() as session:
-        fund, case = find_case(session, actor, ref)
-        for document in lookups.current_documents(session, case):
+    with reading_case(database, actor, ref) as (reader, case):
+        for document in lookups.current_documents(reader.session, case):
             if document.kind in _ACTS:
-                return _stored(session, fund, case, document, "pdf")
+                return _opened(reader, case, document, "pdf")
     raise NotFoundError(_("The document has not been issued yet."))
 
 
@@ -113,20 +113,36 @@ def download_document(
     language: str = "ru",
 ) -> File:
     """In any language but Russian it is a translation: rendered anew, and marked as one."""
-    with database.read() as session, speaking(language):
-        fund, case = find_case(session, actor, ref)
-        document = _find(session, case, document_id)
-        if document.sealed_by is actor.side.other:
-            raise NotFoundError(_("This document shows a file that its sender has sealed."))
-        if not may_read(actor, document):
-            raise ForbiddenError(_("The draft notification is the depository's own."))
-        original = _stored(session, fund, case, document, extension)
+    with reading_case(database, actor, ref) as (reader, case), speaking(language):
+        document = _find(reader.session, case, document_id)
+        original = _opened(reader, case, document, extension)
+        if language == "ru":
+            return original
+        render = renderers_of(reader.session, document, translation=True)[extension]
+        return File(f"{language}-{original.name}", render(), original.media_type)
+
+
+def _opened(reader: Reader, case: Case, document: Document, extension: str) -> File:
+    if document.sealed_by is reader.actor.side.other:
+        raise NotFoundError(_("This document shows a file that its sender has sealed."))
+    if not may_read(reader.actor, document):
+        raise ForbiddenError(_("The draft notification is the depository's own."))
+    file = _stored(reader.session, reader.fund, case, document, extension)
+    _note_sources(reader, case, document)
+    return file
+
+
+def _note_sources(reader: Reader, case: Case, document: Document) -> None:
+    """Notes the versions whose lines the document shows."""
+    session = reader.session
+    if document.recalculation_id:
+        stored = session.get_one(StoredRecalculation, document.recalculation_id)
+        reader.opens(*FollowedPeriod(session, stored).submissions)
+    elif document.kind in _ACTS:
         compared = session.get_one(Comparison, document.comparison_id)
-        if language != "ru":
-            content = renderers_of(session, document, translation=True)[extension]()
-            original = File(f"{language}-{original.name}", content, original.media_type)
-    note_opened(database, actor, ref, (compared.manager_id, compared.depository_id))
-    return original
+        reader.opens(compared.manager_id, compared.depository_id)
+    else:
+        reader.open_discrepancies(case)
 
 
 def approve(

@@ -9,17 +9,28 @@ from recon.core.comparison.dispute import Stance
 from recon.core.results.comparison import Discrepancy
 from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import Side
-from recon.documents.dossier import Agreement, Dossier, Enclosure, Explanation, Party, Sent, Version
+from recon.documents.dossier import (
+    Agreement,
+    Dossier,
+    Enclosure,
+    Explanation,
+    Party,
+    Payment,
+    Sent,
+    Version,
+)
 from recon.service.access.tenures import tenure_on
 from recon.service.cases import lookups
 from recon.service.cases.disclosure import Disclosure
+from recon.service.cases.notifications import covering_dispatches, dispatches_of
 from recon.service.cases.threads import detail_of
 from recon.service.cases.transaction import Desk
 from recon.service.funds.proposal_terms import terms_of
 from recon.store.cases import Settlement, Submission
 from recon.store.disputes import MessageKind, Progress, Proposal, Thread
-from recon.store.documents import Dispatch, DocumentKind
+from recon.store.documents import DocumentKind
 from recon.store.parties import Fund, Organisation
+from recon.store.recalculations import StoredRecalculation
 
 
 def parties_dossier(session: Session, fund: Fund, date: dt.date) -> Dossier:
@@ -61,10 +72,9 @@ def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
             enclosures=_enclosures(desk),
         )
     if kind is DocumentKind.REMOVAL_NOTICE:
-        query = select(Dispatch).where(
-            Dispatch.case_id == case.id, Dispatch.sent_on == case.notified_on
-        )
-        sent = session.exec(query.order_by(col(Dispatch.id))).all()[0]
+        dispatches = covering_dispatches(session, case)
+        # Where an earlier release recorded `notified_on`, none may cover the case.
+        sent = min(dispatches or dispatches_of(session, case), key=lambda found: found.sent_on)
         closing = tuple(e for e in _enclosures(desk) if e.kind != DocumentKind.DISCREPANCY_ACT)
         dossier = replace(
             dossier, notified=Sent(sent.sent_on, sent.outgoing_number), enclosures=closing
@@ -85,6 +95,10 @@ def versions_of(desk: Desk) -> tuple[Version, ...]:
         )
         for found in lookups.submissions_of(desk.session, desk.case)
     )
+
+
+def payment_of(stored: StoredRecalculation) -> Payment | None:
+    return Payment(stored.paid_on, stored.payment_reference or "") if stored.paid_on else None
 
 
 def _party(found: Organisation) -> Party:

@@ -9,15 +9,16 @@ from sqlmodel import func, select
 from recon.core.results.comparison import Verdict
 from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import Side
-from recon.documents.dossier import Dossier, Enclosure, Sent
+from recon.documents.dossier import Dossier, Enclosure
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.next_steps import unexplained
+from recon.service.cases.periods import FollowedPeriod
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
-from recon.service.paperwork.contents import dossier_for, parties_dossier, versions_of
+from recon.service.paperwork.contents import dossier_for, parties_dossier, payment_of, versions_of
 from recon.store import blobs
 from recon.store.cases import Status
 from recon.store.columns import now
@@ -45,9 +46,10 @@ def restore(desk: Desk, superseded_at: dt.datetime) -> None:
             document.superseded_at = None
 
 
-def order_for_period(
+def _order_for_period(
     desk: Desk, kind: DocumentKind, dossier: Dossier, recalculation_id: int
 ) -> Document:
+    """`desk` is that of the case which the recalculation is filed in."""
     return _order(desk, kind, dossier, desk.case.comparison_id or 0, None, recalculation_id)
 
 
@@ -86,24 +88,40 @@ def ensure_removal_notice(desk: Desk) -> Document | None:
     return ensure(desk, kind, dossier_for(desk, kind))
 
 
-def follow_period(desk: Desk, stored: StoredRecalculation) -> None:
-    """A period's error counts as removed once it is notified and both have approved the act."""
-    session, case = desk.session, desk.case
-    own = {
-        d.kind: d for d in lookups.documents_of(session, case) if d.recalculation_id == stored.id
-    }
-    act = own.get(DocumentKind.PERIOD_ACT)
-    if not (act and stored.notified_on) or act.superseded_at or DocumentKind.REMOVAL_NOTICE in own:
+def issue_for_period(desk: Desk, stored: StoredRecalculation) -> None:
+    """The act and the draft notification of a recalculation that has come into force."""
+    period = FollowedPeriod(desk.session, stored)
+    if not period.result.deviating or period.documents:
         return
-    if {a.side for a in lookups.approvals_of(session, case) if a.document_id == act.id} == set(
-        Side
-    ):
-        dossier = replace(
-            blobs.load_value(session, act.dossier_id, Dossier),
-            notified=Sent(stored.notified_on, stored.outgoing_number or ""),
-            enclosures=(Enclosure("deviation_act", act.number, moscow_date(act.created_at)),),
-        )
-        order_for_period(desk, DocumentKind.REMOVAL_NOTICE, dossier, stored.id)
+    dossier = period.order.dossier
+    act = _order_for_period(desk, DocumentKind.PERIOD_ACT, dossier, stored.id)
+    if period.owes_notification:
+        dossier = replace(dossier, enclosures=_enclosed(act))
+        _order_for_period(desk, DocumentKind.PERIOD_NOTIFICATION, dossier, stored.id)
+
+
+def follow_period(desk: Desk, stored: StoredRecalculation) -> None:
+    """Drafts the notice of removal once the act is approved and notified, and again once paid."""
+    period = FollowedPeriod(desk.session, stored)
+    if not (stored.required and period.is_in_force) or stored.notice_sent_on:
+        return
+    if period.approved_by != set(Side) or period.owes_notification:
+        return
+    act = period.documents[DocumentKind.PERIOD_ACT]
+    dossier = replace(
+        period.order.dossier,
+        notified=period.notification,
+        paid=payment_of(stored),
+        enclosures=_enclosed(act),
+    )
+    draft = period.documents.get(DocumentKind.REMOVAL_NOTICE)
+    if draft is None or blobs.load_value(desk.session, draft.dossier_id, Dossier) != dossier:
+        supersede(filter(None, [draft]))
+        _order_for_period(desk, DocumentKind.REMOVAL_NOTICE, dossier, stored.id)
+
+
+def _enclosed(act: Document) -> tuple[Enclosure, ...]:
+    return (Enclosure("deviation_act", act.number, moscow_date(act.created_at)),)
 
 
 def ensure(desk: Desk, kind: DocumentKind, dossier: Dossier) -> Document:

@@ -37,7 +37,8 @@ def renderers_of(session: Session, document: Document, *, translation: bool = Fa
     if result is None:
         raise LookupError("a document was ordered before its comparison")
     if document.kind is DocumentKind.NOTIFICATION:
-        return _as_letter(notification.draft_of(result, about))
+        used = None if final else lookups.load_used(session, document.comparison_id)
+        return _as_letter(notification.draft_of(result, about, used))
     if final is None:
         return {"pdf": partial(act_pdf, result, about)}
     if document.kind is DocumentKind.REMOVAL_NOTICE:

@@ -1,52 +1,44 @@
-"""Orders a recalculation on the stored statements, and runs it as a job."""
+"""Orders a recalculation on the stored statements."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Iterator
 
 from msgspec import Struct
 from msgspec.structs import replace
 from sqlmodel import Session, col, select
 
-from recon.core.results.comparison import Verdict
-from recon.core.results.recalculation import Period, Recalculation
+from recon.core.results.recalculation import Period, Register
 from recon.core.rules.calendar import moscow_date
-from recon.core.statements.statement import YEARS, Side, Statement
-from recon.documents.dossier import Dossier, Enclosure
-from recon.documents.schedule_xlsx import schedule_xlsx
+from recon.core.statements.statement import YEARS
 from recon.i18n import _
 from recon.intake.lists.operations import read_operations
 from recon.intake.lists.stated_errors import read_errors
-from recon.recalc.following import Earlier, Inquiry, recalculate
+from recon.recalc.compensation import require_dates
+from recon.recalc.following import Earlier, Inquiry
 from recon.service.access.actors import Actor
+from recon.service.access.changing import changing
 from recon.service.access.tenures import tenure_on
-from recon.service.access.visibility import find_fund, lock_fund, require_served
-from recon.service.agreements.proposals import propose
-from recon.service.agreements.replacing import number_of, replace_recalculation
+from recon.service.access.visibility import find_fund, require_served
+from recon.service.agreements.replacing import number_of
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
+from recon.service.cases.duties import LONGEST_PERIOD
+from recon.service.cases.periods import FollowedPeriod, Order, Task, in_force
 from recon.service.cases.statuses import ENDED
-from recon.service.cases.transaction import Desk, working_on
+from recon.service.cases.transaction import Desk, at_desk
 from recon.service.common.refusals import ConflictError
 from recon.service.common.user_input import File, bad_field, checked_text, file_name
-from recon.service.funds.proposal_terms import Terms
 from recon.service.funds.rulebooks import rules_on
-from recon.service.paperwork import numbering
 from recon.service.paperwork.contents import parties_dossier
-from recon.service.recalculations.results import find_recalculation
+from recon.service.recalculations.results import find_recalculation, require_task
 from recon.store import blobs
-from recon.store.cases import Case, Comparison, Settlement
+from recon.store.cases import Case, Comparison, Submission
 from recon.store.columns import now
 from recon.store.database import Database, save
-from recon.store.disputes import ProposalKind
-from recon.store.documents import DocumentKind
 from recon.store.jobs import Job, JobKind
-from recon.store.parties import Fund, Role
+from recon.store.parties import Fund, Role, Tenure
 from recon.store.recalculations import StoredRecalculation
 from recon.wording.figures import day
-
-# Supporting data is kept for three years, so no error is followed further back.
-_LONGEST = dt.timedelta(days=3 * 366)
 
 
 class Request(Struct, frozen=True, kw_only=True):
@@ -60,51 +52,70 @@ class Request(Struct, frozen=True, kw_only=True):
     replaces: int | None = None
 
 
-class Order(Struct, frozen=True):
-    # For each date, the submission that was used and the one agreed.
-    versions: list[tuple[int, int]]
-    inquiry: Inquiry
-    dossier: Dossier
-
-
 def order_recalculation(database: Database, actor: Actor, code: str, request: Request) -> int:
+    """A fault that shows only against the statements is found by the job."""
     with database.read() as session:
-        fund = find_fund(session, actor, code, Role.OPERATOR)
-        order, case_id = _order_of(session, actor, fund, request)
-    if order.inquiry.errors or order.inquiry.register:
-        # A fault in either file shows only against the statements, and is told at once.
-        _carry_out(database, order)
-    packed = blobs.pack_value(order)
-    with database.write() as session:
-        lock_fund(session, fund.id)
-        stored = StoredRecalculation(
-            fund_id=fund.id,
-            case_id=case_id,
-            side=actor.side,
-            author=actor.name,
-            first_date=request.first,
-            last_date=request.last,
-            replaces_id=request.replaces,
-            order_id=save(session, packed).id,
-            operations_file_id=save(session, blobs.pack(file.content)).id
-            if (file := request.operations)
-            else None,
+        find_fund(session, actor, code, Role.OPERATOR)
+    errors = request.errors and read_errors(request.errors.content, file_name(request.errors.name))
+    register = request.operations and _read_register(request.operations)
+    with changing(database, actor, code, Role.OPERATOR) as (session, fund):
+        order, case = _order_of(session, actor, fund, request)
+        inquiry = replace(order.inquiry, errors=errors or (), register=register)
+        with at_desk(session, actor, fund, case) as desk:
+            return _queue(desk, replace(order, inquiry=inquiry), request)
+
+
+def supply_operations(
+    database: Database, actor: Actor, code: str, key: int, operations: File | None
+) -> int:
+    """Orders the same recalculation with them, in its place. None says that there were none."""
+    with database.read() as session:
+        find_fund(session, actor, code, Role.OPERATOR)
+    file = operations or File("no-operations.csv", b"date,account,type,units,amount\n")
+    register = _read_register(file)
+    with changing(database, actor, code, Role.OPERATOR) as (session, fund):
+        period = require_task(session, actor, fund, key, Task.OPERATIONS)
+        stored, order = period.stored, period.order
+        request = Request(
+            first=stored.first_date, last=stored.last_date, operations=file, replaces=stored.id
         )
-        desk = Desk(session, actor, fund, session.get_one(Case, case_id))
-        desk.case.recalculated = True
-        number = number_of(session, save(session, stored))
-        desk.log(Event.RECALCULATION_ASKED, [stored], number=number)
-        if request.replaces:
-            _replace(desk, stored)
-        save(session, Job(kind=JobKind.RECALCULATE, subject_id=stored.id, case_id=case_id))
-        return stored.id
+        with at_desk(session, actor, fund, session.get_one(Case, stored.case_id)) as desk:
+            order = replace(order, inquiry=replace(order.inquiry, register=register))
+            return _queue(desk, order, request)
 
 
-def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> tuple[Order, int]:
+def _read_register(file: File) -> Register:
+    return read_operations(file.content, file_name(file.name))
+
+
+def _queue(desk: Desk, order: Order, request: Request) -> int:
+    session, file = desk.session, request.operations
+    if register := order.inquiry.register:
+        tested = select(col(Case.date)).join(Submission, col(Submission.case_id) == Case.id)
+        tested = tested.where(col(Submission.id).in_([used for used, _agreed in order.versions]))
+        require_dates(register, set(session.exec(tested)))
+    stored = StoredRecalculation(
+        fund_id=desk.fund.id,
+        case_id=desk.case.id,
+        side=desk.actor.side,
+        author=desk.actor.name,
+        first_date=request.first,
+        last_date=request.last,
+        replaces_id=request.replaces,
+        order_id=save(session, blobs.pack_value(order)).id,
+        operations_file_id=save(session, blobs.pack(file.content)).id if file else None,
+    )
+    desk.case.recalculated = True
+    desk.log(Event.RECALCULATION_ASKED, [stored], number=number_of(session, save(session, stored)))
+    save(session, Job(kind=JobKind.RECALCULATE, subject_id=stored.id, case_id=desk.case.id))
+    return stored.id
+
+
+def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> tuple[Order, Case]:
     today, first, last = moscow_date(now()), request.first, request.last
     if last < first:
         raise bad_field("date_to", last, _("a date not before the first"))
-    if not (first.year in YEARS and last <= today and last - first <= _LONGEST):
+    if not (first.year in YEARS and last <= today and last - first <= LONGEST_PERIOD):
         raise bad_field("date_to", last, _("a period of up to three years that ends by today"))
     if not first <= (detected_on := request.detected_on or today) <= today:
         raise bad_field("detected_on", detected_on, _("a date from the NAV date to today"))
@@ -115,24 +126,17 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
             "a date up to {date}, after which the fund changed a party", date=day(tenure.last_date)
         )
         raise bad_field("date_to", last, expected)
-    if request.replaces:
-        old = find_recalculation(session, actor, fund, request.replaces)
-        if not tenure.covers(old.first_date):
-            raise ConflictError(_("That recalculation was between other parties."))
-        if old.replaced_by_id:
-            raise ConflictError(_("That recalculation has been replaced already."))
-        if old.required:
-            # A replacement does not restart the term for the notification.
-            before = blobs.load_value(session, old.order_id, Order).inquiry.detected_on
-            detected_on = min(detected_on, before)
-    earlier = _in_force(session, fund, request)
+    old = _to_replace(session, actor, fund, request, tenure)
+    if old and old.stored.required:
+        # A replacement does not restart the term for the notification.
+        detected_on = min(detected_on, old.result.detected_on)
     query = select(Case).where(Case.fund_id == fund.id, Case.date >= first, Case.date <= last)
     cases = session.exec(query.order_by(col(Case.date))).all()
     if not (agreed := [case for case in cases if case.status in ENDED]):
         raise ConflictError(
             _("No date of this period has figures that the parties have agreed on.")
         )
-    errors, operations = request.errors, request.operations
+    versions = {case.date: lookups.tested_versions(session, case) for case in agreed}
     # A group that has been ended since still holds for the dates that were agreed with it.
     since = min(session.get_one(Comparison, case.comparison_id).created_at for case in agreed)
     inquiry = Inquiry(
@@ -140,16 +144,10 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         detected_on=detected_on,
         booked_on=today,
         is_paired=True,
-        errors=read_errors(errors.content, file_name(errors.name)) if errors else (),
-        register=read_operations(operations.content, file_name(operations.name))
-        if operations
-        else None,
         asked=Period(first, last),
-        earlier=tuple(
-            Earlier(n, r.followed, r.stated_errors, r.required) for n, _stored, r in earlier
-        ),
-        notified=_notified(cases, [found[1:] for found in earlier]),
+        earlier=tuple(_earlier(session, fund, request, versions)),
         unsettled=tuple(case.date for case in cases if case.status not in ENDED),
+        replaces_paid=number_of(session, old.stored) if old and old.stored.paid_on else None,
     )
     measures = checked_text("measures", request.measures, required=False)
     dossier = replace(
@@ -157,110 +155,37 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         causes=checked_text("causes", request.causes, required=False) or None,
         measures={actor.side: measures} if measures else {},
     )
-    return Order([_versions(session, case) for case in agreed], inquiry, dossier), agreed[-1].id
+    return Order(list(versions.values()), inquiry, dossier), agreed[-1]
 
 
-def _versions(session: Session, case: Case) -> tuple[int, int]:
-    if case.settlement_id:
-        settlement = session.get_one(Settlement, case.settlement_id)
-        return settlement.used_id, settlement.agreed_id
-    comparison = session.get_one(Comparison, case.comparison_id)
-    return comparison.manager_id, comparison.depository_id
-
-
-def _replace(desk: Desk, stored: StoredRecalculation) -> None:
-    """At once if that lifts nothing of the other party's; or else once that party agrees."""
-    session, actor = desk.session, desk.actor
-    old = session.get_one(StoredRecalculation, stored.replaces_id)
+def _to_replace(
+    session: Session, actor: Actor, fund: Fund, request: Request, tenure: Tenure
+) -> FollowedPeriod | None:
+    if not request.replaces:
+        return None
+    old = find_recalculation(session, actor, fund, request.replaces)
+    if not tenure.covers(old.first_date):
+        raise ConflictError(_("That recalculation was between other parties."))
     if old.replaced_by_id:
-        return
-    lifts_duty = stored.side is Side.MANAGER and old.required and not stored.required
-    if old.side is stored.side and not lifts_duty:
-        replace_recalculation(session, actor, desk.fund, old.id, stored.id)
-    elif stored.required is not None:
-        asker = replace(actor, name=stored.author, party=stored.side)
-        terms = Terms(replaced=old.id, replacement=stored.id)
-        numbers = f"№ {number_of(session, old)} → № {number_of(session, stored)}"
-        propose(
-            session, asker, desk.fund, stored.first_date, ProposalKind.REPLACEMENT, terms, numbers
-        )
+        raise ConflictError(_("That recalculation has been replaced already."))
+    return FollowedPeriod(session, old)
 
 
-def _in_force(
-    session: Session, fund: Fund, request: Request
-) -> list[tuple[int, StoredRecalculation, Recalculation]]:
-    """The finished recalculations that share dates with this one, with their numbers."""
+def _earlier(
+    session: Session, fund: Fund, request: Request, versions: dict[dt.date, tuple[int, int]]
+) -> Iterator[Earlier]:
+    """The recalculations in force that share dates with this one."""
     other = StoredRecalculation
     query = select(other).where(
         other.fund_id == fund.id,
         other.id != (request.replaces or 0),
-        col(other.replaced_by_id).is_(None),
-        col(other.summary_id).is_not(None),
         other.first_date <= request.last,
         other.last_date >= request.first,
+        in_force(),
     )
-    found = session.exec(query.order_by(col(other.id))).all()
-    # One that still waits to replace another is not in force.
-    replaced = {s.id for s in found} | {request.replaces}
-    return [
-        (number_of(session, s), s, blobs.load_value(session, s.summary_id or 0, Recalculation))
-        for s in found
-        if s.replaces_id is None or s.replaces_id not in replaced
-    ]
-
-
-def _notified(
-    cases: Sequence[Case], periods: Iterable[tuple[StoredRecalculation, Recalculation]]
-) -> dict[dt.date, Decimal]:
-    notified = {
-        case.date: case.nav_difference
-        for case in cases
-        if case.notified_on
-        and case.verdict is Verdict.RECALCULATION
-        and case.nav_difference is not None
-    }
-    for stored, found in periods:
-        notified |= {t.date: t.nav_deviation for t in found.deviating if stored.notified_on}
-    return notified
-
-
-def _carry_out(database: Database, order: Order) -> Recalculation:
-    def series(side: int) -> list[Statement]:
-        with database.read() as session:
-            return [lookups.load_statement(session, ids[side]) for ids in order.versions]
-
-    return recalculate(series(0), series(1), order.inquiry)
-
-
-def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Session], None]:
-    with database.read() as session:
-        queued = session.get_one(StoredRecalculation, recalculation_id)
-        order = blobs.load_value(session, queued.order_id, Order)
-    found = _carry_out(database, order)
-    files = {
-        "result_id": blobs.pack_value(found),
-        "summary_id": blobs.pack_value(replace(found, compensation=[])),
-        "schedule_id": blobs.pack(schedule_xlsx(found)),
-    }
-
-    def record(session: Session) -> None:
-        with working_on(session, queued.case_id) as desk:
-            stored = session.get_one(StoredRecalculation, recalculation_id)
-            stored.sqlmodel_update({name: save(session, blob).id for name, blob in files.items()})
-            stored.required, stored.notify_by = found.required, found.notify_by
-            desk.log(Event.RECALCULATED, [stored], number=number_of(session, stored))
-            if stored.replaces_id and not stored.replaced_by_id:
-                _replace(desk, stored)
-            if stored.replaced_by_id or not found.deviating:
-                return
-            act = numbering.order_for_period(
-                desk, DocumentKind.PERIOD_ACT, order.dossier, stored.id
-            )
-            if found.notify_by:
-                enclosed = (Enclosure("deviation_act", act.number, moscow_date(act.created_at)),)
-                dossier = replace(order.dossier, enclosures=enclosed)
-                numbering.order_for_period(
-                    desk, DocumentKind.PERIOD_NOTIFICATION, dossier, stored.id
-                )
-
-    return record
+    for stored in session.exec(query.order_by(col(other.id))).all():
+        period = FollowedPeriod(session, stored)
+        found, tested = period.result, set(period.versions)
+        skipped = tuple(date for date, pair in versions.items() if pair not in tested)
+        number = number_of(session, stored)
+        yield Earlier(number, found.followed, found.stated_errors, found.required, skipped)

@@ -12,6 +12,7 @@ from recon.core.comparison.movement import movement_of
 from recon.core.results.comparison import Result, Verdict
 from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import Side, Statement
+from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef
 from recon.service.audit.log import Event
@@ -20,9 +21,10 @@ from recon.service.cases.next_steps import refresh_steps
 from recon.service.cases.statuses import DISPUTED, ENDED, Action, is_only_pairing_open, move
 from recon.service.cases.summary import show_outcome
 from recon.service.cases.transaction import Desk, acting, working_on
+from recon.service.common.refusals import ConflictError
 from recon.service.funds.rulebooks import in_force, rulebooks_of, rules_of
-from recon.service.market.checking import advised
-from recon.service.market.for_fund import market_for, nav_history
+from recon.service.market.checking import advised, evidence_in
+from recon.service.market.for_fund import nav_history
 from recon.service.paperwork import numbering
 from recon.service.reconciling import settling
 from recon.store import blobs
@@ -32,6 +34,7 @@ from recon.store.database import Database, save
 from recon.store.disputes import ProposalKind, ProposalState
 from recon.store.documents import DocumentKind
 from recon.store.jobs import Job, JobKind
+from recon.store.market import Acceptance
 from recon.store.parties import Fund, Rulebook
 from recon.wording.pairing import with_reasons
 
@@ -41,6 +44,26 @@ def compare_again(database: Database, actor: Actor, ref: CaseRef) -> None:
     with acting(database, actor, ref, Action.COMPARE_AGAIN) as desk:
         desk.log(Event.COMPARISON_ASKED)
         queue_comparison(desk, lookups.latest_submissions(desk.session, desk.case))
+
+
+def accept_evidence(
+    database: Database, actor: Actor, ref: CaseRef, comparison_id: int | None
+) -> None:
+    """The other party's files that this comparison contests now prevail, in this case alone."""
+    with acting(database, actor, ref, Action.ACCEPT_EVIDENCE, comparison_id) as desk:
+        session, case = desk.session, desk.case
+        result = lookups.load_result(session, case.comparison_id)
+        files = result.advice.contested.get(actor.side.other) if result and result.advice else None
+        if not files:
+            raise ConflictError(_("No file of the other party's is contested in this case."))
+        rows = [
+            save(
+                session, Acceptance(case_id=case.id, side=actor.side, author=actor.name, sha256=key)
+            )
+            for key in sorted({file.sha256 for file in files})
+        ]
+        desk.log(Event.EVIDENCE_ACCEPTED, rows, count=len(rows))
+        queue_comparison(desk, lookups.latest_submissions(session, case))
 
 
 def compare_regrouped(desk: Desk) -> None:
@@ -81,8 +104,9 @@ def _withdraw_outcome(desk: Desk, moment: dt.datetime) -> None:
     if case.status is Status.CLOSED and (case.notified_on or not case.notify_by):
         # Whatever is found now is a new matter, with deadlines of its own.
         case.detected_on = case.notified_on = case.notify_by = None
+        case.begun_anew_at = moment
     case.settlement_id = case.verdict = case.nav_difference = None
-    case.limit_used = case.agreed_nav = case.verdict_if_agreed = case.notify_by_if_refused = None
+    case.limit_used = case.agreed_nav = case.verdict_if_agreed = None
     case.shared_errors, case.breaching_version = 0, None
     numbering.supersede(lookups.current_documents(session, case), moment)
     of_figures = ProposalKind.REMAINDER, ProposalKind.PAIRING
@@ -100,19 +124,19 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
         fund = session.get_one(Fund, before.fund_id)
         rules = rules_of(session, fund, session.get_one(Rulebook, queued.rulebook_id), before.date)
         earlier = lookups.load_result(session, _repeated(session, queued))
-        navs = nav_history(session, fund, before.date, rules)
+        evidence = evidence_in(session, before, nav_history(session, fund, before.date, rules))
         agreed = lookups.last_agreed(session, before)
         previous = agreed and lookups.load_statement(session, agreed.id)
     # A correction that leaves a difference does not restart the deadlines.
     detected_on = before.detected_on or moscow_date(queued.created_at)
     result = with_reasons(compare(manager, depository, rules, detected_on))
-    result = advised(result, manager, depository, market_for(database, fund, before.date, navs))
+    result = advised(database, result, manager, depository, evidence)
     if previous and previous.currency == depository.currency:
         result = structs.replace(result, movement=movement_of(previous, manager, depository, rules))
     packed, matched = blobs.pack_value(result), result.verdict is Verdict.MATCH
-    used_version, used = _version_used(database, queued, result, depository)
-    breaching = used_version if used and used.verdict is Verdict.RECALCULATION else None
-    seen = threads.sightings(result)
+    version_used, used = _version_used(database, queued, result, depository)
+    breach = blobs.pack_value(used) if used and used.verdict is Verdict.RECALCULATION else None
+    seen, navs = threads.sightings(result), evidence.navs
 
     def record(session: Session) -> None:
         with working_on(session, before.id) as desk:
@@ -121,6 +145,9 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
             comparison.navs_id = save(session, blobs.pack(navs)).id if navs else None
             comparison.previous_id = agreed.id if agreed and result.movement else None
             comparison.verdict, comparison.nav_difference = result.verdict, result.nav.difference
+            if breach:
+                comparison.used_id = version_used.id
+                comparison.used_result_id = save(session, breach).id
             desk.log(Event.COMPARED, [comparison], verdict=result.verdict)
             if case.comparison_id != comparison.id:
                 return
@@ -132,12 +159,12 @@ def run_comparison(database: Database, comparison_id: int) -> Callable[[Session]
                 numbering.ensure_act(desk, DocumentKind.PROTOCOL)
                 settling.settle_match(desk, comparison, result)
                 return
-            case.detected_on, case.breaching_version = detected_on, breaching
+            case.detected_on = detected_on
+            if breach and result.verdict is not Verdict.RECALCULATION:
+                case.breaching_version = version_used.version
             move(case, Status.REOPENED if case.reopened else Status.IN_DISPUTE)
-            show_outcome(case, result)
-            if used and used.verdict_if_agreed is Verdict.RECALCULATION and not case.notify_by:
-                # A correction does not stop the term that runs while the version used is paired.
-                case.notify_by_if_refused = used.deadlines.notify_by_if_refused
+            may_breach = bool(used and used.verdict_if_agreed is Verdict.RECALCULATION)
+            show_outcome(session, case, result, used_awaits_pairing=may_breach)
             # Aliases that are being agreed one by one get one act, after the last.
             if not (earlier and has_open_aliases(desk)):
                 issue_in_dispute(desk)
@@ -181,16 +208,15 @@ def _states_the_same(earlier: Result, result: Result) -> bool:
 
 def _version_used(
     database: Database, queued: Comparison, result: Result, depository: Statement
-) -> tuple[int | None, Result | None]:
-    """The manager's earlier version and its test, if it was used and the latest is no breach."""
-    if result.verdict not in (Verdict.BELOW_THRESHOLD, Verdict.UNDECIDED):
-        return None, None
+) -> tuple[Submission, Result | None]:
+    """The manager's version that was used and, if it is an earlier one, its test."""
     with database.read() as session:
         used, _named = settling.version_used(session, session.get_one(Case, queued.case_id))
-        if used.id == queued.manager_id:
-            return None, None
+        if used.id == queued.manager_id or result.verdict is Verdict.MATCH:
+            return used, None
         statement = lookups.load_statement(session, used.id)
-    return used.version, compare(statement, depository, result.rules, result.deadlines.detected_on)
+    test = compare(statement, depository, result.rules, result.deadlines.detected_on)
+    return used, with_reasons(test)
 
 
 def comparison_failed(desk: Desk, comparison_id: int) -> None:

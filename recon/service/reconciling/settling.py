@@ -34,7 +34,7 @@ def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
     elif not lookups.count_threads(session, case):
         # The usual day: the first figures are the agreed ones, and there is nothing to test.
         _end_matched(case)
-        show_outcome(case, result)
+        show_outcome(session, case, result)
     else:
         final = on_agreed_figures(result)
         _record(desk, _new_settlement(desk, remainder=None), final, final)
@@ -43,7 +43,7 @@ def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
 def _end_matched(case: Case) -> None:
     """Whatever looked like a discrepancy before the lines were paired starts no deadline."""
     move(case, Status.MATCHED)
-    case.detected_on = case.reconcile_by = case.notify_by = None
+    case.detected_on = None
 
 
 def queue_settlement(desk: Desk, remainder: Proposal | None) -> None:
@@ -143,7 +143,7 @@ def _record(desk: Desk, settlement: Settlement, first: Result, used: Result) -> 
         move(case, Status.RESOLVED)
     else:
         _end_matched(case)
-    show_outcome(case, used)
+    show_outcome(session, case, used)
     numbering.bring_up_to_date(desk)
 
 

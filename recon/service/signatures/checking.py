@@ -1,8 +1,6 @@
 """Checks a signature as of the moment it was received, and records the outcome in its case."""
 
 import datetime as dt
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from msgspec.structs import replace
 from sqlmodel import Session
@@ -10,10 +8,10 @@ from sqlmodel import Session
 from recon.core.serial import to_json
 from recon.service.access.actors import Actor
 from recon.service.access.tenures import tenure_on
-from recon.service.access.visibility import CaseRef, find_case, lock_fund
+from recon.service.access.visibility import CaseRef, find_case
 from recon.service.audit.log import Event
 from recon.service.cases.attachments import latest_check, signature_views
-from recon.service.cases.transaction import Desk
+from recon.service.cases.transaction import Desk, in_case
 from recon.service.signatures.trust import standing_trust
 from recon.signatures.outcomes import Flaw, Registration, SignatureCheck
 from recon.signatures.verifying import verify_signature
@@ -73,15 +71,6 @@ def record(desk: Desk, signature: Attachment, found: SignatureCheck, *sealed: At
     desk.log(Event.SIGNATURE_CHECKED, [*sealed, stored], **facts)
 
 
-@contextmanager
-def at_desk(database: Database, actor: Actor, ref: CaseRef) -> Iterator[Desk]:
-    """A signature changes no figure, so it may come in any state of the case."""
-    with database.write() as session:
-        fund, case = find_case(session, actor, ref)
-        lock_fund(session, fund.id)
-        yield Desk(session, actor, fund, case)
-
-
 def check_again(database: Database, actor: Actor, ref: CaseRef) -> None:
     """With the roots, lists and parties' numbers that there are now."""
     with database.read() as session:
@@ -97,7 +86,7 @@ def check_again(database: Database, actor: Actor, ref: CaseRef) -> None:
             result = check_document(database, party, subject, signature, found.created_at)
         else:
             result = check_statement(database, party, subject, signature, found.created_at)
-        with at_desk(database, actor, ref) as desk:
+        with in_case(database, actor, ref, Role.OPERATOR) as desk:
             if replace(latest_check(desk.session, found), as_of=result.as_of) != result:
                 record(desk, found, result)
 

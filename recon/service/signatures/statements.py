@@ -11,7 +11,7 @@ from recon.service.access.actors import Actor
 from recon.service.access.visibility import find_case
 from recon.service.cases.attachments import attach, attachments_of
 from recon.service.cases.statements import VersionRef, version_of
-from recon.service.cases.transaction import Desk
+from recon.service.cases.transaction import Desk, in_case
 from recon.service.common.refusals import ForbiddenError, NotFoundError
 from recon.service.common.user_input import File, file_name
 from recon.service.signatures import checking
@@ -67,5 +67,5 @@ def sign_version(database: Database, actor: Actor, ref: VersionRef, signature: F
             raise NotFoundError(_("There is no such version, or it is not disclosed yet."))
         content = blobs.load(session, found.original_id or found.file_id)
     result = checked(database, actor, content, signature)
-    with checking.at_desk(database, actor, ref.case) as desk:
+    with in_case(database, actor, ref.case, Role.OPERATOR) as desk:
         keep(desk, found, result)

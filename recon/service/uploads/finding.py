@@ -4,19 +4,35 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from msgspec import Struct
+
 from recon.core.statements.statement import spellings
 from recon.intake.filings.entries import Entry, Likeness, owners_of
 from recon.intake.survey import opening_words
+from recon.service.access.actors import Actor
 from recon.service.uploads.submitting import Upload, as_given
 from recon.store.parties import Fund
 
 
-def funds_named(entries: Sequence[Entry], funds: Sequence[Fund]) -> list[tuple[Fund, bool] | None]:
-    """For each entry: its fund, and False if only a shortened name matched, which is not sure."""
-    return [
-        owner and (funds[owner[0]], owner[1] > Likeness.SHORT_NAME)
-        for owner in owners_of(entries, list(map(as_given, funds)))
+class Match(Struct, frozen=True):
+    fund: Fund
+    # False if only a shortened name matched: two firms' funds may share one.
+    is_sure: bool
+
+
+def is_open_to(actor: Actor, fund: Fund) -> bool:
+    return not actor.funds or fund.id in actor.funds
+
+
+def funds_named(
+    entries: Sequence[Entry], served: Sequence[Fund], actor: Actor
+) -> list[Match | None]:
+    """For each entry, its fund among all that the organisation serves, if the actor may use it."""
+    matches = [
+        Match(served[owner[0]], owner[1] > Likeness.SHORT_NAME) if owner else None
+        for owner in owners_of(entries, list(map(as_given, served)))
     ]
+    return [found if found and is_open_to(actor, found.fund) else None for found in matches]
 
 
 class FundFinder:

@@ -15,10 +15,10 @@ from recon.service.access.actors import Actor
 from recon.service.common.user_input import File, file_name
 from recon.service.signatures.statements import checked
 from recon.service.uploads import submitting
-from recon.service.uploads.finding import FundFinder, funds_named
+from recon.service.uploads.finding import FundFinder, Match, funds_named, is_open_to
 from recon.service.uploads.submitting import Receipt, Upload, as_given
 from recon.store.database import Database
-from recon.store.parties import Fund, Role
+from recon.store.parties import Role
 
 
 class Fate(StrEnum):
@@ -53,29 +53,18 @@ def submit_all(database: Database, actor: Actor, sent: Upload) -> BatchReceipt:
         sent = replace(sent, signature=checked(database, actor, sent.content, sent.signature))
     if any(entry.names for entry in file.entries):
         date = read_option("date", sent.date)
-        named = zip(file.entries, funds_named(file.entries, served), strict=True)
+        named = zip(file.entries, funds_named(file.entries, served, actor), strict=True)
         receipts = [
-            _submit(
-                database,
-                actor,
-                sent,
-                file,
-                entry,
-                owner if owner and _is_open(actor, owner[0]) else None,
-            )
+            _submit(database, actor, sent, file, entry, owner)
             for entry, owner in named
             if date is None or entry.date in (None, date)
         ]
-    elif (fund := FundFinder(served).fund_of(sent)) and _is_open(actor, fund):
+    elif (fund := FundFinder(served).fund_of(sent)) and is_open_to(actor, fund):
         receipts = [_accepted(fund.name, submitting.submit(database, actor, fund.code, sent))]
     else:
         expected = _("the code or name of one of your funds, in the file's header or in its name")
         raise refusal("no_fund", expected).in_file(file.name)
     return BatchReceipt(file.name, file.source.sha256, receipts)
-
-
-def _is_open(actor: Actor, fund: Fund) -> bool:
-    return not actor.funds or fund.id in actor.funds
 
 
 def _submit(
@@ -84,20 +73,20 @@ def _submit(
     sent: Upload,
     file: StatementFile,
     entry: Entry,
-    owner: tuple[Fund, bool] | None,
+    owner: Match | None,
 ) -> EntryReceipt:
-    if owner is None or not owner[1]:
+    if owner is None or not owner.is_sure:
         # Nobody looks before this is stored, and two firms' funds may share a short name.
         advice = _(
             "Only the short name is that of the fund {code}. Have the fund's rules' number "
             "recorded, or send the file to this fund alone.",
-            code=owner[0].code if owner else "",
+            code=owner.fund.code if owner else "",
         )
         problems = [advice] if owner else []
         return EntryReceipt(
             name=entry.name, date=entry.date, outcome=Fate.NOT_SERVED, problems=problems
         )
-    fund = owner[0]
+    fund = owner.fund
     try:
         with submitting.locating_in(file, entry, as_given(fund)):
             upload = submitting.part_of(sent, file, entry, fund.code)

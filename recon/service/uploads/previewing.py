@@ -24,7 +24,7 @@ from recon.intake.statements.fund_and_date import read_option
 from recon.problems import BadInputError, refusal
 from recon.service.access.actors import Actor
 from recon.service.access.tenures import serves
-from recon.service.access.visibility import case_on, find_fund, funds_of
+from recon.service.access.visibility import case_on, find_fund
 from recon.service.cases.lookups import standing_submissions
 from recon.service.cases.statuses import ENDED
 from recon.service.cases.summary import CaseSummary, summary_of
@@ -33,7 +33,7 @@ from recon.service.common.user_input import File, file_name, optional_name
 from recon.service.funds.rulebooks import rules_on
 from recon.service.signatures.statements import require_detached
 from recon.service.uploads import submitting
-from recon.service.uploads.finding import FundFinder, funds_named
+from recon.service.uploads.finding import FundFinder, Match, funds_named, is_open_to
 from recon.service.uploads.submitting import Original, Upload
 from recon.signatures.file_names import is_signature, signature_names
 from recon.store.accounts import StagedFile
@@ -82,28 +82,33 @@ def stage(
     actor.require(Role.OPERATOR)
     with database.write() as session:
         session.exec(delete(StagedFile).where(col(StagedFile.created_at) < now() - KEPT_FOR))
-        funds = (
-            [find_fund(session, actor, fund)]
-            if fund
-            else session.exec(select(Fund).where(funds_of(actor))).all()
-        )
-    ids, finder = [], FundFinder(funds)
+        chosen = find_fund(session, actor, fund) if fund else None
+    ids, served = [], submitting.all_funds(database, actor)
+    finder = FundFinder(served)
     for file, signature in _with_signatures(files):
         upload = Upload(
             file.content, file_name(file.name), optional_name("date", date), signature=signature
         )
         opened = _opened(upload)
+        matches = funds_named(opened.entries, served, actor) if opened else []
+        parts = []
         if opened and any(entry.excerpt for entry in opened.entries):
-            parts = _parts(opened, upload, funds, only_theirs=bool(fund))
-        else:
-            parts = []
+            parts = _parts(opened, upload, matches, chosen)
         original = _keep(database, actor, upload, None, is_original=True) if parts else None
         if not parts:
-            named = funds_named(opened.entries, funds)[0] if opened and opened.entries else None
-            meant = funds[0] if len(funds) == 1 else named[0] if named else None
-            parts = [(upload, meant or finder.fund_of(upload))]
+            is_named = opened and any(entry.names for entry in opened.entries)
+            meant = _sure(matches[0]) if is_named else _plain_files_fund(served, finder, upload)
+            parts = [(upload, chosen or (meant if meant and is_open_to(actor, meant) else None))]
         ids += [_keep(database, actor, part, meant, original) for part, meant in parts]
     return ids
+
+
+def _sure(match: Match | None) -> Fund | None:
+    return match.fund if match and match.is_sure else None
+
+
+def _plain_files_fund(served: Sequence[Fund], finder: FundFinder, upload: Upload) -> Fund | None:
+    return served[0] if len(served) == 1 else finder.fund_of(upload)
 
 
 def _with_signatures(files: Sequence[File]) -> list[tuple[File, File | None]]:
@@ -129,18 +134,20 @@ def _opened(upload: Upload) -> StatementFile | None:
 
 
 def _parts(
-    file: StatementFile, upload: Upload, funds: Sequence[Fund], *, only_theirs: bool
+    file: StatementFile, upload: Upload, matches: Sequence[Match | None], chosen: Fund | None
 ) -> list[tuple[Upload, Fund | None]]:
-    """A file of several funds or dates is previewed and submitted entry by entry."""
-    date = read_option("date", upload.date)
-    return [
-        (
-            submitting.part_of(upload, file, entry, named[0].code if named else entry.name),
-            named and named[0],
-        )
-        for entry, named in zip(file.entries, funds_named(file.entries, funds), strict=True)
-        if (named or not only_theirs) and (date is None or entry.date in (None, date))
-    ]
+    """A file of several funds or dates is previewed and submitted entry by entry.
+
+    As in the API, a short name alone finds no fund, unless the user has chosen that very one.
+    """
+    date, parts = read_option("date", upload.date), []
+    for entry, match in zip(file.entries, matches, strict=True):
+        is_wanted = chosen is None or (match and match.fund.id == chosen.id)
+        if is_wanted and (date is None or entry.date in (None, date)):
+            fund = chosen or _sure(match)
+            label = fund.code if fund else entry.name
+            parts.append((submitting.part_of(upload, file, entry, label), fund))
+    return parts
 
 
 def _keep(

@@ -22,8 +22,9 @@ from recon.intake.statements.assemble import Reading
 from recon.intake.statements.fund_and_date import given_from
 from recon.problems import BadInputError, Problem, refusal
 from recon.service.access.actors import Actor
+from recon.service.access.changing import changing
 from recon.service.access.tenures import serves
-from recon.service.access.visibility import case_on, find_fund, funds_of, lock_fund
+from recon.service.access.visibility import case_on, find_fund, funds_of
 from recon.service.audit.log import Event
 from recon.service.cases.attachments import signature_views
 from recon.service.cases.lookups import latest_submissions, standing_submissions, submissions_of
@@ -33,6 +34,7 @@ from recon.service.cases.statuses import awaiting
 from recon.service.cases.transaction import Desk
 from recon.service.common.user_input import File, file_name
 from recon.service.funds.mappings import saved_mapping
+from recon.service.market.disclosure import has_opened_figures
 from recon.service.reconciling.comparing import queue_comparison
 from recon.service.signatures import statements as signed
 from recon.service.signatures.statements import Checked
@@ -121,8 +123,9 @@ def _read(
         StatementFile(upload.content, file_name(upload.name), mapping),
     )
     entry = file.entry_for(given) if file.entries else None
-    if entry and entry.excerpt and not upload.original:
+    if entry and (entry.excerpt or upload.original):
         _require_own(database, actor, fund, file, entry)
+    if entry and entry.excerpt and not upload.original:
         upload = part_of(upload, file, entry, fund.code)
         with locating_in(file, entry, given):
             reading = read_statement(upload.content, upload.name, given, mapping)
@@ -210,8 +213,7 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
     unnamed = replace(statement, file=SourceFile("", statement.file.sha256))
     fingerprint = hashlib.sha256(to_json(unnamed)).hexdigest()
 
-    with database.write() as session:
-        lock_fund(session, fund.id)
+    with changing(database, actor, fund.code, Role.OPERATOR) as (session, fund):
         # Again, since a handover may have come while the file was read.
         _require_served(session, actor, fund, statement)
         case = case_on(session, fund, statement.date) or save(
@@ -243,6 +245,7 @@ def submit(database: Database, actor: Actor, fund_code: str, upload: Upload) -> 
             mapping=mapping_text(mapping),
             currency=statement.currency,
             nav=as_money(nav_of(statement)),
+            after_evidence=has_opened_figures(session, actor, fund, case.date) or None,
         )
         if original := upload.original:
             ours.original_id = _stored(session, original)

@@ -12,6 +12,7 @@ from recon.core.comparison.dispute import RootCause, Stance
 from recon.core.statements.statement import Side
 from recon.documents.dossier import Wording
 from recon.service.agreements import finishing, pairing, proposals
+from recon.service.common.paging import LARGEST_ID
 from recon.service.disputes import messages, notifying
 from recon.service.jobs import retrying
 from recon.service.paperwork import approving, numbering
@@ -82,8 +83,9 @@ def propose_remainder(
     amount: Annotated[Decimal, Form()],
     correct_side: Annotated[Side, Form()],
     reason: Text = "",
+    comparison: _Comparison = None,
 ) -> None:
-    proposals.propose_remainder(*by, amount, correct_side, reason)
+    proposals.propose_remainder(*by, amount, correct_side, reason, comparison)
 
 
 @router.post("/documents/{document}/approval")
@@ -105,9 +107,13 @@ def draft_notification(
 
 @router.post("/notification/sent")
 def record_dispatch(
-    by: ByInCase, sent_on: Annotated[dt.date, Form()], outgoing_number: Text = ""
+    by: ByInCase,
+    sent_on: Annotated[dt.date, Form()],
+    outgoing_number: Text = "",
+    document: Annotated[int | None, Form(ge=1, le=LARGEST_ID)] = None,
+    comparison: _Comparison = None,
 ) -> None:
-    notifying.record_dispatch(*by, sent_on, outgoing_number)
+    notifying.record_dispatch(*by, sent_on, outgoing_number, document, comparison)
 
 
 @router.post("/notification/removal")
@@ -123,6 +129,11 @@ def close(by: ByInCase, comparison: _Comparison = None) -> None:
 @router.post("/compare")
 def compare_again(by: ByInCase) -> None:
     comparing.compare_again(*by)
+
+
+@router.post("/evidence/accept")
+def accept_evidence(by: ByInCase, comparison: Annotated[int, Form()]) -> None:
+    comparing.accept_evidence(*by, comparison)
 
 
 @router.post("/retry")
@@ -143,9 +154,15 @@ def finish(
     comment: Text = "",
     measures: Text = "",
     comparison: _Comparison = None,
+    seen: Annotated[str | None, Form()] = None,
 ) -> None:
     form = finishing.Finish(
-        at_fault=at_fault, cause=cause, comment=comment, measures=measures, comparison_id=comparison
+        at_fault=at_fault,
+        cause=cause,
+        comment=comment,
+        measures=measures,
+        comparison_id=comparison,
+        seen=seen,
     )
     finishing.finish(*by, form)
 

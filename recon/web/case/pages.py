@@ -1,6 +1,7 @@
 """The page of a case, and of each statement in it."""
 
 from fastapi import Request, Response
+from msgspec.structs import replace
 
 from recon.api.cases import CASE, TheVersion
 from recon.api.context import TheCase, TheDatabase
@@ -18,6 +19,7 @@ from recon.service.disputes import messages
 from recon.service.funds.listing import view_fund
 from recon.service.overview import case_view
 from recon.service.overview.case_view import CaseView
+from recon.service.recalculations.results import view_recalculation
 from recon.store.cases import Status
 from recon.store.disputes import Progress
 from recon.web.pages import PageWindow, page
@@ -39,6 +41,11 @@ def case_page(
     progress: Progress | None = None,
 ) -> Response:
     case, everything = case_view.view_case(database, actor, ref), Window(LARGEST_PAGE)
+    covering = None
+    if case.recalculation:
+        covering = view_recalculation(
+            database, actor, ref.fund, case.recalculation, with_schedule=False
+        )
     wanted = DiscrepancyFilter(check, state, progress)
     return page(
         request,
@@ -46,6 +53,7 @@ def case_page(
         case=case,
         fund=view_fund(database, actor, ref.fund, ref.date),
         wanted=wanted,
+        covering=covering,
         finish=finishing.offered_finish(database, actor, ref),
         discrepancies=threads.list_discrepancies(database, actor, ref, wanted, window),
         messages=messages.list_messages(database, actor, ref, WHOLE).items,
@@ -62,6 +70,10 @@ def _figures(case: CaseView) -> dict[str, object]:
     result = case.final.result if case.final else case.result
     if result is None or case.status in (Status.COMPARING, Status.FAILED):
         return {"report": None}
+    # The stored result keeps the dates of its own day, and the calendar may have moved them.
+    deadlines = replace(result.deadlines, notify_by_if_refused=case.notify_by_if_refused)
+    if result.deadlines.notify_by_if_refused:
+        result = replace(result, deadlines=deadlines)
     test = result.as_agreed.threshold
     report = with_earlier_breach(
         report_of(result, 0), None if case.final else case.breaching_version

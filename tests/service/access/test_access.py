@@ -16,6 +16,7 @@ EVERYONE = PARTIES | STRANGERS | ADMIN
 
 F, C = "/funds/{fund}", "/funds/{fund}/cases/{date}"
 V = C + "/statements/{side}/{version}"
+R = F + "/recalculations/{recalculation}"
 FILE, TEXT = {"files": {"file": b"x"}}, {"json": {"text": ""}}
 
 
@@ -44,12 +45,13 @@ ROUTES = [
         ("GET", F + "/recalculations" + tail, PARTIES, {})
         for tail in ("", "/{recalculation}", "/{recalculation}/compensation.xlsx")
     ),
-    (
-        "POST",
-        F + "/recalculations/{recalculation}/notification/sent",
-        OPERATORS,
-        body(sent_on="2000-01-01", outgoing_number=""),
+    *(
+        ("POST", R + tail, DEPOSITORY, body(sent_on="2000-01-01", outgoing_number=""))
+        for tail in ("/notification/sent", "/notice/sent")
     ),
+    ("POST", R + "/operations", OPERATORS, {"data": {"none": "true"}}),
+    ("POST", R + "/paid", OPERATORS - DEPOSITORY, body(paid_on="2000-01-01", reference="")),
+    ("POST", C + "/evidence/accept", OPERATORS, body(comparison=999)),
     ("PUT", F + "/mapping", OPERATORS, FILE),
     *(
         ("GET", F + tail, PARTIES, {})
