@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # For PDF, and for GOST signatures.
 PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 openssl libengine-gost-openssl
-TEST_PACKAGES := chromium git postgresql redis-server
+TEST_PACKAGES := chromium-headless-shell git postgresql redis-server
 # For the oldest Python: Debian 12 has 3.11.2, on which Redis needs one more package.
 COMPILE := uv pip compile --quiet --no-header --no-annotate --python-version 3.11.0
 CATALOGUE := recon/locale/ru/LC_MESSAGES/recon.po

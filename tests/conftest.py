@@ -2,10 +2,10 @@ import gc
 import os
 
 import pytest
+from anyio.from_thread import start_blocking_portal
 from hypothesis import HealthCheck, settings
 
-from recon.settings import Settings
-from recon.store.schema import open_database
+from tests.support.databases import PostgresTemplate, SqliteTemplate
 from tests.support.servers import Postgres, start_redis
 from tests.support.world import World
 
@@ -28,6 +28,12 @@ def _no_outside_settings(monkeypatch):
         monkeypatch.delenv(name)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _one_event_loop():
+    with start_blocking_portal() as World.portal:
+        yield
+
+
 @pytest.fixture(scope="session")
 def postgres():
     server = Postgres()
@@ -41,18 +47,26 @@ def redis(tmp_path):
         yield server
 
 
-@pytest.fixture
-def sqlite_database(tmp_path):
-    database = open_database(Settings(data_dir=tmp_path))
-    yield database
-    database.engine.dispose()
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    return SqliteTemplate(tmp_path_factory.mktemp("migrated"))
+
+
+@pytest.fixture(scope="session")
+def postgres_template(postgres):
+    return PostgresTemplate(postgres)
 
 
 @pytest.fixture
-def postgres_database(postgres):
-    database = open_database(Settings(database_url=postgres.new_database()))
-    yield database
-    database.engine.dispose()
+def sqlite_database(sqlite_template, tmp_path):
+    with sqlite_template.copy(tmp_path) as database:
+        yield database
+
+
+@pytest.fixture
+def postgres_database(postgres_template):
+    with postgres_template.copy() as database:
+        yield database
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -28,10 +28,24 @@ ORGANISATIONS = {
     "SD2": (Side.DEPOSITORY, {"name": "АО «Другой»"}),
 }
 
+_ROUTES = []
+
+
+def site(database):
+    """FastAPI analyses a route at its first use, which is slow. A route holds no state."""
+    app = create_site(database)
+    if not _ROUTES:
+        _ROUTES.extend(app.router.routes)
+    app.router.routes[:] = _ROUTES
+    return app
+
 
 class World:
+    # An event loop for all clients. Without one, each request starts a loop and its threads.
+    portal = None
+
     def __init__(self, database, rules="default"):
-        self.database, self.app = database, create_site(database)
+        self.database, self.app = database, site(database)
         for code, (side, details) in ORGANISATIONS.items():
             directory.add_organisation(database, ADMIN, code, side, details)
         self.manager, self.depository = self.system("UK"), self.system("SD")
@@ -52,7 +66,9 @@ class World:
         directory.add_fund(self.database, ADMIN, code, parties, from_text(rules), details)
 
     def client(self, token):
-        return TestClient(self.app, headers={"Authorization": f"Bearer {token}"} if token else {})
+        client = TestClient(self.app, headers={"Authorization": f"Bearer {token}"} if token else {})
+        client.portal = self.portal
+        return client
 
     def system(self, organisation, role=Role.OPERATOR):
         token = add_token(self.database, ADMIN, "test", organisation=organisation, role=role)
