@@ -100,8 +100,8 @@ def test_from_two_uploads_to_a_closed_case(postgres_database, tmp_path):
     closed = ok(manager.post(f"{CASE}/close"))
     assert (closed["status"], closed["manager_step"], closed["depository_step"]) == (
         "closed",
-        None,
-        None,
+        "recalculate",
+        "recalculate",
     )
     numbers = [document["number"] for document in closed["documents"]]
     assert numbers == [f"{serial}/{TODAY.year}" for serial in range(1, len(numbers) + 1)]
@@ -150,7 +150,8 @@ def check_evidence(content, folder):
     assert manifest["files"] == {n: hashlib.sha256(archive.read(n)).hexdigest() for n in names}
     assert archive.read("statements/manager-1/uk.csv") == statement(252, "Счёт 1", 300)
     assert "Есть допсоглашение" in archive.read("thread.json").decode()
-    assert len(manifest["commands"]) == 5
+    # One of them tests the version used, while a partial correction stood.
+    assert len(manifest["commands"]) == 6
     for path, (_recon, *arguments) in manifest["commands"].items():
         again = run_recon(*arguments, cwd=folder)
         assert json.loads(again.stdout) == json.loads(archive.read(path))

@@ -2,6 +2,7 @@
 
 from sqlmodel import select
 
+from recon.service.access.changing import hold
 from recon.service.accounts.sign_in import ATTEMPTS_FOR_LOGIN
 from recon.store.parties import Fund, Role
 from tests.service.uploads.test_filings import DAILY, send
@@ -48,7 +49,9 @@ def test_codes_ignore_case(database):
 def test_codes_of_an_earlier_release_that_differ_only_in_case_stay_apart(world):
     world.add_fund("OTHER")
     with world.database.write() as session:
-        session.exec(select(Fund).where(Fund.code == "OTHER")).one().code = "demo"
+        other = session.exec(select(Fund).where(Fund.code == "OTHER")).one()
+        hold(session, [other.id])
+        other.code = "demo"
     assert ok(world.manager.get(FUND))["name"] == "ОПИФ «Север»"
     assert ok(world.manager.get(f"{API}/funds/demo"))["name"] == "OTHER"
     assert world.manager.get(f"{API}/funds/Demo").status_code == 404

@@ -7,6 +7,7 @@ import pytest
 from alembic import command
 from docx import Document
 
+from recon.service.access.changing import hold
 from recon.service.audit.verifying import verify
 from recon.store.columns import now
 from recon.store.database import save
@@ -392,6 +393,7 @@ def test_the_migration_turns_the_aliases_in_force_into_groups(database):
     world = World(database)
     agreed = [("alias", "51.01", "ACC"), ("alias", "76", "A"), ("alias_withdrawal", "76", "A")]
     with database.write() as session:
+        hold(session, [1])
         for kind, ours, theirs in agreed:
             terms = json.dumps({"manager_id": ours, "depository_id": theirs})
             made = {"reason": "", "side": "manager", "author": "uk", "decided_at": now()}

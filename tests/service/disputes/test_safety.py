@@ -1,5 +1,8 @@
 """Nothing that one party does alone lifts the other's finding, and little paper is wasted."""
 
+from recon.service.access.actors import authenticate
+from recon.service.access.visibility import CaseRef
+from recon.service.agreements.finishing import offered_finish
 from recon.service.audit.verifying import verify
 from tests.service.disputes.test_disputes import lines
 from tests.support.statements import DAY
@@ -45,7 +48,7 @@ def test_a_recalculation_builds_on_the_earlier_ones_of_its_fund(world):
 def test_a_notified_date_is_not_notified_again_for_its_period(world):
     world.compare(1_005_000, 1_000_000)
     world.compare(manager=1_000_000)
-    sent = {"sent_on": str(DAY), "outgoing_number": "1"}
+    sent = {"sent_on": world.case()["detected_on"], "outgoing_number": "1"}
     ok(world.depository.post(f"{CASE}/notification/sent", json=sent))
     period = recalculated(world, world.depository)
     assert (period["required"], period["notify_by"]) == (True, None)
@@ -116,3 +119,28 @@ def test_an_approval_in_advance_lapses_when_the_cause_changes(world):
         "resolved",
         [],
     )
+
+
+def test_the_small_difference_form_decides_nothing_unseen(world):
+    manager, depository = world.signers
+    stale = world.compare(1_000_010, 1_000_000)["seen"]
+    case = ok(manager.post(f"{CASE}/finish", json=SMALL))
+    assert (case["manager_step"], case["depository_step"]) == (None, "decide")
+    other_view = SMALL | {"at_fault": "depository"}
+    for seen in (stale, None):
+        assert (
+            depository.post(f"{CASE}/finish", json=other_view | {"seen": seen}).status_code == 409
+        )
+    ok(depository.post(f"{CASE}/finish", json=other_view | {"seen": case["seen"]}))
+    offers = ok(manager.get(f"{FUND}/proposals"))["items"]
+    assert [offer["state"] for offer in offers] == ["open", "declined"]
+    actor = authenticate(world.database, manager.headers["authorization"].split()[1])
+    assert offered_finish(world.database, actor, CaseRef("DEMO", DAY)).at_fault == "manager"
+
+
+def test_a_rulebook_offer_lapses_when_another_changes_what_it_would_change(world):
+    terms = {"effective_from": "2030-01-01", "reason": "Новая редакция"}
+    path = f"{FUND}/proposals/rulebook"
+    first = ok(world.signers[0].post(path, json=terms | {"rules": "open-mixed-2017"}))
+    world.agree(path, rules="open-market-2017", **terms)
+    assert world.signers[1].post(f"{FUND}/proposals/{first['id']}/agree").status_code == 409

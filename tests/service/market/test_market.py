@@ -10,6 +10,7 @@ from recon.service.audit.verifying import verify
 from recon.store.market import MarketPart
 from recon.store.parties import Role
 from tests.support.processes import run_recon
+from tests.support.results import without_suppliers
 from tests.support.rules import MARKET, ago, figures, table
 from tests.support.statements import DAY, csv_file
 from tests.support.witnesses import ACCOUNT, NORTH, custody, one_c
@@ -133,5 +134,8 @@ def test_witnesses_and_the_movement_are_in_the_result_and_in_the_evidence(databa
     archive.extractall(tmp_path)
     commands = json.loads(archive.read("manifest.json"))["commands"]
     again = json.loads(run_recon(*commands[max(commands)][1:], cwd=tmp_path).stdout)
-    assert (again["movement"], again["items"]) == (result["movement"], result["items"])
+    assert (again["movement"], again["items"]) == (
+        result["movement"],
+        without_suppliers(result["items"]),
+    )
     assert verify(database, {}).faults == []

@@ -16,7 +16,8 @@ from tests.support import pdfs
 from tests.support.statements import DAY
 from tests.support.world import CASE, FUND, approve, current, ok, refused, respond
 
-SENT = {"sent_on": "2024-02-16", "outgoing_number": "77-ЦБ"}
+TODAY = moscow_date(now())
+SENT = {"sent_on": str(TODAY), "outgoing_number": "77-ЦБ"}
 
 
 def kept(name, content):
@@ -64,8 +65,14 @@ def test_the_notice_of_removal_comes_once_the_error_is_notified_and_removed(worl
     world.explain()
     notice = current(world.case())["removal_notice"]
     text = world.rendered(notice)
-    for words in ("не официальная форма", "77-ЦБ от 16.02.2024", "1 000 000,00", "Второй контроль"):
+    for words in (
+        "не официальная форма",
+        f"77-ЦБ от {TODAY:%d.%m.%Y}",
+        "1 000 000,00",
+        "Второй контроль",
+    ):
         assert words in text
+    assert ("подлежит перерасчёту" in text, "пересчитана" in text) == (True, False)
     path = f"{CASE}/documents/{notice['id']}"
     kept("removal.pdf", world.depository.get(f"{path}.pdf").content)
     assert "об устранении" in pdfs.docx_text(world.depository.get(f"{path}.docx").content)

@@ -59,7 +59,7 @@ def test_an_error_that_both_sides_made_is_followed_signed_and_notified(database)
     )
     assert world.manager.get(f"{case}/documents/{letter['id']}.docx").status_code == 403
     ok(approve(world.signers[0], act, case))
-    sent = {"sent_on": "2024-03-01", "outgoing_number": "7"}
+    sent = {"sent_on": result["detected_on"], "outgoing_number": "7"}
     assert refused(world.manager.post(f"{LIST}/{second}/notification/sent", json=sent)) == (
         403,
         "forbidden",
@@ -120,3 +120,16 @@ def test_a_second_recalculation_over_the_same_dates_points_to_the_first(world):
     world.run_job("recalculate", first)
     assert ok(order(world.manager, errors))["overlaps"] == [first]
     assert ok(order(world.manager, errors, replaces=first))["overlaps"] == []
+
+
+def test_a_fault_against_the_statements_is_found_by_the_job_and_replaces_nothing(world):
+    agreed_week(world, WEEK[:1])
+    first = ok(order(world.manager, {"errors": "id,from,price\nX,2024-02-12,98"}))["id"]
+    second = ok(order(world.manager, {"errors": "id,from,price\nY,2024-02-12,98"}, replaces=first))
+    for key in (first, second["id"]):
+        world.run_job("recalculate", key)
+    view = ok(world.manager.get(f"{LIST}/{second['id']}"))
+    assert (view["refused"], view["result"], view["error"]) == (True, None, None)
+    assert [(problem["row"], problem["found"]) for problem in view["problems"]] == [(2, "Y")]
+    assert ok(world.manager.get(f"{LIST}/{first}"))["in_force"]
+    assert verify(world.database, {}).faults == []

@@ -10,7 +10,10 @@ from io import BytesIO
 import pytest
 from sqlmodel import select
 
+from recon.service.access.actors import authenticate
 from recon.service.audit.verifying import verify
+from recon.service.common.user_input import File
+from recon.service.uploads import previewing
 from recon.store.blobs import Blob
 from tests.support import filings
 from tests.support.filings import instance, small_fund
@@ -127,3 +130,15 @@ def test_only_an_instance_may_exceed_the_usual_size(world):
     padding = b" " * 66 * 2**20
     assert upload(world.depository, cash(1) + padding).status_code == 413
     assert upload(world.depository, instance(NORTH) + padding).status_code == 201
+
+
+@pytest.mark.parametrize("others", [(), (NORTH,)], ids=["alone", "among others"])
+def test_a_short_name_finds_a_fund_in_the_browser_no_more_than_in_the_api(world, others):
+    namesake = instance(small_fund("7777.77", name="ОПИФ «Юг»", number="0009"), *others)
+    assert send(world.depository, namesake)[0][0] == (None, "not_served")
+    token = world.signers[1].headers["authorization"].split()[1]
+    who = world.database, authenticate(world.database, token)
+    previewing.stage(*who, [File("daily.xbrl", namesake)], None, None)
+    assert [staged.fund for staged in previewing.list_staged(*who)] == [None, "DEMO"][
+        : 1 + len(others)
+    ]

@@ -1,11 +1,13 @@
 """A wrong file must reach no stranger and become no verdict."""
 
+import datetime as dt
 import io
 import zipfile
 
 import openpyxl
 
 from recon.service.audit.verifying import verify
+from recon.store.parties import Role
 from tests.support.statements import DAY, csv_file
 from tests.support.world import API, CASE, FUND, cash, current, ok, refused, upload
 
@@ -114,3 +116,44 @@ def test_the_list_of_cases_is_a_workbook(world):
     book = openpyxl.load_workbook(io.BytesIO(world.manager.get(f"{API}/cases.xlsx").content))
     row = next(book.active.iter_rows(min_row=2, values_only=True))
     assert (row[0].date(), row[1], row[5], row[6]) == (DAY, "DEMO", 2500, 0.25)
+
+
+def test_sealing_closes_the_groups_that_name_the_file_and_logs_the_pairing_view(world):
+    head = "kind,id,name,value\ncash,ACC,,1000000\nreceivable,"
+    world.compare(head + "76,ООО Ромашка,5000", head + "D1,ООО Ромашка SECRET,5000")
+    viewer = world.person("UK", Role.VIEWER)
+    (group,) = ok(viewer.get(f"{CASE}/pairing"))["proposals"]
+    ok(world.manager.post(f"{CASE}/pairing/agree", json={"refused": [group["id"]]}))
+    world.case()
+    world.compare(None, head + "76,ООО Ромашка,5000")
+    tomorrow = world.compare(1, 1, date=DAY + dt.timedelta(days=1))["date"]
+    paths = f"{FUND}/groups", f"{FUND}/cases/{tomorrow}", CASE
+    assert all("SECRET" in world.manager.get(path).text for path in paths)
+    ok(take_back(world.signers[1], "seal", "depository", 1))
+    world.case()
+    assert not any("SECRET" in world.manager.get(path).text for path in paths)
+    assert b"SECRET" not in all_that_is_shown(world.manager)
+    (event,) = ok(viewer.get(f"{FUND}/events", params={"event": "statement.sealed"}))["items"]
+    assert "Имя uk-viewer (uk-viewer)" in event["facts"]["opened_by"]
+    assert verify(world.database, {}).faults == []
+
+
+def test_sealing_the_version_proposed_as_used_overtakes_the_proposal(world):
+    world.compare(1001, 1000)
+    for value in (1002, 1000):
+        world.compare(value)
+    terms = {"version": 2, "reason": "Опубликована"}
+    offer = ok(world.signers[0].post(f"{CASE}/proposals/used-version", json=terms))
+    ok(take_back(world.signers[0], "seal", "manager", 2))
+    world.case()
+    assert refused(world.signers[1].post(f"{FUND}/proposals/{offer['id']}/agree")) == CONFLICT
+    assert world.case()["status"] == "resolved"
+
+
+def test_a_withdrawn_case_asks_for_the_statements_only_on_a_nav_date(world):
+    world.add_fund("OLD", active_from=DAY)
+    for date, step in ((DAY, "submit"), (dt.date(2024, 2, 17), None)):
+        ok(upload(world.manager, cash(1, fund="OLD", date=date), fund=f"{API}/funds/OLD"))
+        path = f"{API}/funds/OLD/cases/{date}/statements/manager/1/withdraw"
+        case = ok(world.manager.post(path, json={"reason": "Не тот файл"}))
+        assert (case["manager_step"], case["depository_step"]) == (step, step)
