@@ -11,7 +11,7 @@ from recon.documents.act import ATTACHMENT_NAME
 from recon.documents.dossier import Explanation, Particulars
 from recon.documents.findings_xlsx import findings_xlsx
 from recon.documents.pdf import render_pdf
-from recon.documents.report import PRINTED_ITEMS, report_of
+from recon.documents.report import PRINTED_ITEMS, report_of, within_recalculation
 from recon.documents.spreadsheet import Spreadsheet, Value
 from recon.i18n import _
 from recon.wording.names import DOCUMENTS, KINDS, ROOT_CAUSES, SHORT_SIDES, field_name
@@ -77,12 +77,13 @@ def _render(
     files: dict[str, bytes],
     **context: object,
 ) -> bytes:
+    report = report_of(final)
     return render_pdf(
         f"{kind}.html",
         files,
         title=_(DOCUMENTS[kind]),
         result=final,
-        report=report_of(final),
+        report=within_recalculation(report) if about.dossier.within_recalculation else report,
         first=report_of(first, 0, 0) if first.files != final.files else None,
         particulars=about,
         attachment=next(iter(files)),

@@ -91,6 +91,8 @@ class Dossier(Details, frozen=True, omit_defaults=True, kw_only=True):
     wording: Wording | None = None
     # An earlier version of the manager's, due for the final test, that reaches the threshold.
     breaching_version: int | None = None
+    # Whether the date is in a period to be recalculated, although its own test is passed.
+    within_recalculation: bool = False
     resolved_on: dt.date | None = None
     agreed_side: Side | None = None
     agreed_version: int | None = None

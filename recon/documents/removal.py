@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from recon.core.results.comparison import Result, Verdict
 from recon.core.results.recalculation import Recalculation
-from recon.documents.dossier import Particulars, Wording
+from recon.documents.dossier import Dossier, Particulars, Wording
 from recon.documents.letter import Fact, Letter, Part
 from recon.documents.notification import agreement_fact, figures_of, letter_of
 from recon.documents.period import payment_text
@@ -12,10 +12,11 @@ from recon.documents.report import report_of
 from recon.i18n import _
 from recon.wording.figures import day, money
 from recon.wording.periods import span
+from recon.wording.verdicts import WITHIN_RECALCULATION
 
 
 def removal_of(final: Result, about: Particulars) -> Letter:
-    dossier, is_breach = about.dossier, final.verdict is Verdict.RECALCULATION
+    dossier = about.dossier
     lead = [
         _(
             "The specialised depository reports that the parties have agreed on the fund's net "
@@ -24,14 +25,7 @@ def removal_of(final: Result, about: Particulars) -> Letter:
             amount=money(final.nav.depository),
             currency=final.currency,
         ),
-        _(
-            "The net asset value is subject to recalculation. This notice does not report the "
-            "recalculation, or any compensation, as done."
-        )
-        if is_breach
-        else _(
-            "Against the agreed figures the threshold is not reached, so NAV is not recalculated."
-        ),
+        _consequence(final, dossier),
     ]
     if dossier.remainder:
         amount = money(dossier.remainder.amount, signed=True)
@@ -44,6 +38,17 @@ def removal_of(final: Result, about: Particulars) -> Letter:
         agreement_fact(final, dossier),
     ]
     return _notice(about, final.fund, lead, dates, figures_of(report_of(final, 0)))
+
+
+def _consequence(final: Result, dossier: Dossier) -> str:
+    if final.verdict is Verdict.RECALCULATION:
+        return _(
+            "The net asset value is subject to recalculation. This notice does not report the "
+            "recalculation, or any compensation, as done."
+        )
+    if dossier.within_recalculation:
+        return _(WITHIN_RECALCULATION)
+    return _("Against the agreed figures the threshold is not reached, so NAV is not recalculated.")
 
 
 def period_removal_of(found: Recalculation, about: Particulars) -> Letter:

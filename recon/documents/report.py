@@ -7,6 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from recon.core.comparison.compare import DIFFERENCES_CANCEL, IDENTICAL_FILES
+from recon.core.comparison.dispute import AGREED
 from recon.core.money import total
 from recon.core.results.advice import Supported
 from recon.core.results.comparison import Check, Discrepancy, Result, Verdict
@@ -226,6 +227,16 @@ def group_row(group: LineGroup) -> GroupRow:
     difference = money(group.difference, signed=True)
     reason = pairing.reason_of(group)
     return GroupRow(named(group.manager), named(group.depository), difference, reason)
+
+
+def within_recalculation(report: Report) -> Report:
+    """For a date that is to be recalculated although its own test is passed."""
+    if report.result.verdict in (Verdict.RECALCULATION, Verdict.UNDECIDED):
+        return report
+    ground = _(verdicts.WITHIN_RECALCULATION)
+    if report.result.threshold.basis != AGREED:
+        return replace(report, grounds=(ground,))
+    return replace(report, headline=_("The date's own test is passed"), grounds=(ground,))
 
 
 def with_earlier_breach(report: Report, version: int | None) -> Report:

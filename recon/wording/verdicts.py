@@ -6,7 +6,7 @@ from recon.core.comparison.compare import IDENTICAL_FILES
 from recon.core.comparison.dispute import AGREED
 from recon.core.results.comparison import Check, Coverage, Result, Verdict
 from recon.core.rules.procedure import NotifyOn
-from recon.i18n import _
+from recon.i18n import _, later
 from recon.rules.rulebook import ORDINANCE_PERCENT
 from recon.wording.figures import day, percent
 from recon.wording.names import field_name, in_sentence
@@ -18,6 +18,12 @@ def side_names(result: Result) -> tuple[str, str]:
     if result.threshold.basis == AGREED:
         return _("Used"), _("Agreed")
     return _("Manager"), _("Depository")
+
+
+WITHIN_RECALCULATION = later(
+    "The threshold is not reached between the parties on this date, but the date is within a "
+    "period for which NAV must be recalculated."
+)
 
 
 def headline(result: Result) -> str:

@@ -22,6 +22,7 @@ from recon.store.recalculations import StoredRecalculation
 LONGEST_PERIOD = dt.timedelta(days=3 * 366)
 
 UNFINISHED = RecalculationState.OWED, RecalculationState.UNDER_WAY
+_UNFOLLOWED = RecalculationState.OWED, RecalculationState.NOT_RECORDED
 
 STATES = {
     RecalculationState.OWED: later("NAV is to be recalculated"),
@@ -45,6 +46,10 @@ def is_breach(case: Case) -> bool:
     return case.status in ENDED and case.verdict is Verdict.RECALCULATION
 
 
+def _is_small_error(case: Case) -> bool:
+    return case.status in ENDED and case.verdict is Verdict.BELOW_THRESHOLD
+
+
 class Duties:
     """One fund's required recalculations, set against its cases."""
 
@@ -57,6 +62,10 @@ class Duties:
         cases = {changed.id: changed} | {case.id: case for case in self._related(changed)}
         for case in cases.values():
             case.recalculation_state, case.recalculation_id = self._state_of(case)
+        for owed in [case for case in cases.values() if self.to_follow(case)]:
+            for case in self._with_same_error(owed):
+                if _is_small_error(case) and case.recalculation_state is None:
+                    case.recalculation_state = owed.recalculation_state
         return [c for c in cases.values() if c is changed or c.recalculated or is_breach(c)]
 
     def moves(self, case: Case) -> Iterator[tuple[Side, Step]]:
@@ -68,8 +77,7 @@ class Duties:
 
     def to_follow(self, case: Case) -> ToFollow | None:
         """None unless the case's recalculation has still to be ordered."""
-        unfollowed = RecalculationState.OWED, RecalculationState.NOT_RECORDED
-        if not is_breach(case) or case.recalculation_state not in unfollowed:
+        if not is_breach(case) or case.recalculation_state not in _UNFOLLOWED:
             return None
         dates = [found.date for found in self._with_same_error(case)]
         # One that tested this date on other figures, or too few dates, must give way.
@@ -84,11 +92,13 @@ class Duties:
             for period in self.periods
             if period.stored.first_date <= changed.date <= period.stored.last_date
         ]
-        if not (near or changed.detected_on or changed.recalculated or changed.reopened):
+        has_history = changed.detected_on or changed.reopened or changed.recalculation_state
+        if not (near or has_history or changed.recalculated):
             return []
         wanted: list[ColumnElement[bool]] = [
             col(Case.date).between(stored.first_date, stored.last_date) for stored in near
         ]
+        wanted.append(col(Case.recalculation_state).in_(_UNFOLLOWED))
         has_state = col(Case.recalculation_state).is_not(None)
         if changed.recalculated:
             # A recalculation filed here may have been replaced.
@@ -110,8 +120,7 @@ class Duties:
         if is_breach(case) and not self._is_followed(case):
             is_old = before is RecalculationState.NOT_RECORDED and case.status is Status.CLOSED
             return before if is_old else RecalculationState.OWED, None
-        was_owed = before in (RecalculationState.OWED, RecalculationState.NOT_RECORDED)
-        if was_owed and case.status not in ENDED:
+        if before in _UNFOLLOWED and case.status not in ENDED:
             # Reopening lifts nothing. Only a new final verdict can.
             return RecalculationState.OWED, None
         covering = [period.stored for period in self.periods if period.covers(case.date)]

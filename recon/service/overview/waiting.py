@@ -16,6 +16,7 @@ from recon.service.agreements.proposals import proposals_of
 from recon.service.cases.duties import is_breach
 from recon.service.cases.periods import Task as PeriodTask
 from recon.service.cases.periods import required_periods
+from recon.service.cases.statuses import ENDED
 from recon.service.overview.deadlines import Deadline, outstanding_for
 from recon.store.cases import Case, RecalculationState, Step
 from recon.store.database import Database
@@ -92,17 +93,21 @@ def _recalculations(
     stored = StoredRecalculation
     served = served_by(actor, col(stored.fund_id), col(stored.first_date))
     for period in required_periods(session, served, col(stored.notice_sent_on).is_(None)):
-        found = period.stored
+        found, own = period.stored, period.tasks_for(actor.side)
         task = Task(
             fund=funds[found.fund_id],
             date=found.last_date,
-            what=next(iter(period.tasks_for(actor.side)), None),
+            # Only the notification has a deadline.
+            what=PeriodTask.NOTIFY if PeriodTask.NOTIFY in own else next(iter(own), None),
             since=moscow_date(found.created_at),
             recalculation=found.id,
         )
         yield (found.fund_id, found.last_date, found.id), task
     owed = select(Case).where(cases_of(actor), Case.recalculation_state == RecalculationState.OWED)
     for case in session.exec(owed):
+        if case.status in ENDED and not is_breach(case):
+            # The date on which the error reached the threshold stands for it.
+            continue
         what = Step.RECALCULATE if is_breach(case) else None
         since = case.detected_on or case.date
         task = Task(fund=funds[case.fund_id], date=case.date, what=what, since=since)

@@ -1,7 +1,7 @@
 """Orders a recalculation on the stored statements."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -10,7 +10,9 @@ from sqlmodel import Session, col, select
 from recon.core.results.recalculation import Period, Register
 from recon.core.rules.calendar import moscow_date
 from recon.core.statements.statement import YEARS
-from recon.i18n import _
+from recon.documents.dossier import Dossier
+from recon.documents.notification import causes_of
+from recon.i18n import _, speaking
 from recon.intake.lists.operations import read_operations
 from recon.intake.lists.stated_errors import read_errors
 from recon.recalc.compensation import require_dates
@@ -22,19 +24,20 @@ from recon.service.access.visibility import find_fund, require_served
 from recon.service.agreements.replacing import number_of
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
-from recon.service.cases.duties import LONGEST_PERIOD
+from recon.service.cases.duties import LONGEST_PERIOD, is_breach
 from recon.service.cases.periods import FollowedPeriod, Order, Task, in_force
 from recon.service.cases.statuses import ENDED
 from recon.service.cases.transaction import Desk, at_desk
 from recon.service.common.refusals import ConflictError
 from recon.service.common.user_input import File, bad_field, checked_text, file_name
 from recon.service.funds.rulebooks import rules_on
-from recon.service.paperwork.contents import parties_dossier
+from recon.service.paperwork.contents import dossier_for, parties_dossier
 from recon.service.recalculations.results import find_recalculation, require_task
 from recon.store import blobs
 from recon.store.cases import Case, Comparison, Submission
 from recon.store.columns import now
 from recon.store.database import Database, save
+from recon.store.documents import DocumentKind
 from recon.store.jobs import Job, JobKind
 from recon.store.parties import Fund, Role, Tenure
 from recon.store.recalculations import StoredRecalculation
@@ -149,13 +152,22 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         unsettled=tuple(case.date for case in cases if case.status not in ENDED),
         replaces_paid=number_of(session, old.stored) if old and old.stored.paid_on else None,
     )
-    measures = checked_text("measures", request.measures, required=False)
-    dossier = replace(
-        parties_dossier(session, fund, first),
-        causes=checked_text("causes", request.causes, required=False) or None,
-        measures={actor.side: measures} if measures else {},
-    )
+    dossier = _dossier(Desk(session, actor, fund, agreed[-1]), agreed, request)
     return Order(list(versions.values()), inquiry, dossier), agreed[-1]
+
+
+def _dossier(desk: Desk, agreed: Sequence[Case], request: Request) -> Dossier:
+    """What the request leaves out is taken from the last case that reached the threshold."""
+    session, actor, fund = desk.session, desk.actor, desk.fund
+    causes = checked_text("causes", request.causes, required=False) or None
+    measures = {}
+    if breach := next(filter(is_breach, reversed(agreed)), None):
+        stated = dossier_for(Desk(session, actor, fund, breach), DocumentKind.CAUSES_ACT)
+        with speaking("ru"):
+            causes, measures = causes or causes_of(stated), dict(stated.measures)
+    if own := checked_text("measures", request.measures, required=False):
+        measures[actor.side] = own
+    return replace(parties_dossier(session, fund, request.first), causes=causes, measures=measures)
 
 
 def _to_replace(

@@ -8,10 +8,11 @@ from recon.api.context import TheCase, TheDatabase
 from recon.core.comparison.threshold import share_of_limit
 from recon.core.comparison.totals import own_findings, totals_of
 from recon.core.results.comparison import Check
-from recon.documents.report import report_of, with_earlier_breach
+from recon.documents.report import report_of, with_earlier_breach, within_recalculation
 from recon.service.agreements import finishing, proposals
 from recon.service.audit import timeline
 from recon.service.cases import statements, threads
+from recon.service.cases.statuses import ENDED
 from recon.service.cases.threads import DiscrepancyFilter, ThreadState
 from recon.service.common.paging import LARGEST_PAGE, WHOLE, Window, page_from
 from recon.service.common.refusals import NotFoundError
@@ -78,6 +79,8 @@ def _figures(case: CaseView) -> dict[str, object]:
     report = with_earlier_breach(
         report_of(result, 0), None if case.final else case.breaching_version
     )
+    if case.recalculation_state and case.status in ENDED:
+        report = within_recalculation(report)
     return {
         "report": report,
         # The final test is not advised on; the comparison that led to it was.

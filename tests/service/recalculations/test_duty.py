@@ -57,7 +57,7 @@ def test_from_the_final_verdict_to_the_notice(database):
     world, both = World(database), ["manager", "depository"]
     for date, excess in zip(WEEK, (0, 300, 8000, 0), strict=False):
         corrected(world, date, excess)
-    assert states(world) == [None, None, "owed", None]
+    assert states(world) == [None, "owed", "owed", None]
     wanted = world.case(WEEK[2])["to_follow"]
     assert (wanted["date_from"], wanted["date_to"]) == ("2024-02-13", "2024-02-14")
 
@@ -98,10 +98,21 @@ def test_a_period_that_stops_short_of_where_the_error_began_leaves_the_duty(worl
     corrected(world, WEEK[0], 300)
     corrected(world, WEEK[1], 8000)
     short = follow(world, WEEK[1], date_from=WEEK[1])
-    assert (short["required"], states(world)) == (True, [None, "owed"])
+    assert (short["required"], states(world)) == (True, ["owed", "owed"])
     assert world.case(WEEK[1])["to_follow"]["replaces"] == short["id"]
     follow(world, WEEK[1])
     assert states(world) == ["under_way", "under_way"]
+
+
+def test_the_act_of_a_date_within_the_period_does_not_say_that_nothing_is_recalculated(world):
+    corrected(world, WEEK[2], 300)
+    corrected(world, WEEK[3], 8000)
+    world.explain()
+    text = world.rendered(current(world.case())["causes_act"])
+    assert ("дата входит в период" in text, "не требуется" in text) == (True, False)
+    world.agree(f"{FUND}/cases/{WEEK[3]}/proposals/used-version", version=2, reason="Черновик")
+    world.case()
+    assert states(world) == [None, None]
 
 
 def test_neither_a_stated_error_nor_reopening_lifts_the_duty(world):
