@@ -43,7 +43,9 @@ def with_contests(result: Result, whole: Ruling, trials: Sequence[Trial]) -> Res
         overturning += (trial for trial, _error in lost)
     contested: dict[Side, set[MarketSource]] = {}
     for trial in overturning:
-        contested.setdefault(trial.side, set()).update(trial.left_out)
+        # A file of another date is looked at, but is no part of this case unless it is used.
+        files_used = trial.left_out.intersection(whole.used) or trial.left_out
+        contested.setdefault(trial.side, set()).update(files_used)
     used = set(whole.used).union(*(trial.ruling.used for trial in overturning))
     merged = Ruling(tuple(items), whole.agreed, list(errors.values()), in_order(used))
     advised = with_ruling(result, merged)

@@ -51,6 +51,17 @@ class Document(Record, table=True):
     superseded_at: dt.datetime | None = optional_moment()
     # It shows figures of a statement that this party has sealed, so only this party may open it.
     sealed_by: Side | None = choice(Side, default=None)
+    # True once the other party has sealed one that it shows too, so that neither may.
+    sealed_by_both: bool | None = None
+
+    def seal(self, side: Side) -> None:
+        if self.sealed_by is side.other:
+            self.sealed_by_both = True
+        else:
+            self.sealed_by = side
+
+    def is_closed_to(self, side: Side) -> bool:
+        return bool(self.sealed_by_both) or self.sealed_by is side.other
 
     @property
     def number(self) -> str:

@@ -11,6 +11,7 @@ from sqlmodel import SQLModel, select
 
 from recon.core.statements.statement import Statement
 from recon.problems import UnavailableError
+from recon.service.access.changing import hold
 from recon.settings import Settings
 from recon.store import blobs
 from recon.store.cases import Submission
@@ -39,6 +40,7 @@ def test_amounts_survive_the_database_exactly(database):
     @given(amounts, statements)
     def survives(amount, statement):
         with database.write() as session:
+            hold(session, [1])
             session.exec(select(Submission)).one().nav = amount
             blob = save(session, blobs.pack_value(statement))
         with database.read() as session:

@@ -236,7 +236,7 @@ def test_market_data_a_check_before_submitting_and_a_recalculation(sqlite_databa
         person.page.set_input_files(
             "[name=statements]", {"name": "depo.csv", "mimeType": "text/csv", "buffer": held}
         )
-        person.send("Загрузить выписки")
+        person.send("Загрузить выписки", {"Чьи выписки": "ОПИФ «Север»"})
         person.sees("depo.json")
         person.snap("market")
         person.follow("Загрузка")

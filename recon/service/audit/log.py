@@ -26,7 +26,7 @@ from recon.store.parties import Fund, Tenure
 _ADMINISTRATION_LOCK = 3759
 
 # What may change after a row is sealed. A later entry seals what these come to hold.
-_UNSEALED = frozenset({"superseded_at", "sealed_by"})
+_UNSEALED = frozenset({"superseded_at", "sealed_by", "sealed_by_both"})
 
 
 class Event(StrEnum):

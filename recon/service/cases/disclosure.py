@@ -45,5 +45,5 @@ def opened_by(session: Session, found: Submission) -> list[str]:
 
 def may_read(actor: Actor, document: Document) -> bool:
     """Only the depository may read a draft notification, since it is that party's own letter."""
-    is_open = document.sealed_by in (None, actor.side)
+    is_open = not document.is_closed_to(actor.side)
     return is_open and (not document.kind.is_notification or actor.side is Side.DEPOSITORY)

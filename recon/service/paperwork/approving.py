@@ -123,7 +123,7 @@ def download_document(
 
 
 def _opened(reader: Reader, case: Case, document: Document, extension: str) -> File:
-    if document.sealed_by is reader.actor.side.other:
+    if document.is_closed_to(reader.actor.side):
         raise NotFoundError(_("This document shows a file that its sender has sealed."))
     if not may_read(reader.actor, document):
         raise ForbiddenError(_("The draft notification is the depository's own."))

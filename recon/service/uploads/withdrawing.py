@@ -141,7 +141,7 @@ def _close_what_shows(desk: Desk, found: Submission) -> None:
             or (lists_threads and document.superseded_at and document.created_at > found.created_at)
             or (document.kind is DocumentKind.CAUSES_ACT and document.created_at > found.created_at)
         ):
-            document.sealed_by = found.side
+            document.seal(found.side)
     covering = select(StoredRecalculation).where(
         StoredRecalculation.fund_id == case.fund_id,
         StoredRecalculation.first_date <= case.date,
@@ -151,4 +151,4 @@ def _close_what_shows(desk: Desk, found: Submission) -> None:
         if found.id in period.submissions:
             filed = select(Document).where(Document.recalculation_id == period.stored.id)
             for document in session.exec(filed):
-                document.sealed_by = found.side
+                document.seal(found.side)

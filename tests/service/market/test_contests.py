@@ -90,10 +90,12 @@ def test_a_shared_error_outlasts_the_file_that_would_remove_it(world, first):
 
 def test_a_second_custody_account_does_not_turn_the_ruling_round(world):
     witness(world.depository, 100)
+    witness(world.manager, 5, date=f"{ago(-1):%d.%m.%Y}")
     world.compare(HELD.format(120), HELD.format(100))
     witness(world.manager, 20, account="B-2")
-    (item,) = again(world)["result"]["items"]
-    assert readings(item)[0] == ("manager", "depository")
+    result = again(world)["result"]
+    assert readings(result["items"][0])[0] == ("manager", "depository")
+    assert [file["name"] for file in result["advice"]["contested"]["manager"]] == ["депо-20.json"]
 
 
 def test_a_file_that_only_adds_to_what_is_known_contests_nothing(world):

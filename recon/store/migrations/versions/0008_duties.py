@@ -31,6 +31,7 @@ def upgrade() -> None:
         ("comparison", optional("used_id", sa.Integer())),
         ("dispatch", optional("comparison_id", sa.Integer())),
         ("dispatch", optional("settlement_id", sa.Integer())),
+        ("document", optional("sealed_by_both", sa.Boolean())),
         ("standing_group", optional("sealed_at", Moment())),
         ("recalculation", optional("paid_on", sa.Date())),
         ("recalculation", optional("payment_reference", sa.String())),
