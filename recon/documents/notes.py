@@ -42,6 +42,8 @@ class Recalculated(Struct, frozen=True):
     result: Recalculation
     dossier: Dossier
     is_approved: bool
+    # Whether some of its figures have been agreed anew since.
+    is_outdated: bool
 
 
 class Notes(Struct, frozen=True, kw_only=True):
@@ -117,7 +119,7 @@ def _sections(notes: Notes) -> dict[str, dict[str, list[str]]]:
         first: {
             _("The errors that required recalculation"): [
                 *(_error(*found) for found in errors),
-                *(_period_error(found.result, found.dossier) for found in longer),
+                *map(_period_error, longer),
             ],
             _("The measures taken to correct them"): [
                 *(
@@ -131,7 +133,7 @@ def _sections(notes: Notes) -> dict[str, dict[str, list[str]]]:
             ],
             _("The consequences of correcting them"): [
                 *(_consequences(final, [found.result for found in longer]) for _e, final in errors),
-                *map(_period_consequences, longer),
+                *(_period_consequences(found) for found in longer if not found.is_outdated),
             ],
         },
         second: {
@@ -190,7 +192,11 @@ def _error(episode: Episode, final: Result) -> str:
     return _about(day(final.date), _detected(episode.detected_on), size, _causes(episode.dossier))
 
 
-def _period_error(found: Recalculation, dossier: Dossier) -> str:
+def _period_error(recorded: Recalculated) -> str:
+    found, dossier = recorded.result, recorded.dossier
+    if recorded.is_outdated:
+        outdated = _("The figures have been agreed anew, and the recalculation is to be replaced.")
+        return _about(_span(found), _detected(found.detected_on), outdated)
     worst = max(found.deviating, key=lambda test: test.nav_deviation)
     size = _(
         "NAV deviated most on {date}: it was determined as {used} {currency}, and the correct one "

@@ -11,8 +11,10 @@ from recon.documents.period import payment_text
 from recon.documents.report import report_of
 from recon.i18n import _
 from recon.wording.figures import day, money
-from recon.wording.periods import span
+from recon.wording.periods import span, warning_text
 from recon.wording.verdicts import WITHIN_RECALCULATION
+
+_OF_EARLIER_PAYMENTS = "replaces_paid", "earlier_outdated"
 
 
 def removal_of(final: Result, about: Particulars) -> Letter:
@@ -69,7 +71,8 @@ def period_removal_of(found: Recalculation, about: Particulars) -> Letter:
         (_("Owed to the fund"), money(found.owed.to_fund) if found.owed else None),
         (_("Amounts paid, and when"), payment_text(found, about.dossier.paid)),
     ]
-    return _notice(about, found.fund, [lead], dates, [Part(_("Compensation"), owed)])
+    earlier = [warning_text(n) for n in found.warnings if n.code in _OF_EARLIER_PAYMENTS]
+    return _notice(about, found.fund, [lead, *earlier], dates, [Part(_("Compensation"), owed)])
 
 
 def _notice(

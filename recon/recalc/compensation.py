@@ -50,9 +50,12 @@ def require_dates(register: Register, priced: Container[dt.date]) -> None:
 
 @exact
 def compensate(
-    register: Register, dates: Sequence[DateTest]
+    register: Register, dates: Sequence[DateTest], settled: Container[dt.date] = ()
 ) -> tuple[list[Compensation], list[Notice]]:
-    """For the operations at a unit value that was wrong; the others were priced rightly."""
+    """For the operations at a unit value that was wrong; the others were priced rightly.
+
+    An earlier recalculation has brought the operations of the `settled` dates to the value used.
+    """
     wrong = {
         test.date: (test.unit_value_used, test.unit_value_correct)
         for test in dates
@@ -61,14 +64,21 @@ def compensate(
         and test.unit_value_used != test.unit_value_correct
     }
     affected = [found for found in register.operations if found.date in wrong]
-    schedule = [_compensation(found, *wrong[found.date]) for found in affected]
-    odd = [found.place for found in affected if not _was_dealt_at(found, wrong[found.date][0])]
+    schedule = [_compensation(x, *wrong[x.date], is_settled=x.date in settled) for x in affected]
+    odd = [
+        found.place
+        for found in affected
+        if found.date not in settled and not _was_dealt_at(found, wrong[found.date][0])
+    ]
     facts = {"count": str(len(odd))}
     return schedule, [Notice("amount_not_net", facts, tuple(odd[:_MOST_PLACES_SHOWN]))] * bool(odd)
 
 
-def _compensation(operation: Operation, used: Decimal, correct: Decimal) -> Compensation:
-    overpaid = operation.amount - operation.units * correct
+def _compensation(
+    operation: Operation, used: Decimal, correct: Decimal, *, is_settled: bool
+) -> Compensation:
+    paid = operation.units * used if is_settled else operation.amount
+    overpaid = paid - operation.units * correct
     owed = overpaid if operation.type in _INCOMING else -overpaid
     places = max(_UNIT_PLACES, decimals(operation.units))
     return Compensation(

@@ -38,8 +38,14 @@ class Earlier(Struct, frozen=True):
     period: Period
     errors: tuple[StatedError, ...]
     required: bool
-    # The dates of its period that it did not test, or tested on other figures.
+    # The dates of its period on which it found no deviation, or tested other figures.
     skipped: tuple[dt.date, ...] = ()
+    # Whether it compensates a date on other figures.
+    is_outdated: bool = False
+
+    def has_recalculated(self, date: dt.date) -> bool:
+        is_its_own = self.period.first <= date <= self.period.last and date not in self.skipped
+        return self.required and is_its_own
 
 
 class Inquiry(Struct, frozen=True, kw_only=True):
@@ -94,11 +100,14 @@ def recalculate(
     if register and not register.operations:
         warnings.append(Notice("no_operations"))
     if register and required:
-        schedule, remarks = compensation.compensate(register, dates)
+        settled = {t.date for t in dates for e in inquiry.earlier if e.has_recalculated(t.date)}
+        schedule, remarks = compensation.compensate(register, dates, settled)
         warnings += remarks
     followed = inquiry.asked or Period(dates[0].date, dates[-1].date)
     undecided = not required and any(test.undecided for test in dates)
-    warnings += (Notice("takes_earlier", {"number": str(e.number)}) for e in inquiry.earlier)
+    for earlier in inquiry.earlier:
+        code = "earlier_outdated" if earlier.is_outdated else "takes_earlier"
+        warnings.append(Notice(code, {"number": str(earlier.number)}))
     if inquiry.replaces_paid:
         warnings.append(Notice("replaces_paid", {"number": str(inquiry.replaces_paid)}))
     due = add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)
@@ -147,11 +156,10 @@ def _after_earlier(
         ]
         if errors := [e for e in within if any(e.first <= day <= (e.last or day) for day in dates)]:
             correct = derive(correct, errors, inquiry.rules)
-        if earlier.required:
-            used = [
-                new if first <= old.date <= last and old.date not in earlier.skipped else old
-                for old, new in zip(used, correct, strict=True)
-            ]
+        used = [
+            new if earlier.has_recalculated(old.date) else old
+            for old, new in zip(used, correct, strict=True)
+        ]
     return used, correct
 
 

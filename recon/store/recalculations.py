@@ -33,7 +33,7 @@ class StoredRecalculation(Record, table=True):
     notify_by: dt.date | None = None
     notified_on: dt.date | None = None
     outgoing_number: str | None = None
-    # In place of a result: what is wrong with its files, against the statements.
+    # In place of a result: why its job has refused it.
     problems_id: int | None = optional_reference("blob")
     # The manager's word that the compensation has been paid.
     paid_on: dt.date | None = None

@@ -47,6 +47,10 @@ WARNINGS = {
         "The corrections of recalculation No. {number} are taken into account. What it has "
         "compensated is not counted again."
     ),
+    "earlier_outdated": later(
+        "Recalculation No. {number} compensates some of these dates on other figures. What it "
+        "gives for them has not been deducted here."
+    ),
     "replaces_paid": later(
         "This replaces recalculation No. {number}, whose compensation is recorded as paid. What "
         "was paid has not been deducted here."
@@ -156,7 +160,7 @@ def deadlines(found: Recalculation) -> list[tuple[str, str]]:
 
 
 def remarks(found: Recalculation) -> list[str]:
-    texts = [*map(_stated, found.stated_errors[:_MOST_DATES]), *map(_warning, found.warnings)]
+    texts = [*map(_stated, found.stated_errors[:_MOST_DATES]), *map(warning_text, found.warnings)]
     if found.required and found.owed is None:
         texts.append(_("No operations were given, so compensation has not been worked out."))
     if found.notify_by and found.notify_by.year not in VERIFIED_YEARS:
@@ -166,7 +170,7 @@ def remarks(found: Recalculation) -> list[str]:
     return texts
 
 
-def _warning(notice: Notice) -> str:
+def warning_text(notice: Notice) -> str:
     facts = dict(notice.facts)
     facts |= {name: money(Decimal(facts[name])) for name in ("amount", "expected") if name in facts}
     facts |= {name: day(dt.date.fromisoformat(facts[name])) for name in {"date"} & facts.keys()}

@@ -33,15 +33,20 @@ def replace_recalculation(
         raise ConflictError(_("That recalculation has been replaced already."))
     old.replaced_by_id = new.id
     supersede(session.exec(select(Document).where(Document.recalculation_id == old.id)))
-    offers = select(Proposal).where(
-        Proposal.fund_id == fund.id,
-        Proposal.kind == ProposalKind.REPLACEMENT,
-        Proposal.state == ProposalState.OPEN,
-    )
-    for offer in session.exec(offers).all():
-        if old.id in (terms_of(offer).replaced, terms_of(offer).replacement):
-            offer.state = ProposalState.OVERTAKEN
+    overtake_replacements(session, old)
     with at_desk(session, actor, fund, session.get_one(Case, new.case_id)) as desk:
         desk.log(Event.RECALCULATION_REPLACED, [old], number=number_of(session, old))
         issue_for_period(desk, new)
     refresh_steps(session, session.get_one(Case, old.case_id))
+
+
+def overtake_replacements(session: Session, changed: StoredRecalculation) -> None:
+    """An open offer to replace it, or to put it in another's place, no longer fits."""
+    offers = select(Proposal).where(
+        Proposal.fund_id == changed.fund_id,
+        Proposal.kind == ProposalKind.REPLACEMENT,
+        Proposal.state == ProposalState.OPEN,
+    )
+    for offer in session.exec(offers).all():
+        if changed.id in (terms_of(offer).replaced, terms_of(offer).replacement):
+            offer.state = ProposalState.OVERTAKEN

@@ -64,7 +64,7 @@ _EVENTS = {
     Event.NOTIFIED: later("Notification sent on {sent_on}, outgoing No. {number}"),
     Event.PAID: later("Recalculation No. {number}: compensation recorded as paid on {paid_on}"),
     Event.NOTICE_SENT: later("Notice of removal sent on {sent_on}, outgoing No. {number}"),
-    Event.RECALCULATION_REFUSED: later("Recalculation No. {number} was refused for its files"),
+    Event.RECALCULATION_REFUSED: later("Recalculation No. {number} was not carried out"),
     Event.EVIDENCE_ACCEPTED: later("Files of the other party's accepted as evidence: {count}"),
     Event.EXPORTED: later("The evidence archive was downloaded"),
     Event.DUE: later("Due on {due_on}: {duty} for {date} ({party})"),

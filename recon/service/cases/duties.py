@@ -7,19 +7,17 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, and_, or_
 from sqlmodel import Session, col, select
 
+from recon.core.money import ZERO
 from recon.core.results.comparison import Verdict
-from recon.core.rules.calendar import DAY, moscow_date
+from recon.core.rules.calendar import DAY
 from recon.core.statements.statement import Side
 from recon.i18n import later
-from recon.service.cases import lookups
+from recon.service.cases.error_runs import ErrorRuns
+from recon.service.cases.notifications import is_within
 from recon.service.cases.periods import FollowedPeriod, required_periods
 from recon.service.cases.statuses import ENDED
 from recon.store.cases import Case, RecalculationState, Settlement, Status, Step
-from recon.store.disputes import Thread
 from recon.store.recalculations import StoredRecalculation
-
-# Supporting data is kept for three years, so no error is followed further back.
-LONGEST_PERIOD = dt.timedelta(days=3 * 366)
 
 UNFINISHED = RecalculationState.OWED, RecalculationState.UNDER_WAY
 _UNFOLLOWED = RecalculationState.OWED, RecalculationState.NOT_RECORDED
@@ -46,6 +44,10 @@ def is_breach(case: Case) -> bool:
     return case.status in ENDED and case.verdict is Verdict.RECALCULATION
 
 
+def _is_unfollowed(case: Case) -> bool:
+    return is_breach(case) and case.recalculation_state in _UNFOLLOWED
+
+
 def _is_small_error(case: Case) -> bool:
     return case.status in ENDED and case.verdict is Verdict.BELOW_THRESHOLD
 
@@ -56,20 +58,29 @@ class Duties:
     def __init__(self, session: Session, fund_id: int) -> None:
         self.session = session
         self.periods = required_periods(session, col(StoredRecalculation.fund_id) == fund_id)
+        self._runs = ErrorRuns(session)
 
     def update_around(self, changed: Case) -> list[Case]:
-        """Sets the state of each date that the case bears on; returns those that have steps."""
+        """Sets the state of each date that the case bears on. Returns those that need new steps."""
         cases = {changed.id: changed} | {case.id: case for case in self._related(changed)}
+        before = {key: case.recalculation_state for key, case in cases.items()}
         for case in cases.values():
             case.recalculation_state, case.recalculation_id = self._state_of(case)
-        for owed in [case for case in cases.values() if self.to_follow(case)]:
-            for case in self._with_same_error(owed):
+        for owed in list(filter(_is_unfollowed, cases.values())):
+            for case in self._runs.around(owed):
                 if _is_small_error(case) and case.recalculation_state is None:
                     case.recalculation_state = owed.recalculation_state
-        return [c for c in cases.values() if c is changed or c.recalculated or is_breach(c)]
+
+        def may_move(case: Case) -> bool:
+            if case.recalculation_state is not before[case.id]:
+                return True
+            has_tasks = changed.recalculated or self._near(changed)
+            return bool(has_tasks) and (case.recalculated or is_breach(case))
+
+        return [case for case in cases.values() if case is changed or may_move(case)]
 
     def moves(self, case: Case) -> Iterator[tuple[Side, Step]]:
-        if is_breach(case) and case.recalculation_state is RecalculationState.OWED:
+        if case.recalculation_state is RecalculationState.OWED and self.to_follow(case):
             yield from ((side, Step.RECALCULATE) for side in Side)
         filed = [period for period in self.periods if period.stored.case_id == case.id]
         for period in filed + (self._recalculating(case) if is_breach(case) else []):
@@ -77,23 +88,21 @@ class Duties:
 
     def to_follow(self, case: Case) -> ToFollow | None:
         """None unless the case's recalculation has still to be ordered."""
-        if not is_breach(case) or case.recalculation_state not in _UNFOLLOWED:
+        outdated = self._outdated_by(case)
+        if not (outdated or _is_unfollowed(case)):
             return None
-        dates = [found.date for found in self._with_same_error(case)]
+        dates = [found.date for found in self._runs.around(case)] if is_breach(case) else []
         # One that tested this date on other figures, or too few dates, must give way.
-        stale = next((p.stored for p in reversed(self.periods) if p.covers(case.date)), None)
+        covering = outdated or [period for period in self.periods if period.covers(case.date)]
+        stale = covering[-1].stored if covering else None
         if stale:
             dates += stale.first_date, stale.last_date
         return ToFollow(min(dates), max(dates), case.detected_on, stale.id if stale else None)
 
     def _related(self, changed: Case) -> list[Case]:
-        near = [
-            period.stored
-            for period in self.periods
-            if period.stored.first_date <= changed.date <= period.stored.last_date
-        ]
-        has_history = changed.detected_on or changed.reopened or changed.recalculation_state
-        if not (near or has_history or changed.recalculated):
+        near = [period.stored for period in self._near(changed)]
+        had_errors = changed.detected_on or changed.settlement_id or changed.reopened
+        if not (near or had_errors or changed.recalculation_state or changed.recalculated):
             return []
         wanted: list[ColumnElement[bool]] = [
             col(Case.date).between(stored.first_date, stored.last_date) for stored in near
@@ -120,6 +129,8 @@ class Duties:
         if is_breach(case) and not self._is_followed(case):
             is_old = before is RecalculationState.NOT_RECORDED and case.status is Status.CLOSED
             return before if is_old else RecalculationState.OWED, None
+        if self._outdated_by(case):
+            return RecalculationState.OWED, None
         if before in _UNFOLLOWED and case.status not in ENDED:
             # Reopening lifts nothing. Only a new final verdict can.
             return RecalculationState.OWED, None
@@ -130,51 +141,31 @@ class Duties:
         return (RecalculationState.DONE, covering[-1].id) if covering else (None, None)
 
     def _recalculating(self, case: Case) -> list[FollowedPeriod]:
-        """Those that found a deviation on this date, on its present figures."""
-        return [
-            period
-            for period in self._testing(case)
-            if any(test.date == case.date for test in period.result.deviating)
-        ]
+        """Those that take in the deviation of this date's final test."""
+        return [period for period in self._testing(case) if _shows_all(period, case)]
 
     def _testing(self, case: Case) -> list[FollowedPeriod]:
-        return [
-            period
-            for period in self.periods
-            if period.stored.first_date <= case.date <= period.stored.last_date
-            and lookups.tested_versions(self.session, case) in period.versions
-        ]
+        return [period for period in self._near(case) if case.date in period.tested]
+
+    def _outdated_by(self, case: Case) -> list[FollowedPeriod]:
+        return [period for period in self._near(case) if case.date in period.outdated]
+
+    def _near(self, case: Case) -> list[FollowedPeriod]:
+        return [p for p in self.periods if p.stored.first_date <= case.date <= p.stored.last_date]
 
     def _is_followed(self, case: Case) -> bool:
         """Another date that reaches the threshold has a duty of its own."""
         return bool(self._recalculating(case)) and all(
             is_breach(other) or other.status not in ENDED or self._testing(other)
-            for other in self._with_same_error(case)
+            for other in self._runs.around(case)
         )
 
-    def _with_same_error(self, case: Case) -> list[Case]:
-        """The case, and the dates next to it with one of its items wrong, until it was agreed."""
-        session, keys = self.session, self._wrong_items(case)
-        agreed_on = moscow_date(session.get_one(Settlement, case.settlement_id).created_at)
-        date = col(Case.date)
-        compared = select(Case).where(
-            lookups.in_same_tenure(session, case),
-            col(Case.comparison_id).is_not(None),
-            date.between(agreed_on - LONGEST_PERIOD, agreed_on),
-        )
-        run = [case]
-        for is_earlier in (True, False):
-            edge = case
-            while True:
-                beyond = compared.where(date < edge.date if is_earlier else date > edge.date)
-                nearest = beyond.order_by(date.desc() if is_earlier else date).limit(1)
-                found = session.exec(nearest).first()
-                if found is None or keys.isdisjoint(self._wrong_items(found)):
-                    break
-                run.append(edge := found)
-        return run
 
-    def _wrong_items(self, case: Case) -> set[str]:
-        query = select(Thread).where(Thread.case_id == case.id, lookups.IS_ERROR)
-        wrong = (thread for thread in self.session.exec(query) if thread.nav_effect)
-        return {key for t in wrong for key in (t.manager_key, t.depository_key) if key}
+def _shows_all(period: FollowedPeriod, case: Case) -> bool:
+    """A stated error may lessen what the parties had agreed on only once both approve the act."""
+    if (test := period.deviating.get(case.date)) is None:
+        return False
+    if test.correct_file or period.is_approved:
+        return True
+    has_nav = is_within(case.nav_difference or ZERO, [test.nav_deviation])
+    return has_nav and (test.limit_used or ZERO) >= (case.limit_used or ZERO)

@@ -1,5 +1,6 @@
 """Loads the parts of a case: its statements, results, messages and documents."""
 
+import datetime as dt
 from collections.abc import Sequence
 
 from sqlalchemy import ColumnElement, and_
@@ -8,6 +9,7 @@ from sqlmodel import Session, col, func, select
 from recon.core.results.comparison import Result
 from recon.core.statements.statement import Side, Statement
 from recon.service.access.tenures import tenure_on, within
+from recon.service.cases.statuses import ENDED
 from recon.store import blobs
 from recon.store.cases import Case, Comparison, Settlement, Submission
 from recon.store.disputes import (
@@ -55,7 +57,11 @@ def last_agreed(session: Session, case: Case) -> Submission | None:
     earlier = session.exec(query.order_by(col(Case.date).desc()).limit(1)).first()
     if earlier is None:
         return None
-    found = session.get_one(Submission, tested_versions(session, earlier)[1])
+    if earlier.settlement_id:
+        key = session.get_one(Settlement, earlier.settlement_id).agreed_id
+    else:
+        key = session.get_one(Comparison, earlier.comparison_id).depository_id
+    found = session.get_one(Submission, key)
     return None if found.sealed_at else found
 
 
@@ -85,13 +91,21 @@ def load_used(session: Session, comparison_id: int | None) -> Result | None:
     return blobs.load_value(session, result_id, Result) if result_id else None
 
 
-def tested_versions(session: Session, case: Case) -> tuple[int, int]:
-    """Of an agreed date: the submission that was used, and the one agreed."""
-    if case.settlement_id:
-        settlement = session.get_one(Settlement, case.settlement_id)
-        return settlement.used_id, settlement.agreed_id
-    comparison = session.get_one(Comparison, case.comparison_id)
-    return comparison.manager_id, comparison.depository_id
+def agreed_versions(
+    session: Session, fund_id: int, first: dt.date, last: dt.date
+) -> dict[dt.date, tuple[int, int]]:
+    """For each agreed date of a period, in order: the submission used, and the one agreed."""
+    used = func.coalesce(Settlement.used_id, Comparison.manager_id)
+    agreed = func.coalesce(Settlement.agreed_id, Comparison.depository_id)
+    query = (
+        select(col(Case.date), used, agreed)
+        .join(Comparison, col(Comparison.id) == Case.comparison_id)
+        .outerjoin(Settlement, col(Settlement.id) == Case.settlement_id)
+        .where(Case.fund_id == fund_id, col(Case.date).between(first, last))
+        .where(col(Case.status).in_(ENDED))
+    )
+    rows = session.exec(query.order_by(col(Case.date)))
+    return {date: (ours, theirs) for date, ours, theirs in rows}
 
 
 def count_threads(session: Session, case: Case, *conditions: ColumnElement[bool]) -> int:

@@ -55,16 +55,17 @@ def _reports(reported: Sequence[Result], breaches: Sequence[Result]) -> bool:
             told.setdefault(line_key(line), []).append(item.nav_effect)
     navs = [result.nav.difference for result in reported]
     for breach in breaches:
-        if breach.threshold.nav_breached and not _is_within(breach.nav.difference, navs):
+        if breach.threshold.nav_breached and not is_within(breach.nav.difference, navs):
             return False
         for item in filter(lambda item: item.breached, breach.items):
             keys = line_key(item.manager), line_key(item.depository)
-            if not _is_within(item.nav_effect, [s for key in keys for s in told.get(key, ())]):
+            if not is_within(item.nav_effect, [s for key in keys for s in told.get(key, ())]):
                 return False
     return bool(reported)
 
 
-def _is_within(deviation: Decimal, told: Sequence[Decimal]) -> bool:
+def is_within(deviation: Decimal, told: Sequence[Decimal]) -> bool:
+    """Whether one of `told` is in the same direction, and no smaller."""
     return any(min(size, Decimal(0)) <= deviation <= max(size, Decimal(0)) for size in told)
 
 

@@ -5,19 +5,26 @@ from enum import StrEnum
 from functools import cached_property
 
 from msgspec import Struct
+from msgspec.structs import replace
 from sqlalchemy import ColumnElement, and_, or_, true
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, select
 
-from recon.core.results.recalculation import Recalculation
-from recon.core.statements.statement import Side
+from recon.core.results.recalculation import DateTest, Recalculation
+from recon.core.statements.statement import Side, nav_of
 from recon.documents.dossier import Dossier, Sent
+from recon.i18n import _
 from recon.recalc.following import Inquiry
 from recon.service.cases.due_dates import period_notify_by
+from recon.service.cases.lookups import agreed_versions, load_statement
 from recon.service.cases.notifications import earlier_notification
+from recon.service.common.refusals import ConflictError
 from recon.store import blobs
+from recon.store.cases import Submission
 from recon.store.documents import Approval, Document, DocumentKind
+from recon.store.jobs import Job, JobKind, JobState
 from recon.store.recalculations import StoredRecalculation
+from recon.wording.figures import day
 
 
 class Task(StrEnum):
@@ -32,7 +39,7 @@ class TaskView(Struct, frozen=True):
     task: Task
     # Who has still to do it; empty once it is done. Either party may supply the operations.
     sides: list[Side]
-    # False while it waits for an earlier task.
+    # False while it waits for an earlier task, or the recalculation is outdated.
     ready: bool
 
 
@@ -43,6 +50,8 @@ class Order(Struct, frozen=True):
     versions: list[tuple[int, int]]
     inquiry: Inquiry
     dossier: Dossier
+    # The ids of the required ones that were then in force. Release 0.2.0 did not record them.
+    known: tuple[int, ...] | None = None
 
 
 class _Versions(Struct):
@@ -69,6 +78,28 @@ def required_periods(session: Session, *scope: ColumnElement[bool]) -> list["Fol
     query = select(StoredRecalculation).where(_REQUIRED, *scope)
     found = session.exec(query.order_by(col(StoredRecalculation.id))).all()
     return [FollowedPeriod(session, stored) for stored in found]
+
+
+def queued_periods(session: Session, fund_id: int) -> list["FollowedPeriod"]:
+    """Those whose job has yet to give a result."""
+    own = StoredRecalculation
+    query = (
+        select(own)
+        .join(Job, col(Job.subject_id) == own.id)
+        .where(
+            own.fund_id == fund_id,
+            col(own.replaced_by_id).is_(None),
+            Job.kind == JobKind.RECALCULATE,
+            col(Job.state).in_([JobState.QUEUED, JobState.RUNNING]),
+        )
+    )
+    return [FollowedPeriod(session, stored) for stored in session.exec(query).all()]
+
+
+def _figures(session: Session, submission_id: int) -> object:
+    statement = load_statement(session, submission_id)
+    lines = sorted((x.kind, x.label, x.booked) for x in statement.lines if x.recognized)
+    return nav_of(statement), statement.units, statement.unit_value, lines
 
 
 class FollowedPeriod:
@@ -98,6 +129,45 @@ class FollowedPeriod:
     @property
     def submissions(self) -> set[int]:
         return {key for pair in self.versions for key in pair}
+
+    @cached_property
+    def _agreed(self) -> dict[dt.date, tuple[int, int]]:
+        stored = self.stored
+        return agreed_versions(self.session, stored.fund_id, stored.first_date, stored.last_date)
+
+    @cached_property
+    def tested(self) -> set[dt.date]:
+        """The agreed dates that it has tested on their present figures."""
+        return {date for date, versions in self._agreed.items() if self._has_tested(versions)}
+
+    @cached_property
+    def outdated(self) -> set[dt.date]:
+        """The dates that it recalculates on figures which the parties have since agreed anew."""
+        return (self.deviating.keys() & self._agreed.keys()) - self.tested
+
+    def _has_tested(self, versions: tuple[int, int]) -> bool:
+        """These very versions of a case, or others of it with the same figures."""
+        if versions in self.versions:
+            return True
+        session = self.session
+        case_id = session.get_one(Submission, versions[0]).case_id
+        of_case = set(session.exec(select(Submission.id).where(Submission.case_id == case_id)))
+        return any(
+            all(
+                old == new or _figures(session, old) == _figures(session, new)
+                for old, new in zip(tested, versions, strict=True)
+            )
+            for tested in self.versions
+            if tested[0] in of_case
+        )
+
+    @cached_property
+    def deviating(self) -> dict[dt.date, DateTest]:
+        return {test.date: test for test in self.result.deviating}
+
+    @property
+    def is_approved(self) -> bool:
+        return self.approved_by == set(Side)
 
     def covers(self, date: dt.date) -> bool:
         if not self.stored.first_date <= date <= self.stored.last_date:
@@ -142,7 +212,6 @@ class FollowedPeriod:
         """Of a required recalculation, in order."""
         stored, owed = self.stored, self.result.owed
         has_operations = owed is not None
-        is_approved = self.approved_by == set(Side)
         tasks = [
             TaskView(Task.OPERATIONS, [] if has_operations else list(Side), True),
             TaskView(Task.APPROVE, [s for s in Side if s not in self.approved_by], has_operations),
@@ -150,10 +219,25 @@ class FollowedPeriod:
         ]
         if owed is None or owed.to_holders or owed.to_fund:
             payers = [] if stored.paid_on else [Side.MANAGER]
-            tasks.append(TaskView(Task.PAY, payers, has_operations and is_approved))
+            tasks.append(TaskView(Task.PAY, payers, has_operations and self.is_approved))
         senders = [] if stored.notice_sent_on else [Side.DEPOSITORY]
-        return [*tasks, TaskView(Task.SEND_NOTICE, senders, not any(t.sides for t in tasks))]
+        tasks.append(TaskView(Task.SEND_NOTICE, senders, not any(t.sides for t in tasks)))
+        if self.outdated:
+            # Nothing is approved or paid on abandoned figures. The term for notifying still runs.
+            return [replace(found, ready=found.task is Task.NOTIFY) for found in tasks]
+        return tasks
 
     def tasks_for(self, side: Side) -> list[Task]:
         """Those that this party can do now."""
         return [found.task for found in self.tasks if found.ready and side in found.sides]
+
+
+def require_up_to_date(period: FollowedPeriod) -> None:
+    if period.outdated:
+        raise ConflictError(
+            _(
+                "The figures of {date} have been agreed anew since this recalculation. Ask for "
+                "another in its place.",
+                date=day(min(period.outdated)),
+            )
+        )

@@ -83,6 +83,10 @@ def follow(session: Session, case: Case, seen: list[Sighting], *, regrouped: boo
     for thread in known:
         if sighting := continued.get(thread.id):
             came_back = thread.progress in GONE
+            if came_back and (case.reopened or sighting["nav_effect"] != thread.nav_effect):
+                # What the parties said was about the discrepancy as it was then.
+                thread.manager_stance = thread.depository_stance = None
+                thread.cause = thread.explanation = None
             thread.sqlmodel_update(sighting)
             thread.progress = Progress.NEW if came_back else Progress.REMAINING
         elif thread.progress not in GONE:

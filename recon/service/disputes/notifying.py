@@ -17,7 +17,7 @@ from recon.service.audit.log import Event
 from recon.service.cases.lookups import comparisons_of
 from recon.service.cases.notifications import covering_dispatches, dispatches_of, set_notified
 from recon.service.cases.periods import required_periods
-from recon.service.cases.statuses import Action, awaits_pairing
+from recon.service.cases.statuses import ENDED, Action, awaits_pairing
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
 from recon.service.common.user_input import bad_field, checked_name, checked_text
@@ -79,6 +79,7 @@ def record_dispatch(
         number = checked_dispatch(actor, sent_on, outgoing_number, case.detected_on or case.date)
         reported = _drafted(desk, document_id, sent_on) if document_id else _on(desk, sent_on)
         add_dispatch(desk, Sent(sent_on, number), *reported)
+        _follow_periods(desk)
         return dispatch_views(desk.session, case)[-1]
 
 
@@ -96,7 +97,10 @@ def add_dispatch(
     desk.log(Event.NOTIFIED, [save(desk.session, dispatch)], sent_on=sent.date, number=sent.number)
     set_notified(desk.session, desk.case)
     numbering.ensure_removal_notice(desk)
-    # It may be all that a recalculation of this date was waiting for.
+
+
+def _follow_periods(desk: Desk) -> None:
+    """A notification may be all that a recalculation of this date was waiting for."""
     own_fund = col(StoredRecalculation.fund_id) == desk.fund.id
     for period in required_periods(desk.session, own_fund):
         if period.covers(desk.case.date):
@@ -132,8 +136,12 @@ def draft_removal_notice(database: Database, actor: Actor, ref: CaseRef) -> Docu
     """It is drafted unasked. This draws it up again with the case as it now stands."""
     with acting(database, actor, ref, Action.NOTIFY) as desk:
         require_depository(actor)
-        if (draft := numbering.ensure_removal_notice(desk)) is None:
+        case, kind = desk.case, DocumentKind.REMOVAL_NOTICE
+        # A notification from before the case was reopened still deserves one.
+        is_owed = case.notify_by and not case.notified_on
+        if case.status not in ENDED or is_owed or not dispatches_of(desk.session, case):
             raise ConflictError(_("The discrepancy has not been both notified and removed."))
+        draft = numbering.ensure(desk, kind, dossier_for(desk, kind))
         return next(v for v in document_views(desk.session, actor, desk.case) if v.id == draft.id)
 
 

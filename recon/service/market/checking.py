@@ -4,7 +4,8 @@ import datetime as dt
 from collections.abc import Iterator
 
 from msgspec import Struct
-from sqlmodel import Session, select
+from sqlalchemy import or_
+from sqlmodel import Session, col, select
 
 from recon.checking.advising import check_statement, rule_on
 from recon.checking.contests import Trial, with_contests
@@ -17,10 +18,18 @@ from recon.service.access.tenures import tenure_on
 from recon.service.access.visibility import case_on, find_fund, require_served
 from recon.service.cases.lookups import comparisons_of
 from recon.service.funds.rulebooks import rules_on
-from recon.service.market.for_fund import LeftOut, files_left_out, market_for, nav_history
+from recon.service.market.disclosure import log_opened, visible_to
+from recon.service.market.for_fund import (
+    LeftOut,
+    files_left_out,
+    files_used,
+    market_for,
+    nav_history,
+)
 from recon.store.cases import Case
 from recon.store.database import Database
 from recon.store.market import Acceptance
+from recon.store.market import StoredMarketFile as Stored
 from recon.store.parties import Tenure
 
 
@@ -47,18 +56,27 @@ def evidence_in(session: Session, case: Case, navs: bytes | None) -> Evidence:
 def check_own(
     database: Database, actor: Actor, fund_code: str, statement: Statement
 ) -> StatementCheck:
-    """For the preview. Until both are in, the other party's figures for the date are not used."""
+    """For the preview. Until both are in, it uses only the other party's open, earlier files."""
     date = statement.date
     with database.read() as session:
         fund = find_fund(session, actor, fund_code)
         require_served(session, actor, fund, date)
         rules, tenure = rules_on(session, fund, date), tenure_on(session, fund.id, date)
         navs, case = nav_history(session, fund, date, rules), case_on(session, fund, date)
-    theirs = LeftOut(tenure.party(actor.side.other), dated_from=date)
-    index = market_for(
-        database, tenure, date, navs, None if case and case.comparison_id else theirs
-    )
-    return check_statement(statement, rules, index)
+        other = tenure.party(actor.side.other)
+        earlier = select(Stored.sha256).where(
+            Stored.organisation_id == other,
+            or_(col(Stored.last_date).is_(None), col(Stored.last_date) < date),
+            visible_to(actor),
+        )
+        left_out = None
+        if not (case and case.comparison_id):
+            left_out = LeftOut(other, kept=frozenset(session.exec(earlier)))
+    checked = check_statement(statement, rules, market_for(database, tenure, date, navs, left_out))
+    with database.read() as session:
+        used = files_used(session, fund.id, checked.market)
+    log_opened(database, actor, used)
+    return checked
 
 
 def advised(

@@ -35,9 +35,8 @@ class LeftOut(Struct, frozen=True):
     """One party's files that a check does without."""
 
     organisation_id: int
-    # Only those supplied after this, or with figures from this date on.
+    # Only those supplied after this.
     supplied_after: dt.datetime | None = None
-    dated_from: dt.date | None = None
     # The digests of those that stay all the same.
     kept: frozenset[str] = frozenset()
 
@@ -49,8 +48,6 @@ class LeftOut(Struct, frozen=True):
         ]
         if self.supplied_after:
             conditions.append(col(Stored.created_at) > self.supplied_after)
-        if self.dated_from:
-            conditions.append(func.coalesce(Stored.last_date, dt.date.min) >= self.dated_from)
         return and_(*conditions)
 
 

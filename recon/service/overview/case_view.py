@@ -15,7 +15,7 @@ from recon.service.access.visibility import CaseRef, cases_of, funds_of
 from recon.service.agreements.finishing import state_seen
 from recon.service.cases import lookups
 from recon.service.cases.attachments import signature_views
-from recon.service.cases.duties import UNFINISHED, Duties, ToFollow, is_breach
+from recon.service.cases.duties import UNFINISHED, Duties, ToFollow
 from recon.service.cases.reading import Reader, reading_case
 from recon.service.cases.statements import SubmissionView, submission_view
 from recon.service.cases.statuses import Action, awaits_pairing
@@ -122,7 +122,9 @@ def case_view(reader: Reader, case: Case) -> CaseView:
         notifications=dispatch_views(session, case),
         result=result,
         final=final,
-        to_follow=Duties(session, case.fund_id).to_follow(case) if is_breach(case) else None,
+        to_follow=Duties(session, case.fund_id).to_follow(case)
+        if case.recalculation_state
+        else None,
         seen=state_seen(session, case),
     )
 

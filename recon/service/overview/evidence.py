@@ -18,7 +18,6 @@ from recon.service.agreements.proposals import proposal_view
 from recon.service.audit.log import Event, log
 from recon.service.cases import lookups
 from recon.service.cases.attachments import attachments_for, signature_views
-from recon.service.cases.disclosure import may_read
 from recon.service.cases.reading import Reader, reading_case
 from recon.service.cases.threads import discrepancy_view
 from recon.service.common.refusals import ConflictError
@@ -27,7 +26,7 @@ from recon.service.disputes.messages import message_views
 from recon.service.market.disclosure import log_opened
 from recon.service.overview.case_view import case_view
 from recon.service.overview.reproducing import Parts, ReproducibleResults, as_json, stem_of
-from recon.service.paperwork.approving import stored_files
+from recon.service.paperwork.approving import opens_document, stored_files
 from recon.service.recalculations.results import read_result
 from recon.store import blobs
 from recon.store.audit import AuditEntry
@@ -50,7 +49,7 @@ def export_evidence(database: Database, actor: Actor, ref: CaseRef) -> File:
             raise ConflictError(_("There is no archive until both parties have submitted."))
         shown = {s.id: s for s in lookups.submissions_of(session, case) if reader.opens(s.id)}
         results = ReproducibleResults(reader, case, shown)
-        parts = dict(_files(session, actor, case, shown.values()))
+        parts = dict(_files(reader, case, shown.values()))
         parts |= _records(reader, case)
         parts |= _recalculations(reader, case)
         parts |= _signatures(session, actor, case)
@@ -93,7 +92,8 @@ def export_evidence(database: Database, actor: Actor, ref: CaseRef) -> File:
     return File(f"{fund.code}-{case.date}-evidence.zip", buffer.getvalue(), "application/zip")
 
 
-def _files(session: Session, actor: Actor, case: Case, shown: Iterable[Submission]) -> Parts:
+def _files(reader: Reader, case: Case, shown: Iterable[Submission]) -> Parts:
+    session, actor = reader.session, reader.actor
     for submission in shown:
         yield (
             f"{stem_of(submission)}/{submission.file_name}",
@@ -104,7 +104,7 @@ def _files(session: Session, actor: Actor, case: Case, shown: Iterable[Submissio
         yield f"attachments/{found.id}/{found.name}", blobs.load(session, found.file_id)
     for document in lookups.documents_of(session, case):
         for extension, blob_id in (
-            stored_files(document).items() if may_read(actor, document) else ()
+            stored_files(document).items() if opens_document(reader, case, document) else ()
         ):
             yield _path_of(document, extension), blobs.load(session, blob_id)
 

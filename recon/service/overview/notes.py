@@ -10,7 +10,6 @@ from sqlmodel import Session, col, select
 from recon.core.results.recalculation import Period
 from recon.core.rules.calendar import moscow_date
 from recon.core.rules.groups import LineGroup
-from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier
 from recon.documents.notes import Episode, Notes, Recalculated, notes_docx
 from recon.i18n import _, speaking
@@ -92,4 +91,4 @@ def _required(reader: Reader, period: Period) -> Iterator[Recalculated]:
         overlaps = dates.first <= period.last and dates.last >= period.first
         if overlaps or period.first <= found.detected_on <= period.last:
             dossier = replace(followed.order.dossier, paid=payment_of(followed.stored))
-            yield Recalculated(found, dossier, followed.approved_by == set(Side))
+            yield Recalculated(found, dossier, followed.is_approved, bool(followed.outdated))

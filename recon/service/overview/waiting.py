@@ -13,7 +13,6 @@ from recon.service.access.actors import Actor
 from recon.service.access.tenures import served_by
 from recon.service.access.visibility import cases_of, funds_of
 from recon.service.agreements.proposals import proposals_of
-from recon.service.cases.duties import is_breach
 from recon.service.cases.periods import Task as PeriodTask
 from recon.service.cases.periods import required_periods
 from recon.service.cases.statuses import ENDED
@@ -104,11 +103,8 @@ def _recalculations(
         )
         yield (found.fund_id, found.last_date, found.id), task
     owed = select(Case).where(cases_of(actor), Case.recalculation_state == RecalculationState.OWED)
-    for case in session.exec(owed):
-        if case.status in ENDED and not is_breach(case):
-            # The date on which the error reached the threshold stands for it.
-            continue
-        what = Step.RECALCULATE if is_breach(case) else None
+    for case in session.exec(owed.where(col(Case.status).not_in(ENDED))):
+        # An agreed date has its step. A reopened one may be waiting for the other party.
         since = case.detected_on or case.date
-        task = Task(fund=funds[case.fund_id], date=case.date, what=what, since=since)
+        task = Task(fund=funds[case.fund_id], date=case.date, what=None, since=since)
         yield (case.fund_id, case.date, None), task

@@ -13,7 +13,7 @@ from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.attachments import SignatureView, attach, signature_views
 from recon.service.cases.disclosure import may_read
-from recon.service.cases.periods import FollowedPeriod
+from recon.service.cases.periods import FollowedPeriod, require_up_to_date
 from recon.service.cases.reading import Reader, reading_case
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting
@@ -123,26 +123,26 @@ def download_document(
 
 
 def _opened(reader: Reader, case: Case, document: Document, extension: str) -> File:
-    if document.is_closed_to(reader.actor.side):
-        raise NotFoundError(_("This document shows a file that its sender has sealed."))
-    if not may_read(reader.actor, document):
+    if document.kind.is_notification and reader.actor.side is not Side.DEPOSITORY:
         raise ForbiddenError(_("The draft notification is the depository's own."))
-    file = _stored(reader.session, reader.fund, case, document, extension)
-    _note_sources(reader, case, document)
-    return file
+    if not opens_document(reader, case, document):
+        raise NotFoundError(_("This document shows a file that its sender has sealed."))
+    return _stored(reader.session, reader.fund, case, document, extension)
 
 
-def _note_sources(reader: Reader, case: Case, document: Document) -> None:
-    """Notes the versions whose lines the document shows."""
+def opens_document(reader: Reader, case: Case, document: Document) -> bool:
+    """Whether the actor may read it. If so, the versions whose lines it shows are noted."""
     session = reader.session
+    if not may_read(reader.actor, document):
+        return False
     if document.recalculation_id:
         stored = session.get_one(StoredRecalculation, document.recalculation_id)
-        reader.opens(*FollowedPeriod(session, stored).submissions)
-    elif document.kind in _ACTS:
+        return reader.opens(*FollowedPeriod(session, stored).submissions)
+    if document.kind in _ACTS:
         compared = session.get_one(Comparison, document.comparison_id)
-        reader.opens(compared.manager_id, compared.depository_id)
-    else:
-        reader.open_discrepancies(case)
+        return reader.opens(compared.manager_id, compared.depository_id)
+    reader.open_discrepancies(case)
+    return True
 
 
 def approve(
@@ -165,6 +165,9 @@ def approve(
             raise ConflictError(
                 _("The document has been superseded. Approve the one that replaces it.")
             )
+        if document.recalculation_id:
+            stored = desk.session.get_one(StoredRecalculation, document.recalculation_id)
+            require_up_to_date(FollowedPeriod(desk.session, stored))
         if document.sha256 != sha256.strip().lower():
             raise ConflictError(_("This is not the SHA-256 of the issued document."))
         if actor.side not in (found.side for found in _view(desk, document).approvals):

@@ -76,7 +76,7 @@ def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
         )
     if kind is DocumentKind.REMOVAL_NOTICE:
         dispatches = covering_dispatches(session, case)
-        # Where an earlier release recorded `notified_on`, none may cover the case.
+        # None covers a case that has been reopened and has come out otherwise.
         sent = min(dispatches or dispatches_of(session, case), key=lambda found: found.sent_on)
         closing = tuple(e for e in _enclosures(desk) if e.kind != DocumentKind.DISCREPANCY_ACT)
         dossier = replace(

@@ -8,7 +8,6 @@ from sqlmodel import func, select
 
 from recon.core.results.comparison import Verdict
 from recon.core.rules.calendar import moscow_date
-from recon.core.statements.statement import Side
 from recon.documents.dossier import Dossier, Enclosure
 from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef
@@ -80,12 +79,11 @@ def bring_up_to_date(desk: Desk) -> None:
     ensure_removal_notice(desk)
 
 
-def ensure_removal_notice(desk: Desk) -> Document | None:
-    """None unless the discrepancy has been both notified and removed."""
+def ensure_removal_notice(desk: Desk) -> None:
+    """Once the discrepancy has been both notified and removed."""
     case, kind = desk.case, DocumentKind.REMOVAL_NOTICE
-    if not (case.notified_on and case.status in (Status.RESOLVED, Status.CLOSED)):
-        return None
-    return ensure(desk, kind, dossier_for(desk, kind))
+    if case.notified_on and case.status in (Status.RESOLVED, Status.CLOSED):
+        ensure(desk, kind, dossier_for(desk, kind))
 
 
 def issue_for_period(desk: Desk, stored: StoredRecalculation) -> None:
@@ -105,7 +103,7 @@ def follow_period(desk: Desk, stored: StoredRecalculation) -> None:
     period = FollowedPeriod(desk.session, stored)
     if not (stored.required and period.is_in_force) or stored.notice_sent_on:
         return
-    if period.approved_by != set(Side) or period.owes_notification:
+    if not period.is_approved or period.owes_notification or period.outdated:
         return
     act = period.documents[DocumentKind.PERIOD_ACT]
     dossier = replace(

@@ -4,17 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 from msgspec.structs import replace
-from sqlmodel import Session
+from sqlmodel import Session, col
 
+from recon.core.results.recalculation import DateTest, Recalculation
+from recon.core.statements.statement import Side
 from recon.documents.schedule_xlsx import schedule_xlsx
-from recon.problems import BadInputError
+from recon.i18n import _, speaking
+from recon.problems import BadInputError, refusal
 from recon.recalc.following import recalculate
 from recon.service.agreements.proposals import propose
 from recon.service.agreements.replacing import number_of, replace_recalculation
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
-from recon.service.cases.notifications import earlier_notification
-from recon.service.cases.periods import FollowedPeriod
+from recon.service.cases.notifications import earlier_notification, is_within
+from recon.service.cases.periods import FollowedPeriod, Order, required_periods
 from recon.service.cases.transaction import Desk, working_on
 from recon.service.funds.proposal_terms import Terms
 from recon.service.paperwork.numbering import issue_for_period
@@ -33,7 +36,7 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
     try:
         found = recalculate(used, agreed, order.inquiry)
     except BadInputError as error:
-        return partial(_refuse, queued, error)
+        return partial(_record_refusal, queued, error)
     with database.read() as session:
         if earlier_notification(session, queued.fund_id, found):
             found = replace(found, notify_by=None)
@@ -46,6 +49,15 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
     def record(session: Session) -> None:
         with working_on(session, queued.case_id) as desk:
             stored = session.get_one(StoredRecalculation, recalculation_id)
+            if rival := _rival_of(session, stored, order, found):
+                # What is stored is in Russian.
+                with speaking("ru"):
+                    expected = _(
+                        "dates that recalculation No. {number} has not taken meanwhile",
+                        number=number_of(session, rival),
+                    )
+                _refuse(desk, stored, refusal("overtaken", expected))
+                return
             stored.sqlmodel_update({name: save(session, blob).id for name, blob in files.items()})
             stored.required, stored.notify_by = found.required, found.notify_by
             desk.log(Event.RECALCULATED, [stored], number=number_of(session, stored))
@@ -58,11 +70,27 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
     return record
 
 
-def _refuse(queued: StoredRecalculation, error: BadInputError, session: Session) -> None:
+def _rival_of(
+    session: Session, stored: StoredRecalculation, order: Order, found: Recalculation
+) -> StoredRecalculation | None:
+    """One that came into force since the order, and would compensate the same operations."""
+    if order.known is None or not found.required:
+        return None
+    dates = {test.date for test in found.deviating}
+    of_fund = col(StoredRecalculation.fund_id) == stored.fund_id
+    unknown = col(StoredRecalculation.id).not_in([*order.known, stored.replaces_id or 0])
+    rivals = required_periods(session, of_fund, unknown)
+    return next((rival.stored for rival in rivals if not dates.isdisjoint(rival.deviating)), None)
+
+
+def _record_refusal(queued: StoredRecalculation, error: BadInputError, session: Session) -> None:
     with working_on(session, queued.case_id) as desk:
-        stored = session.get_one(StoredRecalculation, queued.id)
-        stored.problems_id = save(session, blobs.pack_value(error.problems)).id
-        desk.log(Event.RECALCULATION_REFUSED, [stored], number=number_of(session, stored))
+        _refuse(desk, session.get_one(StoredRecalculation, queued.id), error)
+
+
+def _refuse(desk: Desk, stored: StoredRecalculation, error: BadInputError) -> None:
+    stored.problems_id = save(desk.session, blobs.pack_value(error.problems)).id
+    desk.log(Event.RECALCULATION_REFUSED, [stored], number=number_of(desk.session, stored))
 
 
 def _take_place(desk: Desk, new: FollowedPeriod) -> None:
@@ -83,13 +111,33 @@ def _take_place(desk: Desk, new: FollowedPeriod) -> None:
 
 def _lifts_nothing(old: FollowedPeriod, new: FollowedPeriod) -> bool:
     side = new.stored.side
-    is_own = old.stored.side is side
-    if not old.stored.required:
-        return is_own or bool(new.stored.required or old.stored.problems_id)
-    before, after = old.result, new.result
-    if not set(before.deviating) <= set(after.deviating):
-        return False
-    if before.owed is None:
+    if old.stored.problems_id or (old.stored.side is side and not old.stored.required):
         return True
-    # A party may mend its own file of operations, until the other has approved what they give.
-    return is_own and after.owed is not None and side.other not in old.approved_by
+    if old.stored.summary_id is None or (old.stored.required and not new.stored.required):
+        return False
+    if not all(_is_no_smaller(new.deviating.get(t.date), t) for t in old.result.deviating):
+        return False
+    before, after = old.result.owed, new.result.owed
+    if before is None or not old.stored.required:
+        return True
+    if after is None or old.is_approved:
+        return False
+    if after.to_holders >= before.to_holders and after.to_fund >= before.to_fund:
+        return True
+    return side.other not in old.approved_by and _has_only_own_operations(old, side)
+
+
+def _is_no_smaller(after: DateTest | None, before: DateTest) -> bool:
+    return (
+        after is not None
+        and is_within(before.nav_deviation, [after.nav_deviation])
+        and after.largest_item_deviation >= before.largest_item_deviation
+    )
+
+
+def _has_only_own_operations(period: FollowedPeriod, side: Side) -> bool:
+    """A party may mend its own file, but not undo one that the other party has supplied."""
+    stored: StoredRecalculation | None = period.stored
+    while stored and (stored.side is side or not stored.operations_file_id):
+        stored = period.session.get(StoredRecalculation, stored.replaces_id or 0)
+    return stored is None

@@ -20,12 +20,12 @@ from recon.service.access.actors import Actor
 from recon.service.access.changing import changing
 from recon.service.access.tenures import served_by
 from recon.service.access.visibility import case_on, find_fund
-from recon.service.agreements.replacing import number_of
+from recon.service.agreements.replacing import number_of, overtake_replacements
 from recon.service.audit.log import Event
 from recon.service.cases.duties import is_breach
 from recon.service.cases.lookups import load_final
 from recon.service.cases.notifications import is_same_test
-from recon.service.cases.periods import FollowedPeriod, Task, TaskView, in_force
+from recon.service.cases.periods import FollowedPeriod, Task, TaskView, in_force, require_up_to_date
 from recon.service.cases.reading import Reader, reading
 from recon.service.cases.transaction import Desk, at_desk
 from recon.service.common.paging import Page, Window, page_of
@@ -63,7 +63,7 @@ class RecalculationSummary(Struct, frozen=True, kw_only=True):
     replaced_by_number: int | None = None
     # False while it has no result or awaits the other party's word, and once it is replaced.
     in_force: bool = False
-    # Whether its files were refused; `problems` then says why.
+    # Whether its job has refused it; `problems` then says why.
     refused: bool = False
     paid_on: dt.date | None = None
     payment_reference: str | None = None
@@ -84,6 +84,8 @@ class RecalculationView(RecalculationSummary, frozen=True, kw_only=True):
     problems: list[Problem] = []
     # Whether it shows a file that the other party has sealed, and so has no result here.
     sealed: bool = False
+    # The dates whose figures have been agreed anew since. It must then be replaced.
+    outdated: list[dt.date] = []
 
 
 def recalculations_of(actor: Actor, fund: Fund) -> SelectOfScalar[StoredRecalculation]:
@@ -137,6 +139,7 @@ def view_recalculation(
             tasks=period.tasks if stored.required and period.is_in_force else [],
             problems=problems,
             sealed=not is_open,
+            outdated=sorted(period.outdated) if period.is_in_force else [],
         )
 
 
@@ -168,8 +171,12 @@ def require_task(
     period = FollowedPeriod(session, find_recalculation(session, actor, fund, key))
     if not (period.stored.required and period.is_in_force):
         raise ConflictError(_("This is not a required recalculation in force."))
+    if task is not Task.NOTIFY:
+        require_up_to_date(period)
+    if not any(found.task is task and found.sides for found in period.tasks):
+        raise ConflictError(_("This step has been taken, or is not needed."))
     if task not in period.tasks_for(actor.side):
-        raise ConflictError(_("This step has been taken, is not needed, or awaits an earlier one."))
+        raise ConflictError(_("This step awaits the earlier ones."))
     return period
 
 
@@ -211,8 +218,9 @@ def _notify_case(desk: Desk, test: DateTest, sent: Sent) -> None:
         return
     final = load_final(desk.session, case.settlement_id)
     if final and is_same_test(test, final):
-        with at_desk(desk.session, desk.actor, desk.fund, case) as its_desk:
-            add_dispatch(its_desk, sent, case.comparison_id, case.settlement_id)
+        # Its steps are derived anew with those of the case that the period is filed in.
+        its_desk = Desk(desk.session, desk.actor, desk.fund, case)
+        add_dispatch(its_desk, sent, case.comparison_id, case.settlement_id)
 
 
 def record_payment(
@@ -223,6 +231,7 @@ def record_payment(
         stored = period.stored
         require_date("paid_on", paid_on, period.result.detected_on)
         stored.paid_on, stored.payment_reference = paid_on, checked_name("reference", reference)
+        overtake_replacements(desk.session, stored)
         desk.log(Event.PAID, [stored], number=number_of(desk.session, stored), paid_on=paid_on)
 
 

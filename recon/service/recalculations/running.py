@@ -24,8 +24,15 @@ from recon.service.access.visibility import find_fund, require_served
 from recon.service.agreements.replacing import number_of
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
-from recon.service.cases.duties import LONGEST_PERIOD, is_breach
-from recon.service.cases.periods import FollowedPeriod, Order, Task, in_force
+from recon.service.cases.duties import is_breach
+from recon.service.cases.error_runs import LONGEST_PERIOD
+from recon.service.cases.periods import (
+    FollowedPeriod,
+    Order,
+    Task,
+    in_force,
+    required_periods,
+)
 from recon.service.cases.statuses import ENDED
 from recon.service.cases.transaction import Desk, at_desk
 from recon.service.common.refusals import ConflictError
@@ -93,6 +100,8 @@ def _read_register(file: File) -> Register:
 
 def _queue(desk: Desk, order: Order, request: Request) -> int:
     session, file = desk.session, request.operations
+    standing = required_periods(session, col(StoredRecalculation.fund_id) == desk.fund.id)
+    order = replace(order, known=tuple(period.stored.id for period in standing))
     if register := order.inquiry.register:
         tested = select(col(Case.date)).join(Submission, col(Submission.case_id) == Case.id)
         tested = tested.where(col(Submission.id).in_([used for used, _agreed in order.versions]))
@@ -139,7 +148,6 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         raise ConflictError(
             _("No date of this period has figures that the parties have agreed on.")
         )
-    versions = {case.date: lookups.tested_versions(session, case) for case in agreed}
     # A group that has been ended since still holds for the dates that were agreed with it.
     since = min(session.get_one(Comparison, case.comparison_id).created_at for case in agreed)
     inquiry = Inquiry(
@@ -148,11 +156,12 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         booked_on=today,
         is_paired=True,
         asked=Period(first, last),
-        earlier=tuple(_earlier(session, fund, request, versions)),
+        earlier=tuple(_earlier(session, fund, request, agreed)),
         unsettled=tuple(case.date for case in cases if case.status not in ENDED),
         replaces_paid=number_of(session, old.stored) if old and old.stored.paid_on else None,
     )
     dossier = _dossier(Desk(session, actor, fund, agreed[-1]), agreed, request)
+    versions = lookups.agreed_versions(session, fund.id, first, last)
     return Order(list(versions.values()), inquiry, dossier), agreed[-1]
 
 
@@ -184,7 +193,7 @@ def _to_replace(
 
 
 def _earlier(
-    session: Session, fund: Fund, request: Request, versions: dict[dt.date, tuple[int, int]]
+    session: Session, fund: Fund, request: Request, agreed: Sequence[Case]
 ) -> Iterator[Earlier]:
     """The recalculations in force that share dates with this one."""
     other = StoredRecalculation
@@ -197,7 +206,22 @@ def _earlier(
     )
     for stored in session.exec(query.order_by(col(other.id))).all():
         period = FollowedPeriod(session, stored)
-        found, tested = period.result, set(period.versions)
-        skipped = tuple(date for date, pair in versions.items() if pair not in tested)
-        number = number_of(session, stored)
-        yield Earlier(number, found.followed, found.stated_errors, found.required, skipped)
+        found, number = period.result, number_of(session, stored)
+        its_cases = [case for case in agreed if stored.first_date <= case.date <= stored.last_date]
+        if not (stored.required or period.is_approved) and any(map(is_breach, its_cases)):
+            # One party's stated error must not talk an agreed breach below the threshold.
+            continue
+        is_outdated = found.required and any(case.date in period.outdated for case in its_cases)
+        if is_outdated and not request.replaces:
+            raise ConflictError(
+                _(
+                    "Recalculation No. {number} compensates these dates on figures that have "
+                    "since been agreed anew. Ask for the new one in its place.",
+                    number=number,
+                )
+            )
+        same = period.deviating.keys() & period.tested
+        skipped = tuple(case.date for case in its_cases if case.date not in same)
+        yield Earlier(
+            number, found.followed, found.stated_errors, found.required, skipped, is_outdated
+        )

@@ -10,10 +10,11 @@ from recon.core.rules.groups import Member
 from recon.core.statements.statement import Side, folded
 from recon.i18n import _
 from recon.service.access.actors import Actor
+from recon.service.agreements.replacing import overtake_replacements
 from recon.service.audit.log import Event
 from recon.service.cases import lookups, threads
 from recon.service.cases.disclosure import Disclosure, opened_by
-from recon.service.cases.periods import FollowedPeriod, required_periods
+from recon.service.cases.periods import FollowedPeriod, queued_periods, required_periods
 from recon.service.cases.statements import VersionRef, version_of
 from recon.service.cases.statuses import awaiting
 from recon.service.cases.transaction import Desk, in_case
@@ -116,6 +117,7 @@ def _require_sealable(desk: Desk, found: Submission) -> None:
             _("The final test is on this version. Both signers must first record another as used.")
         )
     periods = required_periods(session, col(StoredRecalculation.fund_id) == case.fund_id)
+    periods += queued_periods(session, case.fund_id)
     if any(found.id in period.submissions for period in periods):
         raise ConflictError(_("A required recalculation rests on this version. Replace it first."))
 
@@ -149,6 +151,7 @@ def _close_what_shows(desk: Desk, found: Submission) -> None:
     )
     for period in (FollowedPeriod(session, stored) for stored in session.exec(covering).all()):
         if found.id in period.submissions:
+            overtake_replacements(session, period.stored)
             filed = select(Document).where(Document.recalculation_id == period.stored.id)
             for document in session.exec(filed):
                 document.seal(found.side)

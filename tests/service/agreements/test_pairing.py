@@ -404,8 +404,8 @@ def test_the_migration_turns_the_aliases_in_force_into_groups(database):
             connection.exec_driver_sql(f"ALTER TABLE nav_case DROP COLUMN {column}")
         command.stamp(alembic_config(connection), "0002")
         command.upgrade(alembic_config(connection), "0003")
-        connection.exec_driver_sql("ALTER TABLE standing_group ADD COLUMN about DATE")
-        connection.exec_driver_sql("ALTER TABLE standing_group ADD COLUMN term VARCHAR(40)")
+        for later in ("about DATE", "term VARCHAR(40)", "sealed_at TIMESTAMP"):
+            connection.exec_driver_sql(f"ALTER TABLE standing_group ADD COLUMN {later}")
         command.stamp(alembic_config(connection), "head")
     aliases = ok(world.manager.get(f"{FUND}/aliases"))["items"]
     assert aliases == [{"manager_id": "51.01", "depository_id": "ACC"}]

@@ -11,7 +11,7 @@ from tests.service.market.test_market import SHARE, supply
 from tests.service.overview.test_paperwork import kept
 from tests.support.processes import run_recon
 from tests.support.results import without_suppliers
-from tests.support.rules import MARKET, ago
+from tests.support.rules import MARKET, ago, figures, table
 from tests.support.statements import csv_file
 from tests.support.witnesses import NORTH, custody
 from tests.support.world import API, CASE, FUND, World, current, ok, refused, upload
@@ -140,3 +140,15 @@ def test_a_version_sent_after_opening_the_other_partys_figures_says_so(world):
         ("manager", True),
         ("depository", False),
     ]
+
+
+def test_a_preview_for_a_later_date_does_not_give_away_a_closed_price(world):
+    friday = ago(-2)
+    prices = table(*figures("X", friday, trades=100, turnover=10**6, close=137))
+    ok(world.depository.post(f"{API}/market", files={"file": ("friday.csv", prices)}))
+    files = {"file": ("s.csv", csv_file(SHARE.format(100), date=ago(-3)))}
+    checks = [
+        ok(c.post(f"{FUND}/statements/check", files=files))
+        for c in (world.depository, world.manager)
+    ]
+    assert [check["lines"][0]["expected_value"] for check in checks] == ["1370.00", None]

@@ -43,6 +43,10 @@ def follow(world, date, **changes):
     return finished(world, world.manager.post(LIST, data=form))
 
 
+def one_day(date):
+    return {"date_from": str(date), "date_to": str(date)}
+
+
 def states(world):
     cases = ok(world.manager.get(f"{API}/cases"))["items"]
     return [case["recalculation_state"] for case in reversed(cases)]
@@ -117,22 +121,114 @@ def test_the_act_of_a_date_within_the_period_does_not_say_that_nothing_is_recalc
 
 def test_neither_a_stated_error_nor_reopening_lifts_the_duty(world):
     corrected(world, WEEK[0], 8000)
-    form = {"date_from": "2024-02-12", "date_to": "2024-02-12"}
+    form = one_day(WEEK[0])
     cancelling = {"errors": "id,from,difference\nX,2024-02-12,-8000"}
     assert not finished(world, world.manager.post(LIST, data=form, files=cancelling))["required"]
     assert states(world) == ["owed"]
     ok(upload(world.manager, file(WEEK[0], 5)))
     assert (world.case(WEEK[0])["status"], states(world)) == ("reopened", ["owed"])
+    ok(upload(world.manager, file(WEEK[0])))
+    assert (follow(world, WEEK[0])["required"], states(world)) == (True, ["under_way"])
 
 
-def test_figures_agreed_anew_need_a_new_recalculation(world):
+def test_only_other_figures_need_a_new_recalculation_and_it_replaces_the_first(world):
     corrected(world, WEEK[0], 8000)
-    follow(world, WEEK[0])
+    first = follow(world, WEEK[0])["id"]
+    ok(upload(world.depository, file(WEEK[0]) + b"\n"))
+    assert world.case(WEEK[0])["recalculation_state"] == "under_way"
     for client in (world.manager, world.depository):
         ok(upload(client, file(WEEK[0], -4000)))
-    assert world.case(WEEK[0])["recalculation_state"] == "owed"
-    (test,) = follow(world, WEEK[0], replaces=None)["result"]["dates"]
+    assert world.case(WEEK[0])["to_follow"]["replaces"] == first
+    assert refused(world.manager.post(LIST, data=one_day(WEEK[0]))) == CONFLICT
+    (test,) = follow(world, WEEK[0])["result"]["dates"]
     assert (test["nav_deviation"], states(world)) == ("12000.00", ["under_way"])
+
+
+def test_a_second_error_on_a_recalculated_date_owes_only_what_it_adds(world):
+    corrected(world, WEEK[2], 8000)
+    form = one_day(WEEK[2])
+    first = finished(world, world.manager.post(LIST, data=form, files=OPERATIONS))
+    files = OPERATIONS | {"errors": "id,from,difference\nACC,2024-02-14,3000"}
+    second = finished(world, world.manager.post(LIST, data=form, files=files))
+    assert [view["result"]["owed"]["to_holders"] for view in (first, second)] == [
+        "800.00",
+        "300.00",
+    ]
+
+
+def test_the_manager_cannot_fix_the_compensation_below_what_the_depository_finds(world):
+    corrected(world, WEEK[2], 8000)
+    form, lessening = one_day(WEEK[2]), {"errors": "id,from,difference\nX,2024-02-14,-6900"}
+    small = finished(world, world.manager.post(LIST, data=form, files=lessening))
+    assert (small["required"], states(world)) == (True, ["owed"])
+    form["replaces"] = str(small["id"])
+    whole = finished(world, world.depository.post(LIST, data=form))["id"]
+    none = finished(world, world.manager.post(f"{LIST}/{whole}/operations", data={"none": "true"}))
+    in_force = none["id"]
+    for client, operations, takes_effect in (
+        (world.depository, OPERATIONS, True),
+        (world.manager, OPERATIONS, True),
+        (world.manager, {"operations": "date,account,type,units,amount"}, False),
+    ):
+        form["replaces"] = str(in_force)
+        view = finished(world, client.post(LIST, data=form, files=operations))
+        assert view["in_force"] is takes_effect
+        in_force = view["id"]
+    assert states(world) == ["under_way"]
+
+
+def test_of_two_asked_for_at_once_only_one_compensates(world):
+    corrected(world, WEEK[2], 8000)
+    form, clients = one_day(WEEK[2]), (world.manager, world.depository)
+    replies = [client.post(LIST, data=form, files=OPERATIONS) for client in clients]
+    views = [finished(world, reply) for reply in reversed(replies)]
+    assert [(view["in_force"], view["refused"]) for view in views] == [(True, False), (False, True)]
+
+
+def test_nothing_is_approved_on_figures_that_both_parties_have_abandoned(world):
+    corrected(world, WEEK[2], 8000)
+    view = finished(world, world.manager.post(LIST, data=one_day(WEEK[2]), files=OPERATIONS))
+    world.explain()
+    world.run_job("render", current(view)["period_act"]["id"])
+    for client in (world.manager, world.depository):
+        ok(upload(client, file(WEEK[2], 8000)))
+        case = world.case()
+    assert (case["verdict"], case["recalculation_state"]) == ("match", "owed")
+    assert [(d["manager_stance"], d["cause"]) for d in world.discrepancies()] == [(None, None)]
+    view = ok(world.manager.get(f"{LIST}/{view['id']}"))
+    assert view["outdated"] == ["2024-02-14"]
+    assert refused(approve(world.signers[0], current(view)["period_act"])) == CONFLICT
+    assert not follow(world, WEEK[2])["required"]
+    (offer,) = ok(world.manager.get(f"{FUND}/proposals"))["items"]
+    ok(world.signers[1].post(f"{FUND}/proposals/{offer['id']}/agree"))
+    assert states(world) == [None]
+
+
+def test_the_other_partys_queued_recalculation_is_not_replaced_without_its_word(world):
+    corrected(world, WEEK[0], 0)
+    corrected(world, WEEK[1], 8000)
+    errors = {"errors": "id,from,difference\nX,2024-02-12,50000"}
+    theirs = ok(world.depository.post(LIST, data=one_day(WEEK[0]), files=errors))["id"]
+    assert not follow(world, WEEK[1], replaces=theirs)["in_force"]
+    world.run_job("recalculate", theirs)
+    assert states(world) == ["under_way", "owed"]
+
+
+def test_the_error_is_followed_into_a_version_that_the_depository_never_saw(world):
+    for content in (file(WEEK[0], 300), file(WEEK[0])):
+        ok(upload(world.manager, content))
+    ok(upload(world.depository, file(WEEK[0])))
+    assert world.case(WEEK[0])["status"] == "matched"
+    assert corrected(world, WEEK[1], 8000)["to_follow"]["date_from"] == "2024-02-12"
+
+
+def test_a_version_cannot_be_sealed_under_a_queued_recalculation(world):
+    corrected(world, WEEK[2], 8000)
+    ok(world.manager.post(LIST, data=one_day(WEEK[2])))
+    ok(upload(world.depository, file(WEEK[2], 1)))
+    world.case()
+    path = f"{FUND}/cases/{WEEK[2]}/statements/depository/1/seal"
+    assert refused(world.signers[1].post(path, json={"reason": "Не тот файл"})) == CONFLICT
 
 
 def test_with_no_operations_nothing_is_to_be_paid(world):
