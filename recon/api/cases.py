@@ -163,9 +163,7 @@ def get_changes(database: TheDatabase, caller: Caller, version: TheVersion) -> R
 
 
 @router.post(_VERSION + "/withdraw", responses=THE_CASE)
-def withdraw(
-    database: TheDatabase, caller: Caller, version: TheVersion, body: Reason
-) -> Response:
+def withdraw(database: TheDatabase, caller: Caller, version: TheVersion, body: Reason) -> Response:
     """Take back your own version. Refused with 409 once the other party could see it."""
     withdrawing.withdraw(database, caller, version, body.reason)
     return get_case(database, caller, version.case)

@@ -24,28 +24,12 @@ from recon.core.results.recalculation import (
 )
 from recon.core.rules.calendar import add_working_days, days_between, is_nav_date
 from recon.core.rules.procedure import Precision, Procedure
-from recon.core.statements.statement import Kind, Notice, Place, Statement, folded
+from recon.core.statements.statement import Kind, Notice, Statement, folded
 from recon.recalc import compensation
-from recon.recalc.deriving import DERIVED, derive
+from recon.recalc.deriving import DERIVED
+from recon.recalc.earlier import Earlier, with_errors
 from recon.recalc.fees import fee_effects
 from recon.wording.pairing import worded
-
-
-class Earlier(Struct, frozen=True):
-    """A recalculation in force that shares dates with the new one."""
-
-    number: int
-    period: Period
-    errors: tuple[StatedError, ...]
-    required: bool
-    # The dates of its period on which it found no deviation, or tested other figures.
-    skipped: tuple[dt.date, ...] = ()
-    # Whether it compensates a date on other figures.
-    is_outdated: bool = False
-
-    def has_recalculated(self, date: dt.date) -> bool:
-        is_its_own = self.period.first <= date <= self.period.last and date not in self.skipped
-        return self.required and is_its_own
 
 
 class Inquiry(Struct, frozen=True, kw_only=True):
@@ -77,10 +61,7 @@ def recalculate(
 ) -> Recalculation:
     """The two series have the same dates, in order. `advance` is called after each."""
     rules, register = inquiry.rules, inquiry.register
-    used, correct = _after_earlier(used, correct, inquiry)
-    known = {_gist(error) for earlier in inquiry.earlier for error in earlier.errors}
-    if errors := [error for error in inquiry.errors if _gist(error) not in known]:
-        correct = derive(correct, errors, rules)
+    used, correct = with_errors(used, correct, inquiry.earlier, inquiry.errors, rules)
     results = []
     for ours, theirs in zip(used, correct, strict=True):
         result = final_test(ours, theirs, _as_published(rules, ours, theirs), inquiry.detected_on)
@@ -137,30 +118,6 @@ def recalculate(
         rules=rules,
         product_version=__version__,
     )
-
-
-def _gist(error: StatedError) -> StatedError:
-    return replace(error, id=folded(error.id), place=Place(0))
-
-
-def _after_earlier(
-    used: Sequence[Statement], correct: Sequence[Statement], inquiry: Inquiry
-) -> tuple[Sequence[Statement], Sequence[Statement]]:
-    """Errors found before stay corrected, and what was recalculated is not compensated again."""
-    dates = [statement.date for statement in correct]
-    for earlier in inquiry.earlier:
-        first, last = earlier.period.first, earlier.period.last
-        within = [
-            replace(e, first=max(e.first, first), last=min(e.last or last, last))
-            for e in earlier.errors
-        ]
-        if errors := [e for e in within if any(e.first <= day <= (e.last or day) for day in dates)]:
-            correct = derive(correct, errors, inquiry.rules)
-        used = [
-            new if earlier.has_recalculated(old.date) else old
-            for old, new in zip(used, correct, strict=True)
-        ]
-    return used, correct
 
 
 def _as_published(rules: Procedure, *statements: Statement) -> Procedure:

@@ -6,6 +6,7 @@ from recon.i18n import _
 from recon.service.access.actors import Actor
 from recon.service.audit.log import Event
 from recon.service.cases.next_steps import refresh_steps
+from recon.service.cases.periods import FollowedPeriod, rival_of
 from recon.service.cases.transaction import at_desk
 from recon.service.common.refusals import ConflictError
 from recon.service.funds.proposal_terms import terms_of
@@ -31,13 +32,22 @@ def replace_recalculation(
     old, new = (session.get_one(StoredRecalculation, key) for key in (old_id, new_id))
     if old.replaced_by_id or new.replaced_by_id:
         raise ConflictError(_("That recalculation has been replaced already."))
+    period = FollowedPeriod(session, new)
+    if rival := rival_of(period, period.result):
+        raise ConflictError(
+            _(
+                "Recalculation No. {number} has taken some of its dates since. Decline this "
+                "proposal, and ask again.",
+                number=number_of(session, rival),
+            )
+        )
     old.replaced_by_id = new.id
     supersede(session.exec(select(Document).where(Document.recalculation_id == old.id)))
     overtake_replacements(session, old)
     with at_desk(session, actor, fund, session.get_one(Case, new.case_id)) as desk:
         desk.log(Event.RECALCULATION_REPLACED, [old], number=number_of(session, old))
+        refresh_steps(session, session.get_one(Case, old.case_id))
         issue_for_period(desk, new)
-    refresh_steps(session, session.get_one(Case, old.case_id))
 
 
 def overtake_replacements(session: Session, changed: StoredRecalculation) -> None:

@@ -44,6 +44,11 @@ def is_breach(case: Case) -> bool:
     return case.status in ENDED and case.verdict is Verdict.RECALCULATION
 
 
+def is_within_recalculation(case: Case) -> bool:
+    """Whether the date is to be recalculated although its own test is passed."""
+    return case.recalculation_state is not None and not is_breach(case)
+
+
 def _is_unfollowed(case: Case) -> bool:
     return is_breach(case) and case.recalculation_state in _UNFOLLOWED
 
@@ -66,18 +71,19 @@ class Duties:
         before = {key: case.recalculation_state for key, case in cases.items()}
         for case in cases.values():
             case.recalculation_state, case.recalculation_id = self._state_of(case)
-        for owed in list(filter(_is_unfollowed, cases.values())):
+        unfollowed = [case for case in cases.values() if case.recalculation_state in _UNFOLLOWED]
+        for owed in (case for case in unfollowed if is_breach(case) or case.status not in ENDED):
             for case in self._runs.around(owed):
                 if _is_small_error(case) and case.recalculation_state is None:
                     case.recalculation_state = owed.recalculation_state
-
-        def may_move(case: Case) -> bool:
-            if case.recalculation_state is not before[case.id]:
-                return True
-            has_tasks = changed.recalculated or self._near(changed)
-            return bool(has_tasks) and (case.recalculated or is_breach(case))
-
-        return [case for case in cases.values() if case is changed or may_move(case)]
+        has_tasks = changed.recalculated or self._near(changed)
+        return [
+            case
+            for case in cases.values()
+            if case is changed
+            or case.recalculation_state is not before[case.id]
+            or (has_tasks and (case.recalculated or is_breach(case)))
+        ]
 
     def moves(self, case: Case) -> Iterator[tuple[Side, Step]]:
         if case.recalculation_state is RecalculationState.OWED and self.to_follow(case):

@@ -10,6 +10,7 @@ from recon.core.rules.calendar import moscow_date
 from recon.service.cases import lookups
 from recon.service.cases.threads import sightings
 from recon.store.cases import Case, Settlement, Status
+from recon.store.columns import now
 from recon.store.disputes import Thread
 
 # Supporting data is kept for three years, so no error is followed further back.
@@ -30,7 +31,8 @@ class ErrorRuns:
         """The case, and the dates next to it with one of its items wrong, until it was agreed."""
         if case.id not in self._runs:
             keys, cases = self._wrong_items(case), self._tenure_of(case)
-            agreed = moscow_date(self.session.get_one(Settlement, case.settlement_id).created_at)
+            settlement = self.session.get(Settlement, case.settlement_id or 0)
+            agreed = moscow_date(settlement.created_at if settlement else now())
 
             def continues(other: Case) -> bool:
                 is_in_time = agreed - LONGEST_PERIOD <= other.date <= agreed

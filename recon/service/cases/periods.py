@@ -39,7 +39,7 @@ class TaskView(Struct, frozen=True):
     task: Task
     # Who has still to do it; empty once it is done. Either party may supply the operations.
     sides: list[Side]
-    # False while it waits for an earlier task, or the recalculation is outdated.
+    # False while it waits for an earlier task, or for one of its dates to be agreed.
     ready: bool
 
 
@@ -96,10 +96,13 @@ def queued_periods(session: Session, fund_id: int) -> list["FollowedPeriod"]:
     return [FollowedPeriod(session, stored) for stored in session.exec(query).all()]
 
 
-def _figures(session: Session, submission_id: int) -> object:
-    statement = load_statement(session, submission_id)
-    lines = sorted((x.kind, x.label, x.booked) for x in statement.lines if x.recognized)
-    return nav_of(statement), statement.units, statement.unit_value, lines
+def _has_same_figures(session: Session, old_id: int, new_id: int) -> bool:
+    """Those that compensation rests on. Names and the order of lines do not matter."""
+    if old_id == new_id:
+        return True
+    old, new = load_statement(session, old_id), load_statement(session, new_id)
+    stated = (old.units, new.units), (old.unit_value, new.unit_value)
+    return nav_of(old) == nav_of(new) and all(len(set(pair) - {None}) < 2 for pair in stated)
 
 
 class FollowedPeriod:
@@ -145,6 +148,19 @@ class FollowedPeriod:
         """The dates that it recalculates on figures which the parties have since agreed anew."""
         return (self.deviating.keys() & self._agreed.keys()) - self.tested
 
+    @property
+    def unsettled(self) -> set[dt.date]:
+        """The outdated dates, and those that are being reconciled again."""
+        return self.deviating.keys() - self.tested
+
+    @cached_property
+    def lineage(self) -> list[StoredRecalculation]:
+        """It, the one that it was ordered in place of, and so on."""
+        found = [self.stored]
+        while found[-1].replaces_id:
+            found.append(self.session.get_one(StoredRecalculation, found[-1].replaces_id))
+        return found
+
     def _has_tested(self, versions: tuple[int, int]) -> bool:
         """These very versions of a case, or others of it with the same figures."""
         if versions in self.versions:
@@ -154,7 +170,7 @@ class FollowedPeriod:
         of_case = set(session.exec(select(Submission.id).where(Submission.case_id == case_id)))
         return any(
             all(
-                old == new or _figures(session, old) == _figures(session, new)
+                _has_same_figures(session, old, new)
                 for old, new in zip(tested, versions, strict=True)
             )
             for tested in self.versions
@@ -222,8 +238,8 @@ class FollowedPeriod:
             tasks.append(TaskView(Task.PAY, payers, has_operations and self.is_approved))
         senders = [] if stored.notice_sent_on else [Side.DEPOSITORY]
         tasks.append(TaskView(Task.SEND_NOTICE, senders, not any(t.sides for t in tasks)))
-        if self.outdated:
-            # Nothing is approved or paid on abandoned figures. The term for notifying still runs.
+        if self.unsettled:
+            # Nothing is approved or paid on figures in doubt. The term for notifying still runs.
             return [replace(found, ready=found.task is Task.NOTIFY) for found in tasks]
         return tasks
 
@@ -241,3 +257,24 @@ def require_up_to_date(period: FollowedPeriod) -> None:
                 date=day(min(period.outdated)),
             )
         )
+    if period.unsettled:
+        raise ConflictError(
+            _(
+                "The case of {date} has been reopened. Settle it first.",
+                date=day(min(period.unsettled)),
+            )
+        )
+
+
+def rival_of(period: FollowedPeriod, found: Recalculation) -> StoredRecalculation | None:
+    """One that came into force since this was ordered, and compensates the same operations."""
+    stored, known = period.stored, period.order.known
+    if known is None or not found.required:
+        return None
+    dates = {test.date for test in found.deviating}
+    of_fund = col(StoredRecalculation.fund_id) == stored.fund_id
+    unknown = col(StoredRecalculation.id).not_in([*known, stored.id, stored.replaces_id or 0])
+    for rival in required_periods(period.session, of_fund, unknown):
+        if not dates.isdisjoint(rival.deviating):
+            return rival.stored
+    return None

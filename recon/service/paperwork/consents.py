@@ -13,6 +13,7 @@ from recon.core.serial import to_json
 from recon.core.statements.statement import Side
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
+from recon.service.cases.duties import is_within_recalculation
 from recon.service.cases.next_steps import before_closing
 from recon.service.cases.statuses import move
 from recon.service.cases.transaction import Desk
@@ -35,7 +36,10 @@ def _digest(desk: Desk, side: Side) -> str:
         p.id for state in states for p in lookups.proposals_of(session, case, state, *kinds)
     )
     own = lookups.measures_of(session, case).get(side)
-    return hashlib.sha256(to_json((case.comparison_id, causes, terms, own))).hexdigest()
+    facts: list[object] = [case.comparison_id, causes, terms, own]
+    if is_within_recalculation(case):
+        facts.append("within a recalculation")
+    return hashlib.sha256(to_json(facts)).hexdigest()
 
 
 def consent(desk: Desk) -> None:

@@ -22,7 +22,7 @@ from recon.documents.dossier import (
 from recon.service.access.tenures import tenure_on
 from recon.service.cases import lookups
 from recon.service.cases.disclosure import Disclosure
-from recon.service.cases.duties import is_breach
+from recon.service.cases.duties import is_within_recalculation
 from recon.service.cases.notifications import covering_dispatches, dispatches_of
 from recon.service.cases.threads import detail_of
 from recon.service.cases.transaction import Desk
@@ -65,8 +65,8 @@ def dossier_for(desk: Desk, kind: DocumentKind) -> Dossier:
         dossier = replace(
             dossier, explanations=explanations, measures=lookups.measures_of(session, case)
         )
-    if kind in (DocumentKind.CAUSES_ACT, DocumentKind.REMOVAL_NOTICE) and not is_breach(case):
-        dossier = replace(dossier, within_recalculation=case.recalculation_state is not None)
+    if kind in (DocumentKind.CAUSES_ACT, DocumentKind.REMOVAL_NOTICE):
+        dossier = replace(dossier, within_recalculation=is_within_recalculation(case))
     if kind is DocumentKind.NOTIFICATION:
         provisions = lookups.messages_of(session, case, MessageKind.PROVISION)
         dossier = replace(

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 
 from msgspec.structs import replace
-from sqlmodel import func, select
+from sqlmodel import col, func, select
 
 from recon.core.results.comparison import Verdict
 from recon.core.rules.calendar import moscow_date
@@ -13,13 +13,14 @@ from recon.service.access.actors import Actor
 from recon.service.access.visibility import CaseRef
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
-from recon.service.cases.next_steps import unexplained
+from recon.service.cases.duties import is_within_recalculation
+from recon.service.cases.next_steps import refresh_steps, unexplained
 from recon.service.cases.periods import FollowedPeriod
 from recon.service.cases.statuses import Action
-from recon.service.cases.transaction import Desk, acting
+from recon.service.cases.transaction import Desk, acting, at_desk
 from recon.service.paperwork.contents import dossier_for, parties_dossier, payment_of, versions_of
 from recon.store import blobs
-from recon.store.cases import Status
+from recon.store.cases import Case, Status
 from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.documents import Document, DocumentKind
@@ -86,8 +87,30 @@ def ensure_removal_notice(desk: Desk) -> None:
         ensure(desk, kind, dossier_for(desk, kind))
 
 
+def follow_duties(desk: Desk) -> None:
+    """Reissues each open act on causes whose date has come into, or left, a recalculated period."""
+    session = desk.session
+    refresh_steps(session, desk.case)
+    acts = (
+        select(Case, Document)
+        .join(Document)
+        .where(
+            Case.fund_id == desk.fund.id,
+            Case.status == Status.RESOLVED,
+            Document.kind == DocumentKind.CAUSES_ACT,
+            col(Document.superseded_at).is_(None),
+        )
+    )
+    for case, act in session.exec(acts).all():
+        stated = blobs.load_value(session, act.dossier_id, Dossier).within_recalculation
+        if stated != is_within_recalculation(case):
+            with at_desk(session, desk.actor, desk.fund, case) as its_desk:
+                follow_explanations(its_desk)
+
+
 def issue_for_period(desk: Desk, stored: StoredRecalculation) -> None:
     """The act and the draft notification of a recalculation that has come into force."""
+    follow_duties(desk)
     period = FollowedPeriod(desk.session, stored)
     if not period.result.deviating or period.documents:
         return
@@ -103,7 +126,7 @@ def follow_period(desk: Desk, stored: StoredRecalculation) -> None:
     period = FollowedPeriod(desk.session, stored)
     if not (stored.required and period.is_in_force) or stored.notice_sent_on:
         return
-    if not period.is_approved or period.owes_notification or period.outdated:
+    if not period.is_approved or period.owes_notification or period.unsettled:
         return
     act = period.documents[DocumentKind.PERIOD_ACT]
     dossier = replace(

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from msgspec.structs import replace
-from sqlmodel import Session, col
+from sqlmodel import Session
 
-from recon.core.results.recalculation import DateTest, Recalculation
+from recon.core.results.recalculation import DateTest
 from recon.core.statements.statement import Side
 from recon.documents.schedule_xlsx import schedule_xlsx
 from recon.i18n import _, speaking
@@ -17,7 +17,7 @@ from recon.service.agreements.replacing import number_of, replace_recalculation
 from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.notifications import earlier_notification, is_within
-from recon.service.cases.periods import FollowedPeriod, Order, required_periods
+from recon.service.cases.periods import FollowedPeriod, rival_of
 from recon.service.cases.transaction import Desk, working_on
 from recon.service.funds.proposal_terms import Terms
 from recon.service.paperwork.numbering import issue_for_period
@@ -30,11 +30,15 @@ from recon.store.recalculations import StoredRecalculation
 def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Session], None]:
     with database.read() as session:
         queued = session.get_one(StoredRecalculation, recalculation_id)
-        order = FollowedPeriod(session, queued).order
+        period = FollowedPeriod(session, queued)
+        order, paid = period.order, [old for old in period.lineage if old.paid_on]
+        inquiry = replace(
+            order.inquiry, replaces_paid=number_of(session, paid[0]) if paid else None
+        )
         used = [lookups.load_statement(session, key) for key, _agreed in order.versions]
         agreed = [lookups.load_statement(session, key) for _used, key in order.versions]
     try:
-        found = recalculate(used, agreed, order.inquiry)
+        found = recalculate(used, agreed, inquiry)
     except BadInputError as error:
         return partial(_record_refusal, queued, error)
     with database.read() as session:
@@ -49,7 +53,7 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
     def record(session: Session) -> None:
         with working_on(session, queued.case_id) as desk:
             stored = session.get_one(StoredRecalculation, recalculation_id)
-            if rival := _rival_of(session, stored, order, found):
+            if rival := rival_of(FollowedPeriod(session, stored), found):
                 # What is stored is in Russian.
                 with speaking("ru"):
                     expected = _(
@@ -68,19 +72,6 @@ def run_recalculation(database: Database, recalculation_id: int) -> Callable[[Se
                 _take_place(desk, period)
 
     return record
-
-
-def _rival_of(
-    session: Session, stored: StoredRecalculation, order: Order, found: Recalculation
-) -> StoredRecalculation | None:
-    """One that came into force since the order, and would compensate the same operations."""
-    if order.known is None or not found.required:
-        return None
-    dates = {test.date for test in found.deviating}
-    of_fund = col(StoredRecalculation.fund_id) == stored.fund_id
-    unknown = col(StoredRecalculation.id).not_in([*order.known, stored.replaces_id or 0])
-    rivals = required_periods(session, of_fund, unknown)
-    return next((rival.stored for rival in rivals if not dates.isdisjoint(rival.deviating)), None)
 
 
 def _record_refusal(queued: StoredRecalculation, error: BadInputError, session: Session) -> None:
@@ -111,9 +102,13 @@ def _take_place(desk: Desk, new: FollowedPeriod) -> None:
 
 def _lifts_nothing(old: FollowedPeriod, new: FollowedPeriod) -> bool:
     side = new.stored.side
-    if old.stored.problems_id or (old.stored.side is side and not old.stored.required):
+    is_own_draft = old.stored.side is side and not (old.stored.required or old.is_approved)
+    if old.stored.problems_id or is_own_draft:
         return True
     if old.stored.summary_id is None or (old.stored.required and not new.stored.required):
+        return False
+    if old.outdated and not set(old.result.stated_errors) <= set(new.result.stated_errors):
+        # On other figures, a larger deviation does not show that these errors are still in it.
         return False
     if not all(_is_no_smaller(new.deviating.get(t.date), t) for t in old.result.deviating):
         return False
@@ -137,7 +132,4 @@ def _is_no_smaller(after: DateTest | None, before: DateTest) -> bool:
 
 def _has_only_own_operations(period: FollowedPeriod, side: Side) -> bool:
     """A party may mend its own file, but not undo one that the other party has supplied."""
-    stored: StoredRecalculation | None = period.stored
-    while stored and (stored.side is side or not stored.operations_file_id):
-        stored = period.session.get(StoredRecalculation, stored.replaces_id or 0)
-    return stored is None
+    return all(old.side is side for old in period.lineage if old.operations_file_id)

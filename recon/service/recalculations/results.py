@@ -139,7 +139,7 @@ def view_recalculation(
             tasks=period.tasks if stored.required and period.is_in_force else [],
             problems=problems,
             sealed=not is_open,
-            outdated=sorted(period.outdated) if period.is_in_force else [],
+            outdated=sorted(period.outdated) if stored.required and period.is_in_force else [],
         )
 
 

@@ -9,14 +9,15 @@ from sqlmodel import Session, col, select
 
 from recon.core.results.recalculation import Period, Register
 from recon.core.rules.calendar import moscow_date
-from recon.core.statements.statement import YEARS
+from recon.core.statements.statement import YEARS, Side
 from recon.documents.dossier import Dossier
 from recon.documents.notification import causes_of
 from recon.i18n import _, speaking
 from recon.intake.lists.operations import read_operations
 from recon.intake.lists.stated_errors import read_errors
 from recon.recalc.compensation import require_dates
-from recon.recalc.following import Earlier, Inquiry
+from recon.recalc.earlier import Earlier
+from recon.recalc.following import Inquiry
 from recon.service.access.actors import Actor
 from recon.service.access.changing import changing
 from recon.service.access.tenures import tenure_on
@@ -156,9 +157,8 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         booked_on=today,
         is_paired=True,
         asked=Period(first, last),
-        earlier=tuple(_earlier(session, fund, request, agreed)),
+        earlier=tuple(_earlier(Desk(session, actor, fund, agreed[-1]), request, agreed, old)),
         unsettled=tuple(case.date for case in cases if case.status not in ENDED),
-        replaces_paid=number_of(session, old.stored) if old and old.stored.paid_on else None,
     )
     dossier = _dossier(Desk(session, actor, fund, agreed[-1]), agreed, request)
     versions = lookups.agreed_versions(session, fund.id, first, last)
@@ -193,26 +193,28 @@ def _to_replace(
 
 
 def _earlier(
-    session: Session, fund: Fund, request: Request, agreed: Sequence[Case]
+    desk: Desk, request: Request, agreed: Sequence[Case], old: FollowedPeriod | None
 ) -> Iterator[Earlier]:
-    """The recalculations in force that share dates with this one."""
-    other = StoredRecalculation
+    """The recalculations in force that it builds on. A replacement keeps the old one's turn."""
+    session, other = desk.session, StoredRecalculation
     query = select(other).where(
-        other.fund_id == fund.id,
+        other.fund_id == desk.fund.id,
         other.id != (request.replaces or 0),
         other.first_date <= request.last,
         other.last_date >= request.first,
         in_force(),
     )
-    for stored in session.exec(query.order_by(col(other.id))).all():
-        period = FollowedPeriod(session, stored)
-        found, number = period.result, number_of(session, stored)
-        its_cases = [case for case in agreed if stored.first_date <= case.date <= stored.last_date]
-        if not (stored.required or period.is_approved) and any(map(is_breach, its_cases)):
-            # One party's stated error must not talk an agreed breach below the threshold.
+    periods = [FollowedPeriod(session, stored) for stored in session.exec(query).all()]
+    dates = {case.date for case in agreed}
+    for period in sorted(periods, key=lambda found: found.lineage[-1].id):
+        if not _is_binding(period, desk.actor.side, agreed):
             continue
-        is_outdated = found.required and any(case.date in period.outdated for case in its_cases)
-        if is_outdated and not request.replaces:
+        found, number, later_on = period.result, number_of(session, period.stored), set()
+        if old and old.stored.required and old.is_in_force:
+            is_later = period.lineage[-1].id > old.lineage[-1].id
+            later_on = set(old.deviating) if is_later else set()
+        is_outdated = found.required and bool(period.outdated & dates - later_on)
+        if is_outdated and not (old and old.stored.required and old.outdated):
             raise ConflictError(
                 _(
                     "Recalculation No. {number} compensates these dates on figures that have "
@@ -220,8 +222,19 @@ def _earlier(
                     number=number,
                 )
             )
-        same = period.deviating.keys() & period.tested
-        skipped = tuple(case.date for case in its_cases if case.date not in same)
         yield Earlier(
-            number, found.followed, found.stated_errors, found.required, skipped, is_outdated
+            number=number,
+            period=found.followed,
+            errors=found.stated_errors,
+            required=found.required,
+            skipped=tuple(sorted(dates - (period.deviating.keys() & period.tested))),
+            is_outdated=is_outdated,
+            later_on=tuple(sorted(later_on)),
         )
+
+
+def _is_binding(period: FollowedPeriod, side: Side, agreed: Sequence[Case]) -> bool:
+    """One party's stated error must not lessen the other's finding, or an agreed breach."""
+    if period.stored.required or period.is_approved:
+        return True
+    return period.stored.side is side and not any(map(is_breach, agreed))

@@ -144,6 +144,7 @@ def _record(desk: Desk, settlement: Settlement, first: Result, used: Result) -> 
     else:
         _end_matched(case)
     show_outcome(session, case, used)
+    numbering.follow_duties(desk)
     numbering.bring_up_to_date(desk)
 
 

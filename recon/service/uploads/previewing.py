@@ -269,6 +269,7 @@ def submit_ready(database: Database, actor: Actor) -> Iterator[BadInputError]:
 
 def discard(database: Database, actor: Actor, staged_id: int | None) -> None:
     """One file or, with None, the whole list. What was submitted stays in its case."""
+    actor.require(Role.OPERATOR)
     query = delete(StagedFile).where(col(StagedFile.user_id) == actor.person)
     with database.write() as session:
         session.exec(query.where(col(StagedFile.id) == staged_id) if staged_id else query)

@@ -64,8 +64,7 @@ ROUTES = [
     ("GET", U, OPERATORS, {}),
     ("POST", U, OPERATORS, {"fund": "DEMO"}),
     *(("POST", U + tail, OPERATORS, {}) for tail in ("/layout", "/submit")),
-    # It only empties the caller's own list, which a former operator may still have.
-    ("POST", "/upload/discard", SIGNED_IN, {}),
+    ("POST", "/upload/discard", OPERATORS | STRANGERS, {}),
     *(("GET", path, PARTIES, {}) for path in (F, F + "/log", F + "/recalculations", R)),
     *(("GET", path, PARTIES, {}) for path in (C, C + "/pairing", V)),
     ("GET", C + "/pulse", PARTIES, {"status": "in_dispute"}),

@@ -332,7 +332,8 @@ def deadlines_follow_the_calendar(history):
         terms = {
             "reconcile_by": ("reconciliation", _RECONCILE_DAYS, view.status in DISPUTED),
             "notify_by": ("notification", _NOTIFY_DAYS, not view.notified_on),
-            "notify_by_if_refused": ("pairing", _NOTIFY_DAYS, not view.notified_on),
+            # A letter sent while the pairing is open cannot have reported a breach.
+            "notify_by_if_refused": ("pairing", _NOTIFY_DAYS, True),
         }
         for name, (duty, days, is_owed) in terms.items():
             if (date := getattr(view, name)) and view.detected_on:
