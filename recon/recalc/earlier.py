@@ -25,11 +25,11 @@ class Earlier(Struct, frozen=True):
     skipped: tuple[dt.date, ...] = ()
     # Whether it compensates a date on other figures.
     is_outdated: bool = False
-    # The dates on which it builds on the one being replaced, and so comes after the new one.
-    later_on: tuple[dt.date, ...] = ()
+    # The dates of its period on which its errors are not to be mended.
+    left_out: tuple[dt.date, ...] = ()
 
     def bears_on(self, date: dt.date) -> bool:
-        return self.period.first <= date <= self.period.last and date not in self.later_on
+        return self.period.first <= date <= self.period.last and date not in self.left_out
 
     def has_recalculated(self, date: dt.date) -> bool:
         return self.required and self.bears_on(date) and date not in self.skipped
@@ -51,10 +51,10 @@ def with_errors(
         fresh = [
             part
             for error in found.errors
-            for part in _on_dates(error, dates, its_dates - mended[_gist(error)])
+            for part in _on_dates(error, dates, its_dates - mended[gist_of(error)])
         ]
         for part in fresh:
-            mended[_gist(part)].update(_dates_of(part, dates))
+            mended[gist_of(part)].update(_dates_of(part, dates))
         correct = derive(correct, fresh, rules) if fresh else correct
         used = [
             new if found.has_recalculated(old.date) else old
@@ -62,15 +62,16 @@ def with_errors(
         ]
     fresh = []
     for error in errors:
-        if mended[_gist(error)].isdisjoint(_dates_of(error, dates)):
+        if mended[gist_of(error)].isdisjoint(_dates_of(error, dates)):
             # As it was stated, so that a fault in it is told.
             fresh.append(error)
         else:
-            fresh += _on_dates(error, dates, set(dates) - mended[_gist(error)])
+            fresh += _on_dates(error, dates, set(dates) - mended[gist_of(error)])
     return used, derive(correct, fresh, rules) if fresh else correct
 
 
-def _gist(error: StatedError) -> StatedError:
+def gist_of(error: StatedError) -> StatedError:
+    """What it says, apart from its dates and where it was written."""
     return replace(error, id=folded(error.id), first=dt.date.min, last=None, place=Place(0))
 
 

@@ -86,9 +86,10 @@ def recalculate(
         warnings += remarks
     followed = inquiry.asked or Period(dates[0].date, dates[-1].date)
     undecided = not required and any(test.undecided for test in dates)
-    for earlier in inquiry.earlier:
-        code = "earlier_outdated" if earlier.is_outdated else "takes_earlier"
-        warnings.append(Notice(code, {"number": str(earlier.number)}))
+    codes = {
+        e.number: "earlier_outdated" if e.is_outdated else "takes_earlier" for e in inquiry.earlier
+    }
+    warnings += (Notice(code, {"number": str(number)}) for number, code in sorted(codes.items()))
     if inquiry.replaces_paid:
         warnings.append(Notice("replaces_paid", {"number": str(inquiry.replaces_paid)}))
     due = add_working_days(inquiry.detected_on, rules.deadlines.notify_days, rules.calendar)

@@ -275,6 +275,8 @@ def rival_of(period: FollowedPeriod, found: Recalculation) -> StoredRecalculatio
     of_fund = col(StoredRecalculation.fund_id) == stored.fund_id
     unknown = col(StoredRecalculation.id).not_in([*known, stored.id, stored.replaces_id or 0])
     for rival in required_periods(period.session, of_fund, unknown):
-        if not dates.isdisjoint(rival.deviating):
+        before = (FollowedPeriod(period.session, old) for old in rival.lineage if old.id in known)
+        only_has_operations = any(old.deviating == rival.deviating for old in before)
+        if not (only_has_operations or dates.isdisjoint(rival.deviating)):
             return rival.stored
     return None

@@ -4,7 +4,7 @@ import datetime as dt
 
 from msgspec import Struct
 from msgspec.structs import replace
-from sqlmodel import Session, col, select
+from sqlmodel import Session, select
 
 from recon.core.results.comparison import Verdict
 from recon.core.rules.calendar import moscow_date
@@ -16,7 +16,6 @@ from recon.service.access.visibility import CaseRef
 from recon.service.audit.log import Event
 from recon.service.cases.lookups import comparisons_of
 from recon.service.cases.notifications import covering_dispatches, dispatches_of, set_notified
-from recon.service.cases.periods import required_periods
 from recon.service.cases.statuses import ENDED, Action, awaits_pairing
 from recon.service.cases.transaction import Desk, acting
 from recon.service.common.refusals import ConflictError, ForbiddenError, NotFoundError
@@ -30,7 +29,6 @@ from recon.store.columns import now
 from recon.store.database import Database, save
 from recon.store.disputes import MessageKind
 from recon.store.documents import Dispatch, Document, DocumentKind
-from recon.store.recalculations import StoredRecalculation
 from recon.wording.figures import day
 
 
@@ -79,7 +77,7 @@ def record_dispatch(
         number = checked_dispatch(actor, sent_on, outgoing_number, case.detected_on or case.date)
         reported = _drafted(desk, document_id, sent_on) if document_id else _on(desk, sent_on)
         add_dispatch(desk, Sent(sent_on, number), *reported)
-        _follow_periods(desk)
+        numbering.follow_periods(desk)
         return dispatch_views(desk.session, case)[-1]
 
 
@@ -97,17 +95,6 @@ def add_dispatch(
     desk.log(Event.NOTIFIED, [save(desk.session, dispatch)], sent_on=sent.date, number=sent.number)
     set_notified(desk.session, desk.case)
     numbering.ensure_removal_notice(desk)
-
-
-def _follow_periods(desk: Desk) -> None:
-    """A notification may be all that a recalculation of this date was waiting for."""
-    own_fund = col(StoredRecalculation.fund_id) == desk.fund.id
-    for period in required_periods(desk.session, own_fund):
-        if period.covers(desk.case.date):
-            filed_in = desk.session.get_one(Case, period.stored.case_id)
-            numbering.follow_period(
-                Desk(desk.session, desk.actor, desk.fund, filed_in), period.stored
-            )
 
 
 def _drafted(desk: Desk, document_id: int, sent_on: dt.date) -> tuple[int, int | None]:

@@ -15,7 +15,7 @@ from recon.service.audit.log import Event
 from recon.service.cases import lookups
 from recon.service.cases.duties import is_within_recalculation
 from recon.service.cases.next_steps import refresh_steps, unexplained
-from recon.service.cases.periods import FollowedPeriod
+from recon.service.cases.periods import FollowedPeriod, required_periods
 from recon.service.cases.statuses import Action
 from recon.service.cases.transaction import Desk, acting, at_desk
 from recon.service.paperwork.contents import dossier_for, parties_dossier, payment_of, versions_of
@@ -106,6 +106,15 @@ def follow_duties(desk: Desk) -> None:
         if stated != is_within_recalculation(case):
             with at_desk(session, desk.actor, desk.fund, case) as its_desk:
                 follow_explanations(its_desk)
+
+
+def follow_periods(desk: Desk) -> None:
+    """A date's notification or new agreement may be all that its recalculation was waiting for."""
+    own_fund = col(StoredRecalculation.fund_id) == desk.fund.id
+    for period in required_periods(desk.session, own_fund):
+        if period.covers(desk.case.date):
+            filed_in = desk.session.get_one(Case, period.stored.case_id)
+            follow_period(Desk(desk.session, desk.actor, desk.fund, filed_in), period.stored)
 
 
 def issue_for_period(desk: Desk, stored: StoredRecalculation) -> None:

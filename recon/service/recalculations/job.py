@@ -11,6 +11,7 @@ from recon.core.statements.statement import Side
 from recon.documents.schedule_xlsx import schedule_xlsx
 from recon.i18n import _, speaking
 from recon.problems import BadInputError, refusal
+from recon.recalc.earlier import gist_of
 from recon.recalc.following import recalculate
 from recon.service.agreements.proposals import propose
 from recon.service.agreements.replacing import number_of, replace_recalculation
@@ -107,7 +108,8 @@ def _lifts_nothing(old: FollowedPeriod, new: FollowedPeriod) -> bool:
         return True
     if old.stored.summary_id is None or (old.stored.required and not new.stored.required):
         return False
-    if old.outdated and not set(old.result.stated_errors) <= set(new.result.stated_errors):
+    stated, restated = (set(map(gist_of, p.result.stated_errors)) for p in (old, new))
+    if old.outdated and not stated <= restated:
         # On other figures, a larger deviation does not show that these errors are still in it.
         return False
     if not all(_is_no_smaller(new.deviating.get(t.date), t) for t in old.result.deviating):

@@ -1,7 +1,7 @@
 """Orders a recalculation on the stored statements."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -9,14 +9,13 @@ from sqlmodel import Session, col, select
 
 from recon.core.results.recalculation import Period, Register
 from recon.core.rules.calendar import moscow_date
-from recon.core.statements.statement import YEARS, Side
+from recon.core.statements.statement import YEARS
 from recon.documents.dossier import Dossier
 from recon.documents.notification import causes_of
 from recon.i18n import _, speaking
 from recon.intake.lists.operations import read_operations
 from recon.intake.lists.stated_errors import read_errors
 from recon.recalc.compensation import require_dates
-from recon.recalc.earlier import Earlier
 from recon.recalc.following import Inquiry
 from recon.service.access.actors import Actor
 from recon.service.access.changing import changing
@@ -31,7 +30,6 @@ from recon.service.cases.periods import (
     FollowedPeriod,
     Order,
     Task,
-    in_force,
     required_periods,
 )
 from recon.service.cases.statuses import ENDED
@@ -40,6 +38,7 @@ from recon.service.common.refusals import ConflictError
 from recon.service.common.user_input import File, bad_field, checked_text, file_name
 from recon.service.funds.rulebooks import rules_on
 from recon.service.paperwork.contents import dossier_for, parties_dossier
+from recon.service.recalculations.building_on import earlier_ones, require_not_built_on
 from recon.service.recalculations.results import find_recalculation, require_task
 from recon.store import blobs
 from recon.store.cases import Case, Comparison, Submission
@@ -157,7 +156,7 @@ def _order_of(session: Session, actor: Actor, fund: Fund, request: Request) -> t
         booked_on=today,
         is_paired=True,
         asked=Period(first, last),
-        earlier=tuple(_earlier(Desk(session, actor, fund, agreed[-1]), request, agreed, old)),
+        earlier=earlier_ones(session, actor.side, agreed, old),
         unsettled=tuple(case.date for case in cases if case.status not in ENDED),
     )
     dossier = _dossier(Desk(session, actor, fund, agreed[-1]), agreed, request)
@@ -189,52 +188,7 @@ def _to_replace(
         raise ConflictError(_("That recalculation was between other parties."))
     if old.replaced_by_id:
         raise ConflictError(_("That recalculation has been replaced already."))
-    return FollowedPeriod(session, old)
-
-
-def _earlier(
-    desk: Desk, request: Request, agreed: Sequence[Case], old: FollowedPeriod | None
-) -> Iterator[Earlier]:
-    """The recalculations in force that it builds on. A replacement keeps the old one's turn."""
-    session, other = desk.session, StoredRecalculation
-    query = select(other).where(
-        other.fund_id == desk.fund.id,
-        other.id != (request.replaces or 0),
-        other.first_date <= request.last,
-        other.last_date >= request.first,
-        in_force(),
-    )
-    periods = [FollowedPeriod(session, stored) for stored in session.exec(query).all()]
-    dates = {case.date for case in agreed}
-    for period in sorted(periods, key=lambda found: found.lineage[-1].id):
-        if not _is_binding(period, desk.actor.side, agreed):
-            continue
-        found, number, later_on = period.result, number_of(session, period.stored), set()
-        if old and old.stored.required and old.is_in_force:
-            is_later = period.lineage[-1].id > old.lineage[-1].id
-            later_on = set(old.deviating) if is_later else set()
-        is_outdated = found.required and bool(period.outdated & dates - later_on)
-        if is_outdated and not (old and old.stored.required and old.outdated):
-            raise ConflictError(
-                _(
-                    "Recalculation No. {number} compensates these dates on figures that have "
-                    "since been agreed anew. Ask for the new one in its place.",
-                    number=number,
-                )
-            )
-        yield Earlier(
-            number=number,
-            period=found.followed,
-            errors=found.stated_errors,
-            required=found.required,
-            skipped=tuple(sorted(dates - (period.deviating.keys() & period.tested))),
-            is_outdated=is_outdated,
-            later_on=tuple(sorted(later_on)),
-        )
-
-
-def _is_binding(period: FollowedPeriod, side: Side, agreed: Sequence[Case]) -> bool:
-    """One party's stated error must not lessen the other's finding, or an agreed breach."""
-    if period.stored.required or period.is_approved:
-        return True
-    return period.stored.side is side and not any(map(is_breach, agreed))
+    period = FollowedPeriod(session, old)
+    if old.required and period.is_in_force:
+        require_not_built_on(period)
+    return period

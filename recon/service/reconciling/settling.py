@@ -35,6 +35,8 @@ def settle_match(desk: Desk, comparison: Comparison, result: Result) -> None:
         # The usual day: the first figures are the agreed ones, and there is nothing to test.
         _end_matched(case)
         show_outcome(session, case, result)
+        if case.reopened:
+            numbering.follow_periods(desk)
     else:
         final = on_agreed_figures(result)
         _record(desk, _new_settlement(desk, remainder=None), final, final)
@@ -146,6 +148,7 @@ def _record(desk: Desk, settlement: Settlement, first: Result, used: Result) -> 
     show_outcome(session, case, used)
     numbering.follow_duties(desk)
     numbering.bring_up_to_date(desk)
+    numbering.follow_periods(desk)
 
 
 def settlement_failed(desk: Desk, settlement_id: int) -> None:

@@ -47,12 +47,51 @@ def agree(world):
     return world.signers[1].post(f"{FUND}/proposals/{offer['id']}/agree")
 
 
-def test_replacing_one_that_another_builds_on_keeps_both_amounts(world):
+def test_one_that_another_builds_on_is_replaced_only_once_both_are_outdated(world):
     corrected(world, FIRST, 8000)
     base = order(world, world.manager, FIRST, FIRST)["id"]
-    order(world, world.depository, FIRST, FIRST, errors=f"ACC,{FIRST},3000")
-    assert order(world, world.manager, FIRST, FIRST, replaces=base)["in_force"]
+    errors = f"ACC,{FIRST},3000"
+    order(world, world.depository, FIRST, FIRST, errors=errors)
+    form = {"date_from": str(FIRST), "date_to": str(FIRST), "replaces": str(base)}
+    assert refused(world.manager.post(LIST, data=form)) == CONFLICT
     assert owed(world) == ["300.00", "800.00"]
+    for client in (world.manager, world.depository):
+        ok(upload(client, file(FIRST, -1000)))
+    for _outdated in range(2):
+        replaces = world.case()["to_follow"]["replaces"]
+        if not order(world, world.manager, FIRST, FIRST, 8000, errors, replaces=replaces)[
+            "in_force"
+        ]:
+            ok(agree(world))
+    assert (owed(world), states(world)) == (["1200.00"], ["under_way"])
+
+
+def test_mending_a_widened_one_leaves_what_it_builds_on(world):
+    for date in (FIRST, SECOND):
+        corrected(world, date, 8000)
+    key = order(world, world.manager, FIRST, FIRST)["id"]
+    order(world, world.depository, SECOND, SECOND)
+    for _time in range(2):
+        key = order(world, world.manager, FIRST, SECOND, 8000, f"ACC,{FIRST},3000", replaces=key)[
+            "id"
+        ]
+        assert owed(world) == ["1400.00", "800.00"]
+
+
+@pytest.mark.parametrize(
+    ("sides", "amounts"),
+    [
+        (("manager", "depository"), ["200.00", "210.00"]),
+        (("depository", "manager"), ["150.00", "260.00"]),
+    ],
+)
+def test_a_small_error_is_paid_once_whoever_takes_it_in(world, sides, amounts):
+    corrected(world, FIRST, 0)
+    small, (first, second) = f"X,{FIRST},600", (getattr(world, side) for side in sides)
+    order(world, world.manager, FIRST, FIRST, 0, small)
+    order(world, first, FIRST, FIRST, 0, f"ACC,{FIRST},1500")
+    order(world, second, FIRST, FIRST, 0, f"{small}\nACC,{FIRST},2000")
+    assert owed(world) == amounts
 
 
 def test_a_waiting_replacement_is_not_agreed_once_another_has_taken_its_dates(world):
