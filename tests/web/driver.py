@@ -41,6 +41,16 @@ class Person:
         self.send("Войти", {"Логин": login, "Пароль": password})
         return self
 
+    def open(self, url):
+        """A page that waits for a verdict may be reloading itself just then."""
+        try:
+            self.page.goto(url)
+        except Error as error:
+            if not any(text in error.message for text in ("interrupted by another", "ERR_ABORTED")):
+                raise
+            self.page.wait_for_load_state()
+            self.page.goto(url)
+
     def fill(self, fields, within=None):
         for label, value in fields.items():
             caption = self.page.locator("span").get_by_text(label, exact=True)

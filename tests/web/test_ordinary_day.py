@@ -45,7 +45,7 @@ def test_a_small_difference_takes_at_most_four_presses_from_each_party(signers):
     measures = {"Наши меры для предотвращения повторения": "Второй контроль"}
     for person, link in ((manager, "Ответить"), (depository, "Рассмотреть")):
         presses = presses_of(person)
-        person.page.goto("/")
+        person.open("/")
         person.snap(f"today-{link}")
         with person.page.expect_navigation():
             person.page.locator("#waiting a[href*=cases]").click()
@@ -58,24 +58,24 @@ def test_a_small_difference_takes_at_most_four_presses_from_each_party(signers):
     wait_for(lambda: world.case()["status"] == "closed")
     world.compare(1_000_020, 1_000_000, date="2024-02-15")
     compared(world, "2024-02-15")
-    manager.page.goto("/funds/DEMO/cases/2024-02-15")
+    manager.open("/funds/DEMO/cases/2024-02-15")
     assert manager.page.locator("#finish textarea").input_value() == "Второй контроль"
 
 
 def test_replacing_an_unseen_version_asks_whether_it_was_used(signers):
     world, manager, _depository = signers
     world.compare(manager=500_000)
-    manager.page.goto("/upload")
+    manager.open("/upload")
     manager.drop({"right.csv": cash(1_000_000)})
     manager.page.get_by_label("отправлена по ошибке").check()
     manager.snap("was-it-used")
     manager.send("Отправить", {"Причина отзыва": "Не тот файл"})
     world.compare(depository=1_000_000)
     assert compared(world)["status"] == "matched"
-    manager.page.goto(PAGE)
+    manager.open(PAGE)
     manager.snap("withdrawn")
     for date, caution in ((DAY, "возобновит её"), ("2024-02-17", "СЧА не определяется")):
-        manager.page.goto("/upload")
+        manager.open("/upload")
         manager.drop({"late.csv": cash(7, date=date)})
         manager.sees(caution)
 
@@ -86,7 +86,7 @@ def test_today_has_a_proposed_rulebook_and_every_overdue_deadline(signers):
     terms = {"effective_from": "2024-03-01", "reason": "Новая редакция"}
     ok(world.signers[0].post(f"{FUND}/proposals/rulebook", json=terms))
     overdue = ok(world.depository.get("/api/v1/deadlines", params={"overdue": True}))["total"]
-    depository.page.goto("/")
+    depository.open("/")
     for said in ("Новая редакция правил", f"Просрочено: {overdue} ", "14.02.2024"):
         depository.sees(said)
 
@@ -95,7 +95,7 @@ def test_a_forms_text_survives_a_sign_in_that_expired(signers):
     world, manager, _depository = signers
     world.compare(1_005_000, 1_000_000)
     compared(world)
-    manager.page.goto(PAGE)
+    manager.open(PAGE)
     manager.unfold("Запросить документы")
     manager.page.locator("#requests textarea").first.fill("Длинный текст")
     with world.database.write() as session:

@@ -33,7 +33,7 @@ def compared(world, date=DAY):
 
 
 def open_pairing(person):
-    person.page.goto(PAGE)
+    person.open(PAGE)
     person.follow("Сопоставить строки")
 
 
@@ -41,7 +41,7 @@ def test_a_first_day_takes_one_press_from_each_party_and_the_next_day_none(parti
     world, manager, depository = parties
     world.compare(OURS, THEIRS)
     compared(world)
-    manager.page.goto(PAGE)
+    manager.open(PAGE)
     manager.sees("Уведомление при отказе от сопоставления")
     manager.snap("undecided")
     open_pairing(manager)
@@ -52,13 +52,13 @@ def test_a_first_day_takes_one_press_from_each_party_and_the_next_day_none(parti
     assert compared(world)["status"] == "matched"
     world.compare(OURS, THEIRS.replace("B,ООО «Бета»", "C,ООО «Гамма»"), date=NEXT)
     assert compared(world, NEXT)["status"] == "matched"
-    depository.page.goto(f"/funds/DEMO/cases/{NEXT}")
+    depository.open(f"/funds/DEMO/cases/{NEXT}")
     depository.unfold("Новых групп принято как точные: 1")
     depository.sees("ООО «Гамма» (C), новая строка")
     depository.snap("accepted")
     depository.send("Отменить группу")
     assert compared(world, NEXT)["verdict"] == "recalculation"
-    manager.page.goto("/funds/DEMO")
+    manager.open("/funds/DEMO")
     manager.sees("Стороны договорились принимать точные новые группы")
     manager.sees("Дебиторская задолженность (76) = ООО «Альфа» (A) + ООО «Бета» (B)")
     manager.snap("groups")

@@ -244,7 +244,7 @@ def test_market_data_a_check_before_submitting_and_a_recalculation(sqlite_databa
         person.sees("Стоимость должна быть 98 000,00")
         person.snap("check")
 
-        person.page.goto("/funds/DEMO/recalculations")
+        person.open("/funds/DEMO/recalculations")
         period = {"С": str(WEEK[0]), "По": str(WEEK[-1]), "Ошибка с": str(WEEK[1])}
         person.send(
             "Пересчитать",
